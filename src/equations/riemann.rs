@@ -1,0 +1,207 @@
+//! The exact solution of the Riemann problem for a perfect gas (Toro, *Riemann Solvers and Numerical
+//! Methods for Fluid Dynamics*, chapter 4).
+
+use crate::error::{Plain, Result, refuse};
+
+/// A state of a gas in one dimension. A vacuum has zero density and pressure.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gas {
+    /// Mass per volume, ρ.
+    pub density: f64,
+    /// Velocity, u.
+    pub velocity: f64,
+    /// Pressure, p.
+    pub pressure: f64,
+}
+
+impl From<[f64; 3]> for Gas {
+    fn from([density, velocity, pressure]: [f64; 3]) -> Self {
+        Self { density, velocity, pressure }
+    }
+}
+
+impl From<Gas> for [f64; 3] {
+    fn from(gas: Gas) -> Self {
+        [gas.density, gas.velocity, gas.pressure]
+    }
+}
+
+impl Gas {
+    fn mirrored(self) -> Self {
+        Self { velocity: -self.velocity, ..self }
+    }
+}
+
+/// The exact solution for two states of a perfect gas that meet at x = 0 and t = 0.
+///
+/// ```
+/// let sod = catmood::ExactRiemann::new(1.4, [1.0, 0.0, 1.0], [0.125, 0.0, 0.1])?;
+/// assert!((sod.sample(0.5).pressure - 0.30313).abs() < 1e-5);
+/// # Ok::<(), catmood::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct ExactRiemann {
+    /// The right-hand wave is held as its mirror image, so that one set of formulas serves both.
+    waves: [Wave; 2],
+    star_pressure: f64,
+    /// The velocity behind each wave; they differ across a vacuum.
+    star_velocity: [f64; 2],
+}
+
+/// A wave that runs leftwards into `ahead`.
+#[derive(Clone, Copy, Debug)]
+struct Wave {
+    gamma: f64,
+    ahead: Gas,
+    sound: f64,
+}
+
+impl ExactRiemann {
+    /// Solves the problem. Either state may be a vacuum, and the two may part to leave one.
+    pub fn new(gamma: f64, left: impl Into<Gas>, right: impl Into<Gas>) -> Result<Self> {
+        if !(gamma > 1.0 && gamma.is_finite()) {
+            refuse!(Argument, "gamma must be a finite number above 1, not {}", Plain(gamma));
+        }
+        let (left, right) = (left.into(), right.into());
+        let waves = [Wave::new(gamma, left, "left")?, Wave::new(gamma, right, "right")?.mirrored()];
+        let escape = waves.map(|wave| wave.escape_velocity());
+        let overlap = escape[0] + escape[1];
+        let (star_pressure, star_velocity) = match waves.map(|wave| wave.ahead.density == 0.0) {
+            [true, _] => (0.0, [-escape[1]; 2]),
+            [_, true] => (0.0, [escape[0]; 2]),
+            _ if overlap <= 0.0 => (0.0, [escape[0], -escape[1]]),
+            _ => {
+                let (pressure, velocity) = star_state(&waves, overlap);
+                (pressure, [velocity; 2])
+            }
+        };
+        if !(star_pressure + star_velocity[0] + star_velocity[1]).is_finite() {
+            refuse!(State, "the solution for {left:?} and {right:?} is beyond the range of a double");
+        }
+        Ok(Self { waves, star_pressure, star_velocity })
+    }
+
+    /// The state on the ray x/t = `speed`.
+    pub fn sample(&self, speed: f64) -> Gas {
+        let [left, right] = self.star_velocity;
+        if speed <= left {
+            self.waves[0].sample(speed, self.star_pressure, left)
+        } else if speed >= right {
+            self.waves[1].sample(-speed, self.star_pressure, -right).mirrored()
+        } else {
+            Gas { density: 0.0, velocity: speed, pressure: 0.0 }
+        }
+    }
+}
+
+/// The pressure and the velocity between two waves that leave no vacuum.
+fn star_state([left, right]: &[Wave; 2], overlap: f64) -> (f64, f64) {
+    let gamma = left.gamma;
+    let exponent = (gamma - 1.0) / (2.0 * gamma);
+    let lower = left.ahead.pressure.min(right.ahead.pressure);
+
+    // Two rarefactions have a closed form.
+    let [a, b] = [left, right]
+        .map(|wave| 2.0 * wave.sound / (gamma - 1.0) * (lower / wave.ahead.pressure).powf(exponent));
+    let expansion = overlap / (a + b);
+    if expansion <= 1.0 {
+        return (lower * expansion.powf(1.0 / exponent), left.escape_velocity() - a * expansion);
+    }
+
+    // The gap between the two velocities is convex and falling, so Newton's method climbs to its root.
+    let mut pressure = lower;
+    loop {
+        let ((u_left, slope_left), (u_right, slope_right)) = (left.behind(pressure), right.behind(pressure));
+        let slope = slope_left + slope_right;
+        let next = pressure - (u_left + u_right) / slope;
+        if next > pressure * (1.0 + 4.0 * f64::EPSILON) {
+            pressure = next;
+        } else {
+            return (next, (u_left * slope_right - u_right * slope_left) / slope);
+        }
+    }
+}
+
+impl Wave {
+    fn new(gamma: f64, ahead: Gas, side: &str) -> Result<Self> {
+        let vacuum = ahead.density == 0.0 && ahead.pressure == 0.0;
+        for (name, value) in [("density", ahead.density), ("pressure", ahead.pressure)] {
+            if !(vacuum || value > 0.0 && value.is_finite()) {
+                refuse!(State, "{name} {} in the {side} state", Plain(value));
+            }
+        }
+        if !ahead.velocity.is_finite() {
+            refuse!(State, "velocity {} in the {side} state", ahead.velocity);
+        }
+        Ok(Self {
+            gamma,
+            ahead,
+            sound: if vacuum { 0.0 } else { (gamma * ahead.pressure / ahead.density).sqrt() },
+        })
+    }
+
+    fn mirrored(self) -> Self {
+        Self { ahead: self.ahead.mirrored(), ..self }
+    }
+
+    /// The velocity that the gas reaches when it expands to nothing.
+    fn escape_velocity(&self) -> f64 {
+        self.ahead.velocity + 2.0 * self.sound / (self.gamma - 1.0)
+    }
+
+    /// The mass that crosses a shock in unit time.
+    fn mass_flux(&self, pressure: f64) -> f64 {
+        let mean = 0.5 * ((self.gamma + 1.0) * pressure + (self.gamma - 1.0) * self.ahead.pressure);
+        self.ahead.density * (mean / self.ahead.density).sqrt()
+    }
+
+    /// The velocity behind the wave if the pressure there is `pressure`, and its derivative.
+    fn behind(&self, pressure: f64) -> (f64, f64) {
+        let Self { gamma, ahead, sound } = *self;
+        if pressure > ahead.pressure {
+            let mass = self.mass_flux(pressure);
+            let jump = (pressure - ahead.pressure) / mass;
+            (ahead.velocity - jump, (0.25 * (gamma + 1.0) * ahead.density * jump / mass - 1.0) / mass)
+        } else {
+            let cooling = ((gamma - 1.0) / (2.0 * gamma) * (pressure / ahead.pressure).ln()).exp_m1();
+            (
+                ahead.velocity - 2.0 * sound / (gamma - 1.0) * cooling,
+                -sound * (1.0 + cooling) / (gamma * pressure),
+            )
+        }
+    }
+
+    /// The state on a ray left of the contact, where `pressure` and `velocity` hold behind the wave.
+    fn sample(&self, speed: f64, pressure: f64, velocity: f64) -> Gas {
+        let Self { gamma, ahead, sound } = *self;
+        if ahead.density == 0.0 {
+            return Gas { velocity: speed, ..ahead };
+        }
+        if pressure > ahead.pressure {
+            if speed < ahead.velocity - self.mass_flux(pressure) / ahead.density {
+                return ahead;
+            }
+            let mu = (gamma - 1.0) / (gamma + 1.0);
+            let compression = (pressure + mu * ahead.pressure) / (mu * pressure + ahead.pressure);
+            return Gas { density: ahead.density * compression, velocity, pressure };
+        }
+        if speed <= ahead.velocity - sound {
+            return ahead;
+        }
+        let in_fan = (2.0 * (sound + speed) + (gamma - 1.0) * ahead.velocity) / (gamma + 1.0);
+        if in_fan >= velocity {
+            return Gas {
+                density: ahead.density * (pressure / ahead.pressure).powf(1.0 / gamma),
+                velocity,
+                pressure,
+            };
+        }
+        let cooling = ((in_fan - speed) / sound).max(0.0);
+        let thinning = cooling.powf(2.0 / (gamma - 1.0));
+        Gas {
+            density: ahead.density * thinning,
+            velocity: in_fan,
+            pressure: ahead.pressure * thinning * cooling * cooling,
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! What a refused or failed call returns.
+
+/// The result of a call that can be refused.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A kind for the program to act on, and a message that names the cause for a person.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// Why a call did not succeed. The discriminants are the statuses of the C API.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An argument is out of range or has the wrong shape.
+    Argument = 1,
+    /// An option is unknown, has a bad value, or contradicts another.
+    Option = 2,
+    /// A given state is not finite or not physically admissible.
+    State = 3,
+    /// The solver still lacks its state or a callback.
+    NotReady = 4,
+    /// The given time step is too long; a shorter one may succeed.
+    TimeStep = 5,
+    /// No admissible step was found, or the time step has collapsed.
+    Breakdown = 6,
+    /// A callback failed or returned values that cannot be used.
+    Callback = 7,
+    /// The monitor asked to stop.
+    Cancelled = 8,
+    /// Memory or threads could not be had.
+    Memory = 9,
+    /// The solver is in the middle of another call.
+    Busy = 10,
+    /// A defect in this library.
+    Internal = 11,
+}
+
+impl ErrorKind {
+    /// The kind with this discriminant; `Internal` if there is none.
+    pub(crate) fn from_status(status: i32) -> Self {
+        use ErrorKind::*;
+        [Argument, Option, State, NotReady, TimeStep, Breakdown, Callback, Cancelled, Memory, Busy]
+            .into_iter()
+            .find(|&kind| kind as i32 == status)
+            .unwrap_or(Internal)
+    }
+}
+
+impl Error {
+    /// An error of the given kind. Callbacks make theirs with [`ErrorKind::Callback`].
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    /// Why the call did not succeed.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
+/// Returns an error of the named kind, with a formatted message.
+macro_rules! refuse {
+    ($kind:ident, $($message:tt)+) => {
+        return Err($crate::error::Error::new($crate::error::ErrorKind::$kind, format!($($message)+)))
+    };
+}
+pub(crate) use refuse;
+
+/// A number as a person would write it: `-1`, `0.25`, `1e-300`. It reads back to the same bits.
+pub(crate) struct Plain(pub f64);
+
+impl std::fmt::Display for Plain {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        if self.0 == 0.0 || (1e-4..1e15).contains(&self.0.abs()) {
+            write!(out, "{}", self.0)
+        } else {
+            write!(out, "{:e}", self.0)
+        }
+    }
+}

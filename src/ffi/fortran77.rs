@@ -1,0 +1,258 @@
+//! The entry points for a host's own arrays, as Fortran 77 calls them: every argument by reference, a
+//! trailing underscore, and the lengths of strings last. `docs/legacy-solvers.md` gives the arguments.
+//!
+//! A handle is an INTEGER*8, and other integers are 4 bytes. Axes count from 1. An array is described by
+//! its steps for component and cell, as in the BLAS, and is trusted to be long enough.
+
+use super::arguments::{count, output, values, values_mut};
+use super::guard::{catmood_solver, changing, entry, last_error, reading};
+use super::{
+    catmood_destroy, catmood_detect, catmood_fluxes, catmood_limit, catmood_pass, catmood_stable_dt,
+};
+use crate::error::{Result, refuse};
+use crate::solver::Solver;
+use std::ffi::{CStr, c_int};
+
+/// The length given to an array whose true length Fortran 77 does not know.
+const TRUSTED: i64 = isize::MAX as i64 / 8;
+
+type Int<'a> = &'a i32;
+
+fn solver(handle: &i64) -> *mut catmood_solver {
+    std::ptr::with_exposed_provenance_mut(*handle as usize)
+}
+
+fn steps(component: Int, cell: Int) -> [i64; 2] {
+    [(*component).into(), (*cell).into()]
+}
+
+/// Compilers pass a length as 4 or as 8 bytes; the low 4 are the same.
+unsafe fn string(name: &str, text: *const u8, len: c_int) -> Result<String> {
+    // SAFETY: the compiler passes the string with its length.
+    Ok(String::from_utf8_lossy(unsafe { values(name, text, count(name, len.into())?) }?).into())
+}
+
+/// Runs `call` with the axis counted from 0.
+fn along(axis: Int, status: &mut i32, call: impl FnOnce(c_int) -> c_int) {
+    *status = match *axis {
+        1..=3 => call(*axis - 1),
+        _ => entry(|| refuse!(Argument, "the axis must be 1, 2 or 3, not {axis}")),
+    };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_create_(
+    equation: *const u8,
+    handle: *mut i64,
+    status: &mut i32,
+    len: c_int,
+) {
+    // SAFETY: Fortran passes valid references.
+    *status = entry(|| unsafe {
+        let (handle, equation) = (output("handle", handle)?, string("equation", equation, len)?.parse()?);
+        *handle =
+            catmood_solver::new(Solver::new(equation, &[1], &[0.0], &[1.0])?).expose_provenance() as i64;
+        Ok(())
+    });
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_destroy_(handle: &mut i64) {
+    // SAFETY: the handle is 0 or live.
+    unsafe { catmood_destroy(solver(&std::mem::take(handle))) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_set_(
+    handle: &i64,
+    name: *const u8,
+    value: *const u8,
+    status: &mut i32,
+    name_len: c_int,
+    value_len: c_int,
+) {
+    // SAFETY: the handle is 0 or live, and Fortran passes valid references.
+    *status = unsafe {
+        changing(solver(handle), |solver| {
+            solver.set(&string("name", name, name_len)?, &*string("value", value, value_len)?)
+        })
+    };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_set_real_(
+    handle: &i64,
+    name: *const u8,
+    value: &f64,
+    status: &mut i32,
+    len: c_int,
+) {
+    // SAFETY: as above.
+    *status = unsafe { changing(solver(handle), |solver| solver.set(&string("name", name, len)?, *value)) };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_ghosts_(handle: &i64, ghosts: &mut i32, status: &mut i32) {
+    // SAFETY: the handle is 0 or live.
+    *status = unsafe {
+        reading(solver(handle), |solver| {
+            solver.get("ghosts").map(|count| *ghosts = count.as_int().unwrap_or(0) as i32)
+        })
+    };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_error_(message: *mut u8, len: c_int) {
+    // SAFETY: the last error ends with a NUL, and the compiler passes the string with its length.
+    let (text, message) =
+        unsafe { (CStr::from_ptr(last_error()), values_mut("message", message, len.max(0) as usize)) };
+    let padded = text.to_bytes().iter().chain(std::iter::repeat(&b' '));
+    message.unwrap_or_default().iter_mut().zip(padded).for_each(|(slot, &byte)| *slot = byte);
+}
+
+macro_rules! flux_entry {
+    ($name:ident => $entry:ident) => {
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $name(
+            handle: &i64,
+            axis: Int,
+            cells: Int,
+            ghosts: Int,
+            dx: &f64,
+            dt: &f64,
+            state: *const f64,
+            state_component: Int,
+            state_cell: Int,
+            flux: *mut f64,
+            flux_component: Int,
+            flux_face: Int,
+            flags: *mut i32,
+            orders: *mut i32,
+            status: &mut i32,
+        ) {
+            let (u, f) = (steps(state_component, state_cell), steps(flux_component, flux_face));
+            let (cells, ghosts) = ((*cells).into(), (*ghosts).into());
+            // SAFETY: the handle is 0 or live, and the arrays hold what their steps reach.
+            along(axis, status, |axis| unsafe {
+                $entry(
+                    solver(handle),
+                    axis,
+                    cells,
+                    ghosts,
+                    *dx,
+                    *dt,
+                    state,
+                    TRUSTED,
+                    u.as_ptr(),
+                    flux,
+                    TRUSTED,
+                    f.as_ptr(),
+                    flags,
+                    orders,
+                )
+            });
+        }
+    };
+}
+flux_entry!(catmood_f77_fluxes_ => catmood_fluxes);
+flux_entry!(catmood_f77_limit_ => catmood_limit);
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_pass_(
+    handle: &i64,
+    start: Int,
+    axis: Int,
+    cells: Int,
+    ghosts: Int,
+    dx: &f64,
+    dt: &f64,
+    state: *const f64,
+    state_component: Int,
+    state_cell: Int,
+    flux: *mut f64,
+    flux_component: Int,
+    flux_face: Int,
+    levels: *mut i32,
+    flags: *mut i32,
+    orders: *mut i32,
+    demotions: &mut i32,
+    status: &mut i32,
+) {
+    let (u, f) = (steps(state_component, state_cell), steps(flux_component, flux_face));
+    let (cells, ghosts, mut count) = ((*cells).into(), (*ghosts).into(), (*demotions).into());
+    // SAFETY: as above.
+    along(axis, status, |axis| unsafe {
+        catmood_pass(
+            solver(handle),
+            *start,
+            axis,
+            cells,
+            ghosts,
+            *dx,
+            *dt,
+            state,
+            TRUSTED,
+            u.as_ptr(),
+            flux,
+            TRUSTED,
+            f.as_ptr(),
+            levels,
+            flags,
+            orders,
+            &mut count,
+        )
+    });
+    *demotions = count as i32;
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_detect_(
+    handle: &i64,
+    axis: Int,
+    cells: Int,
+    ghosts: Int,
+    state: *const f64,
+    candidate: *const f64,
+    component: Int,
+    cell: Int,
+    flags: *mut i32,
+    status: &mut i32,
+) {
+    let (u, cells, ghosts) = (steps(component, cell), (*cells).into(), (*ghosts).into());
+    // SAFETY: as above.
+    along(axis, status, |axis| unsafe {
+        catmood_detect(
+            solver(handle),
+            axis,
+            cells,
+            ghosts,
+            state,
+            TRUSTED,
+            u.as_ptr(),
+            candidate,
+            TRUSTED,
+            u.as_ptr(),
+            flags,
+        )
+    });
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_stable_dt_(
+    handle: &i64,
+    axis: Int,
+    cells: Int,
+    ghosts: Int,
+    dx: &f64,
+    state: *const f64,
+    component: Int,
+    cell: Int,
+    dt: *mut f64,
+    status: &mut i32,
+) {
+    let (u, cells, ghosts) = (steps(component, cell), (*cells).into(), (*ghosts).into());
+    // SAFETY: as above.
+    along(axis, status, |axis| unsafe {
+        catmood_stable_dt(solver(handle), axis, cells, ghosts, *dx, state, TRUSTED, u.as_ptr(), dt)
+    });
+}

@@ -1,0 +1,134 @@
+//! What stands round every entry: the floating-point environment, panics, the last error, and re-entry.
+
+use super::arguments::non_null;
+use crate::error::{Error, ErrorKind, Result, refuse};
+use crate::simd::in_default_environment;
+use crate::solver::{Solver, THREAD_NAME};
+use std::cell::Cell;
+use std::ffi::{c_char, c_int};
+use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{OnceLock, RwLock, TryLockError, TryLockResult};
+
+const MESSAGE_BYTES: usize = 512;
+
+// Neither has a destructor, which would outlive an unloaded library.
+thread_local! {
+    static LAST_ERROR: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
+    static IN_CALL: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A solver: an equation on a grid, with its options, state and time.
+pub struct catmood_solver {
+    /// The lock is only ever tried, so a second call is refused and never waits.
+    solver: RwLock<Solver>,
+    /// A callback has destroyed the solver, which the call that is running must free.
+    doomed: AtomicBool,
+}
+
+impl catmood_solver {
+    pub(super) fn new(solver: Solver) -> *mut Self {
+        Box::into_raw(Box::new(Self { solver: RwLock::new(solver), doomed: AtomicBool::new(false) }))
+    }
+
+    /// Frees a handle, at once or when the call that is using it ends.
+    pub(super) unsafe fn release(handle: *mut Self) {
+        // SAFETY: the handle is NULL or live.
+        let Some(shared) = (unsafe { handle.as_ref() }) else { return };
+        shared.doomed.store(true, Ordering::SeqCst);
+        if unless_busy(shared.solver.try_write()).is_ok() {
+            // SAFETY: it came from `Box::into_raw`, and no call holds it.
+            drop(unsafe { Box::from_raw(handle) });
+        }
+    }
+}
+
+/// Runs the body of an entry, and turns its result into a status.
+pub fn entry(body: impl FnOnce() -> Result<()>) -> c_int {
+    in_default_environment(|| {
+        silence_own_panics();
+        let outer = IN_CALL.replace(true);
+        let result = panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
+            let cause = payload
+                .downcast_ref::<&str>()
+                .copied()
+                .or(payload.downcast_ref::<String>().map(String::as_str));
+            Err(Error::new(
+                ErrorKind::Internal,
+                format!("a defect in catmood, please report it: {}", cause.unwrap_or("panic")),
+            ))
+        });
+        IN_CALL.set(outer);
+        result.map_or_else(remember, |()| 0)
+    })
+}
+
+/// An entry that reads a solver.
+pub unsafe fn reading(handle: *const catmood_solver, body: impl FnOnce(&Solver) -> Result<()>) -> c_int {
+    entry(|| {
+        // SAFETY: a handle that is not NULL is live.
+        let handle = unsafe { non_null("solver", handle.cast_mut())?.as_ref() };
+        body(&*unless_busy(handle.solver.try_read())?)
+    })
+}
+
+/// An entry that may change a solver, and run its callbacks.
+pub unsafe fn changing(handle: *mut catmood_solver, body: impl FnOnce(&mut Solver) -> Result<()>) -> c_int {
+    entry(|| {
+        // SAFETY: a handle that is not NULL is live.
+        let shared = unsafe { non_null("solver", handle)?.as_ref() };
+        let result = body(&mut *unless_busy(shared.solver.try_write())?);
+        if shared.doomed.load(Ordering::SeqCst) {
+            // SAFETY: the handle is still live, since `release` found it busy with this call.
+            unsafe { catmood_solver::release(handle) };
+        }
+        result
+    })
+}
+
+fn unless_busy<Guard>(attempt: TryLockResult<Guard>) -> Result<Guard> {
+    match attempt {
+        Ok(guard) => Ok(guard),
+        // A step changes the solver only once it has succeeded, so a panic leaves it whole.
+        Err(TryLockError::Poisoned(poisoned)) => Ok(poisoned.into_inner()),
+        Err(TryLockError::WouldBlock) => {
+            refuse!(
+                Busy,
+                "the solver is busy: it was called from one of its own callbacks, or from two threads at once"
+            )
+        }
+    }
+}
+
+fn remember(error: Error) -> c_int {
+    let (message, mut bytes) = (error.to_string(), [0; MESSAGE_BYTES]);
+    let len = (0..MESSAGE_BYTES).rfind(|&len| message.is_char_boundary(len)).unwrap_or(0);
+    bytes[..len].copy_from_slice(&message.as_bytes()[..len]);
+    LAST_ERROR.set(bytes);
+    error.kind() as c_int
+}
+
+pub fn last_error() -> *const c_char {
+    LAST_ERROR.with(|bytes| bytes.as_ptr().cast())
+}
+
+/// Rust prints a panic before it can be caught. This stops that for ours, and leaves a Rust host's alone.
+fn silence_own_panics() {
+    type Hook = Box<dyn Fn(&PanicHookInfo) + Send + Sync>;
+    static EARLIER: OnceLock<Hook> = OnceLock::new();
+    if std::thread::panicking() {
+        return;
+    }
+    EARLIER.get_or_init(|| {
+        let earlier = panic::take_hook();
+        panic::set_hook(Box::new(|panic| {
+            if !IN_CALL.get()
+                && std::thread::current().name() != Some(THREAD_NAME)
+                && let Some(earlier) = EARLIER.get()
+            {
+                earlier(panic);
+            }
+        }));
+        earlier
+    });
+}

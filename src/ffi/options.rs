@@ -1,0 +1,203 @@
+//! Options by name.
+
+use super::arguments::{buffer, count, optional, output, text, values};
+use super::catmood_type::*;
+use super::guard::{catmood_solver, changing, entry, reading};
+use crate::error::{Result, refuse};
+use crate::solver::{Kind, OPTIONS, OptionInfo, Value};
+use std::ffi::{c_char, c_int};
+
+/// Sets an option to a number. docs/options.md lists them; names take any letter case and blank padding.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_set_real(
+    solver: *mut catmood_solver,
+    name: *const c_char,
+    value: f64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe { changing(solver, |solver| solver.set(&text("name", name)?, value)) }
+}
+
+/// Sets an option to a whole number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_set_int(
+    solver: *mut catmood_solver,
+    name: *const c_char,
+    value: i64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe { changing(solver, |solver| solver.set(&text("name", name)?, value)) }
+}
+
+/// Sets any option from text, such as "periodic", "1.4d0" or "5 800 0.4127".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_set_text(
+    solver: *mut catmood_solver,
+    name: *const c_char,
+    value: *const c_char,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe { changing(solver, |solver| solver.set(&text("name", name)?, &*text("value", value)?)) }
+}
+
+/// Sets an option to a list of len numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_set_reals(
+    solver: *mut catmood_solver,
+    name: *const c_char,
+    list: *const f64,
+    len: i64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        changing(solver, |solver| {
+            if len > crate::MAX_COMPONENTS as i64 {
+                refuse!(
+                    Option,
+                    "no option takes a list of {len} numbers: the limit is {}",
+                    crate::MAX_COMPONENTS
+                );
+            }
+            solver.set(&text("name", name)?, values("list", list, count("len", len)?)?)
+        })
+    }
+}
+
+/// Reads an option as one type.
+unsafe fn get<T>(
+    solver: *const catmood_solver,
+    name: *const c_char,
+    (kind, convert): (&str, fn(&Value) -> Option<T>),
+    deliver: impl FnOnce(T) -> Result<()>,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        reading(solver, |solver| {
+            let name = text("name", name)?;
+            let value = solver.get(&name)?;
+            match convert(&value) {
+                Some(value) => deliver(value),
+                None => refuse!(
+                    Option,
+                    "option '{}' is '{value}', which is not {kind}",
+                    OptionInfo::find(&name)?.name()
+                ),
+            }
+        })
+    }
+}
+
+/// Reads the value in force of an option that is a number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_get_real(
+    solver: *const catmood_solver,
+    name: *const c_char,
+    value: *mut f64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        get(solver, name, ("a number", Value::as_real), |real| {
+            output("value", value).map(|value| *value = real)
+        })
+    }
+}
+
+/// Reads the value in force of an option that is a whole number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_get_int(
+    solver: *const catmood_solver,
+    name: *const c_char,
+    value: *mut i64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        get(solver, name, ("a whole number", Value::as_int), |int| {
+            output("value", value).map(|value| *value = int)
+        })
+    }
+}
+
+/// Writes any option as text that sets it to the same bits again, with its NUL, into len bytes.
+/// 2048 bytes are always enough.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_get_text(
+    solver: *const catmood_solver,
+    name: *const c_char,
+    value: *mut c_char,
+    len: i64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        get(solver, name, ("text", |value| Some(format!("{value}\0"))), |text| {
+            buffer("value", value.cast(), len, text.len()).map(|value| value.copy_from_slice(text.as_bytes()))
+        })
+    }
+}
+
+/// Reads an option that is a list into a buffer of len doubles; 64 are always enough. found, which may be
+/// NULL, gets the length of the list.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_get_reals(
+    solver: *const catmood_solver,
+    name: *const c_char,
+    list: *mut f64,
+    len: i64,
+    found: *mut i64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        get(solver, name, ("a list of numbers", Value::as_list), |reals| {
+            let found = optional("found", found, 1)?;
+            buffer("list", list, len, reals.len())?.copy_from_slice(&reals);
+            found.fill(reals.len() as i64);
+            Ok(())
+        })
+    }
+}
+
+/// Gives the name of a solver's option number index, counted from 0, or NULL past the last. The name is
+/// static. A NULL solver stands for the options of all equations.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_option_name(
+    solver: *const catmood_solver,
+    index: c_int,
+    name: *mut *const c_char,
+) -> c_int {
+    let deliver = |equation: Option<_>| {
+        let mut options =
+            OPTIONS.iter().filter(|option| equation.is_none_or(|equation| option.applies_to(equation)));
+        let found = options
+            .nth(count("index", index.into())?)
+            .map_or(std::ptr::null(), |option| option.c_name.as_ptr().cast());
+        // SAFETY: the pointer is NULL or valid for one name.
+        unsafe { output("name", name) }.map(|name| *name = found)
+    };
+    // SAFETY: a handle that is not NULL is live.
+    if solver.is_null() {
+        entry(|| deliver(None))
+    } else {
+        unsafe { reading(solver, |solver| deliver(Some(solver.equation()))) }
+    }
+}
+
+/// Gives an option's catmood_type, and 1 or 0 for whether it can be set. Either output may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_option_type(
+    name: *const c_char,
+    kind: *mut c_int,
+    writable: *mut c_int,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    entry(|| unsafe {
+        let option = OptionInfo::find(&text("name", name)?)?;
+        let (kind, writable) = (optional("kind", kind, 1)?, optional("writable", writable, 1)?);
+        kind.fill(match option.kind {
+            Kind::Real(..) => CATMOOD_TYPE_REAL,
+            Kind::Int(..) | Kind::Switch => CATMOOD_TYPE_INT,
+            Kind::Word(_) => CATMOOD_TYPE_TEXT,
+            Kind::List(..) => CATMOOD_TYPE_REALS,
+        } as c_int);
+        writable.fill(option.is_writable().into());
+        Ok(())
+    })
+}

@@ -1,0 +1,44 @@
+//! What joins a block to the others of a larger grid.
+
+use crate::error::{ErrorKind, Result};
+
+/// The host's means of talking between blocks, such as MPI. Every block makes the same calls in the
+/// same order, on the thread that called the solver.
+pub trait Neighbours: Send + Sync {
+    /// Trades halos along `axis` with the neighbours on the `[lower, upper]` sides that are true.
+    ///
+    /// The first half of `send` goes to the lower neighbour, and the second half to the upper one. The
+    /// first half of `receive` comes from the lower neighbour, and the second half from the upper one.
+    fn exchange(&self, axis: usize, sides: [bool; 2], send: &[f64], receive: &mut [f64]) -> Result<()>;
+
+    /// Replaces each value with its largest over all blocks.
+    fn reduce_max(&self, values: &mut [f64]) -> Result<()>;
+}
+
+/// A solver's neighbours, if it has any.
+#[derive(Clone, Default)]
+pub struct Links(pub Option<std::sync::Arc<dyn Neighbours>>);
+
+impl Links {
+    /// The largest of each value over all blocks, or an error on all if any has one.
+    ///
+    /// A block that fails keeps making the exchanges that are due until it gets here, so none waits for ever.
+    pub fn agree<const N: usize>(&self, own: Result<[f64; N]>) -> Result<[f64; N]> {
+        let Some(neighbours) = &self.0 else { return own };
+        let mut message = [0.0; 8];
+        match &own {
+            Ok(values) => message[1..=N].copy_from_slice(values),
+            Err(error) => message[0] = f64::from(error.kind() as i32),
+        }
+        let reduced = neighbours.reduce_max(&mut message[..=N]);
+        own.and(reduced)?;
+        if message[0] != 0.0 {
+            let kind = ErrorKind::from_status(message[0] as i32);
+            return Err(crate::Error::new(
+                kind,
+                "another block of the grid stopped: its message names the cause",
+            ));
+        }
+        Ok(std::array::from_fn(|i| message[i + 1]))
+    }
+}

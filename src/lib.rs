@@ -1,0 +1,38 @@
+//! CAT-MOOD schemes for hyperbolic conservation laws in one to three dimensions.
+//!
+//! A Compact Approximate Taylor scheme of order 2 to 10 makes a candidate in one step, detectors check
+//! each cell afterwards, and only the cells that fail are redone at lower order.
+//!
+//! ```
+//! use catmood::{Equation, Solver, Variables};
+//!
+//! let mut sod = Solver::new(Equation::Euler, &[200], &[-1.0], &[1.0])?;
+//! sod.set_state_with(Variables::Primitive, |x, state| {
+//!     state.copy_from_slice(if x[0] < 0.0 { &[1.0, 0.0, 1.0] } else { &[0.125, 0.0, 0.1] })
+//! })?;
+//! sod.advance(0.3)?;
+//! let pressure = sod.state(Variables::Primitive)?[[2, 120]];
+//! assert!((pressure - 0.30313).abs() < 1e-3);
+//! # Ok::<(), catmood::Error>(())
+//! ```
+//!
+//! The unknowns are point values at the cell centres, which differ from cell averages by O(Δx²).
+//! A host that keeps its own arrays starts at [`Solver::fluxes`] or [`Solver::limit`].
+
+mod equations;
+mod error;
+#[allow(unsafe_code)]
+#[doc(hidden)]
+pub mod ffi;
+mod grid;
+mod mood;
+mod schemes;
+mod simd;
+mod solver;
+
+pub use equations::{ExactRiemann, Gas, MAX_COMPONENTS};
+pub use error::{Error, ErrorKind, Result};
+pub use grid::{Neighbours, Side};
+pub use mood::flags;
+pub use ndarray;
+pub use solver::{Equation, Moment, OPTIONS, OptionInfo, Row, RowMarks, Solver, Start, Value, Variables};

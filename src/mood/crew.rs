@@ -1,0 +1,115 @@
+//! The threads of one solver.
+
+use super::Worker;
+use crate::error::{Result, refuse};
+use crate::simd::{check_room, in_default_environment};
+use std::sync::{Mutex, PoisonError};
+use std::thread::JoinHandle;
+
+/// The name of every thread that the library starts.
+pub const THREAD_NAME: &str = "catmood";
+
+/// Generous, since the user's callbacks run on it.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Work that can be cut in two until single pieces are left.
+pub trait Divisible: Send + Sized {
+    fn is_single(&self) -> bool;
+    fn halves(self) -> (Self, Self);
+}
+
+impl Divisible for std::ops::Range<usize> {
+    fn is_single(&self) -> bool {
+        self.len() == 1
+    }
+
+    fn halves(self) -> (Self, Self) {
+        let middle = self.start.midpoint(self.end);
+        (self.start..middle, middle..self.end)
+    }
+}
+
+pub struct Crew {
+    /// One for each thread, so no lock is ever contended.
+    workers: Vec<Mutex<Worker>>,
+    pool: Option<rayon::ThreadPool>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Crew {
+    /// One worker works on the caller's thread; more get a thread each.
+    pub fn new(workers: Vec<Worker>) -> Result<Self> {
+        let count = workers.len();
+        let mut crew =
+            Self { workers: workers.into_iter().map(Mutex::new).collect(), pool: None, threads: Vec::new() };
+        if count > 1 {
+            let builder = rayon::ThreadPoolBuilder::new().num_threads(count).spawn_handler(|thread| {
+                check_room(STACK_BYTES).map_err(std::io::Error::other)?;
+                let builder = std::thread::Builder::new().name(THREAD_NAME.into()).stack_size(STACK_BYTES);
+                crew.threads.push(builder.spawn(|| in_default_environment(|| thread.run()))?);
+                Ok(())
+            });
+            match builder.build() {
+                Ok(pool) => crew.pool = Some(pool),
+                Err(cause) => refuse!(Memory, "{count} threads could not be started: {cause}"),
+            }
+        }
+        Ok(crew)
+    }
+
+    /// Lends the worker of the caller's thread.
+    pub fn with_worker<R>(&self, task: impl FnOnce(&mut Worker) -> R) -> R {
+        self.with_worker_of(0, task)
+    }
+
+    fn with_worker_of<R>(&self, thread: usize, task: impl FnOnce(&mut Worker) -> R) -> R {
+        // A worker holds scratch space only, so a panic leaves nothing broken in it.
+        task(&mut self.workers[thread].lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Runs `task` on every piece of `work`, and merges the results in the order of the pieces.
+    /// Unless it is `large`, waking the threads would cost more than it saves.
+    pub fn divide<W: Divisible, R: Send>(
+        &self,
+        work: W,
+        large: bool,
+        task: &(impl Fn(&mut Worker, W) -> Result<R> + Sync),
+        merge: fn(R, R) -> R,
+    ) -> Result<R> {
+        match &self.pool {
+            Some(pool) if large => pool.install(|| self.recurse(work, true, task, merge)),
+            _ => self.recurse(work, false, task, merge),
+        }
+    }
+
+    fn recurse<W: Divisible, R: Send>(
+        &self,
+        work: W,
+        in_pool: bool,
+        task: &(impl Fn(&mut Worker, W) -> Result<R> + Sync),
+        merge: fn(R, R) -> R,
+    ) -> Result<R> {
+        if work.is_single() {
+            let thread = in_pool.then(rayon::current_thread_index).flatten().unwrap_or(0);
+            return self.with_worker_of(thread, |worker| task(worker, work));
+        }
+        let (first, second) = work.halves();
+        let half = |work| self.recurse(work, in_pool, task, merge);
+        if in_pool {
+            let (first, second) = rayon::join(|| half(first), || half(second));
+            Ok(merge(first?, second?))
+        } else {
+            Ok(merge(half(first)?, half(second)?))
+        }
+    }
+}
+
+impl Drop for Crew {
+    /// Waits for the threads to end, so that the library can be unloaded.
+    fn drop(&mut self) {
+        self.pool = None;
+        for thread in self.threads.drain(..) {
+            let _ = thread.join();
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The paper's predictor for a callback, which sees all the predicted states of one k as one batch.
+
+use super::approximate::{predicted, samples};
+use super::{MAX_ORDER, Predictor, Series, Shape, filled};
+use crate::equations::{Batch, Physics, Points};
+use crate::error::Result;
+use crate::simd::{Buffer, Isa, Lanes, vectorised};
+
+pub struct Sampled<S: Isa> {
+    simd: S,
+    order: usize,
+    components: usize,
+    states: Buffer,
+    values: Batch,
+    /// The coefficient for k = 0.
+    present: Vec<Lanes<S>>,
+}
+
+impl<S: Isa> Sampled<S> {
+    pub fn new(simd: S, shape: Shape) -> Result<Self> {
+        let capacity = shape.points() * S::LANES * (shape.order - 1);
+        Ok(Self {
+            simd,
+            order: shape.order,
+            components: shape.components,
+            states: Buffer::new(shape.components * capacity)?,
+            values: Batch::with_capacity(shape.components, capacity)?,
+            present: filled(simd.splat(0.0), shape.values())?,
+        })
+    }
+
+    /// The k-th Taylor coefficient of a function of the state, at every point.
+    ///
+    /// `evaluate` gets the times of the samples, in units of Δt, and a batch that holds every point at the
+    /// first time, then every point at the second, and so on.
+    pub fn coefficient(
+        &mut self,
+        k: usize,
+        u: &[Series<S>],
+        result: &mut [Lanes<S>],
+        evaluate: impl FnOnce(&[f64], Points, &mut Batch) -> Result<()>,
+    ) -> Result<()> {
+        let (mut times, mut weights, mut count) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER], 0);
+        for (time, weight) in samples(self.order, k).filter(|_| k > 0) {
+            (times[count], weights[count]) = (time, weight);
+            count += 1;
+        }
+        let times = &times[..count.max(1)];
+        let per_time = u.len() / self.components * S::LANES;
+        let len = per_time * times.len();
+        self.extrapolate(k, u, times, per_time);
+        evaluate(times, Points::new(&self.states, len, len), &mut self.values)?;
+        self.difference(&weights[..count], per_time, result);
+        Ok(())
+    }
+
+    fn extrapolate(&mut self, k: usize, u: &[Series<S>], times: &[f64], per_time: usize) {
+        let (simd, m, states) = (self.simd, self.components, &mut self.states[..]);
+        vectorised!(simd, {
+            let (k, times, per_time, states) = (k.min(MAX_ORDER - 1), times, per_time, &mut *states);
+            for (point, u) in u.chunks_exact(m).enumerate() {
+                let mut at = point * S::LANES;
+                for u in u {
+                    for &time in times {
+                        predicted(u, k, simd.splat(time)).store(states, at);
+                        at += per_time;
+                    }
+                }
+            }
+        });
+    }
+
+    /// With no weights, this takes the one sample as the coefficient for k = 0.
+    fn difference(&mut self, weights: &[f64], per_time: usize, result: &mut [Lanes<S>]) {
+        let (simd, m, values, present) =
+            (self.simd, self.components, self.values.points(), &mut self.present[..]);
+        vectorised!(simd, {
+            let (weights, per_time, values) = (weights, per_time, values);
+            for (point, (result, present)) in
+                result.chunks_exact_mut(m).zip(present.chunks_exact_mut(m)).enumerate()
+            {
+                for (c, (result, present)) in result.iter_mut().zip(present).enumerate() {
+                    let mut sum = simd.splat(0.0);
+                    for (r, &weight) in weights.iter().enumerate() {
+                        let value = values.load(simd, c, r * per_time + point * S::LANES);
+                        sum = simd.splat(weight).mul_add(value - *present, sum);
+                    }
+                    if weights.is_empty() {
+                        sum = values.load(simd, c, point * S::LANES);
+                        *present = sum;
+                    }
+                    *result = sum;
+                }
+            }
+        });
+    }
+}
+
+impl<S: Isa> Predictor<S> for Sampled<S> {
+    fn predict(
+        &mut self,
+        k: usize,
+        axis: usize,
+        u: &[Series<S>],
+        f: &mut [Lanes<S>],
+        physics: &mut dyn Physics,
+    ) -> Result<()> {
+        self.coefficient(k, u, f, |_, states, flux| physics.flux(axis, states, flux))
+    }
+}

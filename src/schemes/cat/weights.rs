@@ -1,0 +1,117 @@
+//! The finite-difference weights of CAT, worked out in integers by the compiler.
+//!
+//! All come from Lagrange polynomials on at most 11 unit-spaced nodes. Their coefficients are multiples
+//! of 1/10!, so each weight is an exact integer until its one division.
+
+use super::MAX_ORDER;
+
+const DENOMINATOR: i64 = 3_628_800;
+const HALF: usize = MAX_ORDER / 2;
+
+/// 10! times the coefficient of tᵏ in the polynomial that is 1 at node `j` and 0 at the other nodes, which
+/// lie at t = −`centre`, 1 − `centre`, … , `nodes` − 1 − `centre`.
+const fn lagrange(nodes: usize, centre: usize, j: usize, k: usize) -> i64 {
+    let mut product = [0; MAX_ORDER + 1];
+    product[0] = 1;
+    let mut divisor = 1;
+    let mut i = 0;
+    while i < nodes {
+        if i != j {
+            let root = i as i64 - centre as i64;
+            let mut power = MAX_ORDER;
+            while power > 0 {
+                product[power] = product[power - 1] - root * product[power];
+                power -= 1;
+            }
+            product[0] *= -root;
+            divisor *= j as i64 - i as i64;
+        }
+        i += 1;
+    }
+    assert!(DENOMINATOR % divisor == 0);
+    product[k] * (DENOMINATOR / divisor)
+}
+
+/// The first-derivative matrix D on 2P points, split by reflection. With j′ the mirror image of j,
+/// `even` and `odd` are (D_ij ± D_ij′)/2 for i and j below P.
+#[derive(Clone, Copy)]
+pub struct Derivative {
+    pub even: [[f64; HALF]; HALF],
+    pub odd: [[f64; HALF]; HALF],
+}
+
+impl Derivative {
+    pub fn times(&self, factor: f64) -> Self {
+        let scale = |matrix: [[f64; HALF]; HALF]| matrix.map(|row| row.map(|weight| weight * factor));
+        Self { even: scale(self.even), odd: scale(self.odd) }
+    }
+}
+
+pub struct Weights {
+    pub derivative: Derivative,
+    /// The conservative face weights w_j for j below P; the others mirror them.
+    pub face: [f64; HALF],
+    /// `time[k][r]` weighs the value at time r + 1 − P in the k-th Taylor coefficient at time 0.
+    pub time: [[f64; MAX_ORDER]; MAX_ORDER],
+}
+
+impl Weights {
+    pub const fn of_order(order: usize) -> &'static Self {
+        const ALL: [Weights; HALF] =
+            [Weights::new(2), Weights::new(4), Weights::new(6), Weights::new(8), Weights::new(10)];
+        &ALL[order / 2 - 1]
+    }
+
+    const fn new(order: usize) -> Self {
+        let p = order / 2;
+        let derivative = Derivative { even: [[0.0; HALF]; HALF], odd: [[0.0; HALF]; HALF] };
+        let mut weights = Self { derivative, face: [0.0; HALF], time: [[0.0; MAX_ORDER]; MAX_ORDER] };
+        let (mut n, mut tail) = (0, 0);
+        while n < order * order {
+            let (i, j) = (n / order, n % order);
+            weights.time[i][j] = lagrange(order, p - 1, j, i) as f64 / DENOMINATOR as f64;
+            if i < p && j < p {
+                let (own, image) = (lagrange(order, i, j, 1), lagrange(order, i, order - 1 - j, 1));
+                weights.derivative.even[i][j] = (own + image) as f64 / (2 * DENOMINATOR) as f64;
+                weights.derivative.odd[i][j] = (own - image) as f64 / (2 * DENOMINATOR) as f64;
+            }
+            if n < p {
+                // Tail sums of the centred first derivative on 2P + 1 points, so that the difference of
+                // two face fluxes is that derivative.
+                tail += lagrange(order + 1, p, order - n, 1);
+                weights.face[n] = tail as f64 / DENOMINATOR as f64;
+            }
+            n += 1;
+        }
+        weights
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn face_weights_are_the_conservative_ones() {
+        assert_eq!(Weights::of_order(2).face[..1], [0.5]);
+        assert_eq!(Weights::of_order(4).face[..2], [-1.0 / 12.0, 7.0 / 12.0]);
+        assert_eq!(Weights::of_order(6).face[..3], [1.0 / 60.0, -8.0 / 60.0, 37.0 / 60.0]);
+    }
+
+    #[test]
+    fn time_weights_pick_out_each_power() {
+        for order in (2..=MAX_ORDER).step_by(2) {
+            for (k, power) in (0..order).flat_map(|k| (0..order).map(move |power| (k, power))) {
+                let term = |r: usize| {
+                    Weights::of_order(order).time[k][r]
+                        * (r as f64 + 1.0 - (order / 2) as f64).powi(power as i32)
+                };
+                let expected = if k == power { 1.0 } else { 0.0 };
+                assert!(
+                    ((0..order).map(term).sum::<f64>() - expected).abs() < 1e-10,
+                    "order {order}, t^{power}, k = {k}"
+                );
+            }
+        }
+    }
+}

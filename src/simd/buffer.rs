@@ -1,0 +1,61 @@
+//! Memory that is aligned for vectors, and refused with an error when there is none.
+
+use super::WIDEST;
+use crate::error::{Result, refuse};
+use std::ops::{Deref, DerefMut};
+
+/// `len` zeros. The system maps their pages at first use, so this is quick at any size.
+pub fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
+    match bytemuck::try_zeroed_vec(len) {
+        Ok(zeros) => Ok(zeros),
+        Err(()) => {
+            refuse!(Memory, "out of memory: {} bytes were refused", len.saturating_mul(size_of::<T>()))
+        }
+    }
+}
+
+/// Asks for `bytes` in one piece, and gives them back.
+///
+/// A system that overcommits grants several arrays that cannot fit together, and kills the process
+/// when they fill; it does refuse one piece that is larger than the machine. The headroom is for the
+/// small allocations that Rust cannot survive the refusal of.
+pub fn check_room(bytes: usize) -> Result<()> {
+    const HEADROOM: usize = 4 << 20;
+    let mut piece = Vec::<u8>::new();
+    if piece.try_reserve_exact(bytes.saturating_add(HEADROOM)).is_err() {
+        refuse!(Memory, "out of memory: the solver needs {} MiB more", bytes.div_ceil(1 << 20));
+    }
+    std::hint::black_box(&mut piece);
+    Ok(())
+}
+
+/// Doubles that start on a cache line, with a spare vector after them for loads that overshoot.
+#[derive(Default)]
+pub struct Buffer {
+    storage: Vec<f64>,
+    start: usize,
+}
+
+impl Buffer {
+    pub fn new(len: usize) -> Result<Self> {
+        let storage = zeroed::<f64>(len.saturating_add(2 * WIDEST))?;
+        let start = storage.as_ptr().align_offset(WIDEST * size_of::<f64>()) % WIDEST;
+        Ok(Self { storage, start })
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.storage[self.start..]
+    }
+}
+
+impl DerefMut for Buffer {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.storage[self.start..]
+    }
+}

@@ -1,0 +1,187 @@
+//! A vector of doubles with the usual operators.
+
+use super::{Isa, Number};
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+
+/// One double for each of several neighbouring faces or cells.
+#[derive(Clone, Copy)]
+pub struct Lanes<S: Isa> {
+    simd: S,
+    values: S::f64s,
+    _aligned: [S::Alignment; 0],
+}
+
+/// The outcome of a comparison in each lane. Every comparison with NaN is false.
+#[derive(Clone, Copy)]
+pub struct Mask<S: Isa> {
+    simd: S,
+    values: S::m64s,
+}
+
+macro_rules! operators {
+    ($($operator:ident $method:ident $instruction:ident),*) => {$(
+        impl<S: Isa> $operator for Lanes<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self::new(self.simd, self.simd.$instruction(self.values, other.values))
+            }
+        }
+
+        impl<S: Isa> $operator<f64> for Lanes<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(self.simd.splat(other))
+            }
+        }
+    )*};
+}
+operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+
+macro_rules! comparisons {
+    ($($method:ident $instruction:ident),*) => {$(
+        #[inline(always)]
+        pub fn $method(self, other: Self) -> Mask<S> {
+            Mask { simd: self.simd, values: self.simd.$instruction(self.values, other.values) }
+        }
+    )*};
+}
+
+impl<S: Isa> Lanes<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, values: S::f64s) -> Self {
+        Self { simd, values, _aligned: [] }
+    }
+
+    /// `value` in every lane of a vector like this one.
+    #[inline(always)]
+    pub fn splat(self, value: f64) -> Self {
+        self.simd.splat(value)
+    }
+
+    /// Writes every lane, from `to[at]` on.
+    #[inline(always)]
+    pub fn store(self, to: &mut [f64], at: usize) {
+        to[at..at + S::LANES].copy_from_slice(bytemuck::cast_slice(&[self.values]));
+    }
+
+    /// Writes the lanes that fit, from `to[at]` on.
+    #[inline(always)]
+    pub fn store_clipped(self, to: &mut [f64], at: usize) {
+        if at + S::LANES <= to.len() {
+            self.store(to, at);
+        } else if at < to.len() {
+            self.simd.partial_store_f64s(&mut to[at..], self.values);
+        }
+    }
+
+    /// `self · factor + addend`, rounded once on every instruction set but the scalar one.
+    #[inline(always)]
+    pub fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self::new(self.simd, self.simd.mul_add_e_f64s(self.values, factor.values, addend.values))
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self::new(self.simd, self.simd.sqrt_f64s(self.values))
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        Self::new(self.simd, self.simd.abs_f64s(self.values))
+    }
+
+    /// Instruction sets differ on NaN, so no result may rest on what this makes of one.
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        Self::new(self.simd, self.simd.min_f64s(self.values, other.values))
+    }
+
+    /// As for [`Self::min`].
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        Self::new(self.simd, self.simd.max_f64s(self.values, other.values))
+    }
+
+    #[inline(always)]
+    pub fn largest(self) -> f64 {
+        self.simd.reduce_max_f64s(self.values)
+    }
+
+    comparisons!(eq equal_f64s, lt less_than_f64s, le less_than_or_equal_f64s, gt greater_than_f64s);
+
+    #[inline(always)]
+    pub fn is_finite(self) -> Mask<S> {
+        self.abs().lt(self.splat(f64::INFINITY))
+    }
+
+    #[inline(always)]
+    pub fn is_positive(self) -> Mask<S> {
+        self.gt(self.splat(0.0))
+    }
+}
+
+impl<S: Isa> Neg for Lanes<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self::new(self.simd, self.simd.neg_f64s(self.values))
+    }
+}
+
+impl<S: Isa> Number for Lanes<S> {
+    #[inline(always)]
+    fn over(self, divisor: Self) -> Self {
+        self * (self.splat(1.0) / divisor)
+    }
+
+    #[inline(always)]
+    fn over_or_zero(self, divisor: Self) -> Self {
+        let zero = self.splat(0.0);
+        divisor.eq(zero).select(zero, self / divisor)
+    }
+}
+
+impl<S: Isa> Mask<S> {
+    #[inline(always)]
+    pub fn select(self, if_true: Lanes<S>, if_false: Lanes<S>) -> Lanes<S> {
+        Lanes::new(self.simd, self.simd.select_f64s(self.values, if_true.values, if_false.values))
+    }
+
+    /// Bit i is set where lane i is true.
+    #[inline(always)]
+    pub fn bits(self) -> u32 {
+        self.simd.bits(self.values)
+    }
+}
+
+impl<S: Isa> BitAnd for Mask<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, other: Self) -> Self {
+        Self { values: self.simd.and_m64s(self.values, other.values), ..self }
+    }
+}
+
+impl<S: Isa> BitOr for Mask<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self { values: self.simd.or_m64s(self.values, other.values), ..self }
+    }
+}
+
+impl<S: Isa> Not for Mask<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self { values: self.simd.not_m64s(self.values), ..self }
+    }
+}

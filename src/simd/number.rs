@@ -1,0 +1,26 @@
+//! The arithmetic that a flux is written in.
+
+use std::ops::{Add, Mul, Sub};
+
+/// A double, a vector of them, or a term of a power series.
+pub trait Number:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
+{
+    /// The quotient, as a product with 1/`divisor`, so that several quotients share one division.
+    fn over(self, divisor: Self) -> Self;
+
+    /// The quotient, or 0 where `divisor` is 0.
+    fn over_or_zero(self, divisor: Self) -> Self;
+}
+
+impl Number for f64 {
+    #[inline(always)]
+    fn over(self, divisor: f64) -> f64 {
+        self * (1.0 / divisor)
+    }
+
+    #[inline(always)]
+    fn over_or_zero(self, divisor: f64) -> f64 {
+        if divisor == 0.0 { 0.0 } else { self / divisor }
+    }
+}

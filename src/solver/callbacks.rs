@@ -1,0 +1,163 @@
+//! The user's own physics, boundaries, monitor and neighbours.
+//!
+//! Callbacks take batches: matrices in standard layout, with a row for each component or coordinate and a
+//! column for each point. An error from one ends the call, and leaves the state of the last whole step.
+
+use super::state::Condition;
+use super::{Equation, Setup, Solver};
+use crate::equations::{Custom, MAX_COMPONENTS, SourceFn};
+use crate::error::{Result, refuse};
+use crate::grid::{BoundaryFn, Links, Neighbours, Side};
+use ndarray::{ArrayView2, ArrayViewMut2};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// What the monitor is told after a step.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Moment {
+    /// The time reached.
+    pub time: f64,
+    /// The length of the step.
+    pub dt: f64,
+    /// The steps taken so far.
+    pub steps: usize,
+}
+
+type MonitorFn = dyn Fn(Moment) -> ControlFlow<()> + Send + Sync;
+
+#[derive(Clone, Default)]
+pub struct Callbacks {
+    pub custom: Custom,
+    pub source: Option<Arc<SourceFn>>,
+    pub boundary: Option<Arc<BoundaryFn>>,
+    pub monitor: Option<Arc<MonitorFn>>,
+}
+
+impl Solver {
+    /// Gives a [custom](Equation::Custom) equation its flux and its wave speeds.
+    ///
+    /// `flux(axis, u, f)` may see predicted states that are inadmissible or not finite; it must not fail on
+    /// them, and may give NaN. `speeds(axis, left, right, bounds)` sees admissible states only. Row 0 of
+    /// `bounds` gets a lower bound on every wave speed between the two states, and row 1 an upper bound.
+    pub fn set_flux(
+        &mut self,
+        flux: impl Fn(usize, ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()> + Send + Sync + 'static,
+        speeds: impl Fn(usize, ArrayView2<f64>, ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Result<()> {
+        self.change_custom(|custom| custom.waves = Some((Arc::new(flux), Arc::new(speeds))))
+    }
+
+    /// Says which states of a custom equation are admissible. Without this, every finite one is.
+    ///
+    /// `test(u, verdicts)` finds every verdict 1, and sets to 0 those of inadmissible states.
+    pub fn set_admissible(
+        &mut self,
+        test: impl Fn(ArrayView2<f64>, &mut [i32]) -> Result<()> + Send + Sync + 'static,
+    ) -> Result<()> {
+        self.change_custom(|custom| custom.admissible = Some(Arc::new(test)))?;
+        if self.condition == Condition::Admissible {
+            self.condition = Condition::Unchecked;
+        }
+        Ok(())
+    }
+
+    /// Makes every finite state of a custom equation admissible again.
+    pub fn clear_admissible(&mut self) -> Result<()> {
+        self.change_custom(|custom| custom.admissible = None)
+    }
+
+    /// Gives the `count` quantities that the detectors watch in a custom equation, in place of its components.
+    pub fn set_watch(
+        &mut self,
+        count: usize,
+        watch: impl Fn(ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()> + Send + Sync + 'static,
+    ) -> Result<()> {
+        if !(1..=MAX_COMPONENTS).contains(&count) {
+            refuse!(Argument, "the detectors can watch 1 to {MAX_COMPONENTS} quantities, not {count}");
+        }
+        self.change_custom(|custom| custom.watch = Some((count, Arc::new(watch))))
+    }
+
+    /// Has the detectors watch the components of a custom equation again.
+    pub fn clear_watch(&mut self) -> Result<()> {
+        self.change_custom(|custom| custom.watch = None)
+    }
+
+    /// Adds a source to any equation: uₜ + ∇·f(u) = s(x, t, u), in conserved variables.
+    ///
+    /// `source(x, t, u, s)` is evaluated in ghost cells too, at times up to `order`/2 steps before and after
+    /// the present, and on predicted states that may be inadmissible.
+    pub fn set_source(
+        &mut self,
+        source: impl Fn(ArrayView2<f64>, &[f64], ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Result<()> {
+        self.change(|setup| setup.callbacks.source = Some(Arc::new(source)))
+    }
+
+    /// Takes the source away.
+    pub fn clear_source(&mut self) -> Result<()> {
+        self.change(|setup| setup.callbacks.source = None)
+    }
+
+    /// Gives the function that fills the ghost cells of the sides whose boundary is `callback`.
+    ///
+    /// In `fill(side, time, x, u)`, `x` holds the centres of some ghost cells. `u` comes holding the conserved
+    /// states of their mirror images inside the domain, and must leave holding their own.
+    pub fn set_boundary(
+        &mut self,
+        fill: impl Fn(Side, f64, ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()> + Send + Sync + 'static,
+    ) -> Result<()> {
+        self.change(|setup| setup.callbacks.boundary = Some(Arc::new(fill)))
+    }
+
+    /// Takes the boundary callback away.
+    pub fn clear_boundary(&mut self) -> Result<()> {
+        self.change(|setup| setup.callbacks.boundary = None)
+    }
+
+    /// Has [`Self::advance`] call `monitor` after every step, and stop if it breaks.
+    pub fn set_monitor(&mut self, monitor: impl Fn(Moment) -> ControlFlow<()> + Send + Sync + 'static) {
+        self.setup.callbacks.monitor = Some(Arc::new(monitor));
+    }
+
+    /// Takes the monitor away.
+    pub fn clear_monitor(&mut self) {
+        self.setup.callbacks.monitor = None;
+    }
+
+    /// Makes the solver's cells one block, from `offset` on, of a grid of `global_cells` between the bounds that
+    /// it was created with. Every block must then call [`Self::step`] and [`Self::advance`] together.
+    pub fn set_block(
+        &mut self,
+        global_cells: &[usize],
+        offset: &[usize],
+        neighbours: impl Neighbours + 'static,
+    ) -> Result<()> {
+        let geometry = self.setup.geometry.as_block(global_cells, offset)?;
+        self.change(|setup| (setup.geometry, setup.links) = (geometry, Links(Some(Arc::new(neighbours)))))
+    }
+
+    fn change_custom(&mut self, change: impl FnOnce(&mut Custom)) -> Result<()> {
+        if self.equation() != Equation::Custom {
+            refuse!(
+                Argument,
+                "only the equation 'custom' takes this callback, not '{}'",
+                self.equation().name()
+            );
+        }
+        self.change(|setup| change(&mut setup.callbacks.custom))
+    }
+
+    fn change(&mut self, change: impl FnOnce(&mut Setup)) -> Result<()> {
+        let mut setup = self.setup.clone();
+        change(&mut setup);
+        self.configure(setup, true)
+    }
+}

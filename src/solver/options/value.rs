@@ -1,0 +1,122 @@
+//! The value of an option, and how text is read as one.
+
+use crate::error::{Plain, Result, refuse};
+
+/// The value of an option.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    /// A number.
+    Real(f64),
+    /// A whole number.
+    Int(i64),
+    /// A word; or, when setting, any value as a person would type it.
+    Text(String),
+    /// Several numbers.
+    List(Vec<f64>),
+}
+
+macro_rules! conversions {
+    ($($from:ty => $convert:expr),*) => {$(
+        impl From<$from> for Value {
+            fn from(value: $from) -> Self {
+                $convert(value)
+            }
+        }
+    )*};
+}
+conversions!(
+    f64 => Self::Real,
+    i64 => Self::Int,
+    i32 => |value: i32| Self::Int(value.into()),
+    usize => |value: usize| Self::Int(value.try_into().unwrap_or(i64::MAX)),
+    bool => |value: bool| Self::Int(value.into()),
+    &str => |value: &str| Self::Text(value.into()),
+    &[f64] => |values: &[f64]| Self::List(values.into())
+);
+
+impl<const N: usize> From<[f64; N]> for Value {
+    fn from(values: [f64; N]) -> Self {
+        Self::List(values.into())
+    }
+}
+
+/// Text that sets an option to the same bits again.
+impl std::fmt::Display for Value {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Real(value) => Plain(*value).fmt(out),
+            Self::Int(value) => value.fmt(out),
+            Self::Text(text) => text.fmt(out),
+            Self::List(values) => {
+                values.iter().map(|&value| Plain(value).to_string()).collect::<Vec<_>>().join(" ").fmt(out)
+            }
+        }
+    }
+}
+
+/// A name or a value without its padding and quotes, in lower case.
+pub fn tidy(text: &str) -> String {
+    let is_padding = |c: char| c.is_whitespace() || c == '\u{feff}';
+    let text = text.trim_matches(is_padding);
+    let unquoted = ['\'', '"'].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
+    unquoted.unwrap_or(text).trim_matches(is_padding).to_lowercase()
+}
+
+/// Text from the user, cut short and made printable for a message.
+pub fn quoted(text: &str) -> String {
+    let shown: String = text.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect();
+    format!("'{shown}{}'", if text.chars().nth(40).is_some() { "..." } else { "" })
+}
+
+/// Finds tidy `text` among `known`. The error is a clause that offers the nearest, or else all of a few.
+pub fn look_up(text: &str, known: &[&'static str]) -> std::result::Result<&'static str, String> {
+    if let Some(word) = known.iter().find(|&&word| word == text) {
+        return Ok(word);
+    }
+    let text: String = text.chars().take(64).collect();
+    let distances = known.iter().map(|word| (strsim::damerau_levenshtein(&text, word), word));
+    Err(match distances.min_by_key(|&(distance, _)| distance) {
+        Some((distance, word)) if distance <= (word.len() / 3).max(1) => format!(": did you mean '{word}'?"),
+        _ if known.len() <= 8 => format!(": choose from {}", known.join(", ")),
+        _ => String::new(),
+    })
+}
+
+/// Reads a tidy number as C or Fortran writes it, under any locale.
+pub fn parse_real(name: &str, text: &str) -> Result<f64> {
+    let mut number = text.replace('d', "e").replace('\u{2212}', "-");
+    // Fortran drops the letter from an exponent of three digits: 1.0-100.
+    if let Some(sign) = number
+        .rfind(['+', '-'])
+        .filter(|&at| number.len() == at + 4 && number[..at].contains('.') && !number.contains('e'))
+    {
+        number.insert(sign, 'e');
+    }
+    match number.parse::<f64>() {
+        Ok(value) if value.is_infinite() && !text.contains("inf") => {
+            refuse!(Option, "option '{name}': {} is too large for a double", quoted(text))
+        }
+        Ok(value) => Ok(value),
+        Err(_) if number.replace(',', ".").parse::<f64>().is_ok() => {
+            refuse!(
+                Option,
+                "option '{name}': {} has a comma; write numbers with a decimal point, and no separators",
+                quoted(text)
+            )
+        }
+        Err(_) => refuse!(Option, "option '{name}' takes a number, not {}", quoted(text)),
+    }
+}
+
+/// Reads numbers parted by blanks or by commas. Where both part them, a comma needs a blank after it.
+pub fn parse_list(name: &str, text: &str) -> Result<Vec<f64>> {
+    let text = text.trim_start_matches(['(', '[']).trim_end_matches([')', ']']).trim();
+    if text.contains(char::is_whitespace) || text.is_empty() {
+        text.split_whitespace()
+            .filter(|&word| word != ",")
+            .map(|word| parse_real(name, word.trim_end_matches(',')))
+            .collect()
+    } else {
+        text.split(',').map(|word| parse_real(name, word)).collect()
+    }
+}

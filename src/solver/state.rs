@@ -1,0 +1,232 @@
+//! Setting and reading the state, and what the last step did in each cell.
+
+use super::Solver;
+use crate::equations::{BATCH, MAX_COMPONENTS, Points};
+use crate::error::{Result, refuse};
+use crate::grid::Field;
+use crate::mood::Crew;
+use ndarray::{
+    Array, ArrayBase, ArrayD, ArrayView, ArrayViewMut, Axis, Dimension, Ix4, IxDyn, RawData, ShapeBuilder,
+};
+
+/// The variables that an array holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variables {
+    /// Those that the equation conserves, such as ρ, ρu and E.
+    Conserved,
+    /// Those that are measured, such as ρ, u and p.
+    Primitive,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Condition {
+    Unset,
+    /// The test of admissibility has changed since the state passed it.
+    Unchecked,
+    Admissible,
+}
+
+const NATURAL: [usize; 3] = [0, 1, 2];
+
+impl Solver {
+    /// Sets the state from point values at the cell centres, indexed by component, x, y and z. It leaves the time alone.
+    pub fn set_state<D: Dimension>(&mut self, variables: Variables, values: ArrayView<f64, D>) -> Result<()> {
+        let (values, geometry) = (self.arranged(values)?, &self.setup.geometry);
+        let draft = &mut self.workspace.stages[0];
+        draft.view_mut(NATURAL).assign(&values);
+        if variables == Variables::Primitive {
+            self.crew.with_worker(|worker| {
+                for_each_cell(draft, |cell, state| {
+                    if let Some(complaint) = worker.physics.complaint(state) {
+                        refuse!(State, "{complaint} in {}", geometry.name_cell(cell));
+                    }
+                    worker.physics.to_conserved(state);
+                    Ok(())
+                })
+            })?;
+        }
+        if let Some((cell, complaint)) = first_inadmissible(&self.crew, draft)? {
+            refuse!(State, "{complaint} in {}", geometry.name_cell(cell));
+        }
+        std::mem::swap(&mut self.state, draft);
+        self.condition = Condition::Admissible;
+        self.marks.clear();
+        if self.components() == 1 {
+            let widen = |[low, high]: [f64; 2], &u: &f64| [low.min(u), high.max(u)];
+            self.set_extremes(self.state.view(NATURAL).fold([f64::INFINITY, f64::NEG_INFINITY], widen));
+        }
+        Ok(())
+    }
+
+    /// Sets the state from a function that fills in the components at a cell centre.
+    pub fn set_state_with(
+        &mut self,
+        variables: Variables,
+        mut state: impl FnMut(&[f64], &mut [f64]),
+    ) -> Result<()> {
+        let (geometry, mut values) = (self.setup.geometry, self.zeros()?);
+        let packed = values.as_slice_memory_order_mut().expect("a new array is contiguous");
+        for (n, values) in packed.chunks_exact_mut(self.components()).enumerate() {
+            let cell = [
+                n % geometry.cells[0],
+                n / geometry.cells[0] % geometry.cells[1],
+                n / (geometry.cells[0] * geometry.cells[1]),
+            ];
+            state(&NATURAL.map(|axis| geometry.centre(axis, cell[axis] as isize))[..geometry.ndim], values);
+        }
+        self.set_state(variables, values.view())
+    }
+
+    /// Writes the state into an array indexed by component, x, y and z.
+    pub fn get_state<D: Dimension>(&self, variables: Variables, values: ArrayViewMut<f64, D>) -> Result<()> {
+        let mut values = self.arranged(values)?;
+        self.require_state()?;
+        values.assign(&self.state.view(NATURAL));
+        if variables == Variables::Primitive {
+            let (physics, mut buffer) =
+                (self.settings.model.physics(self.settings.set)?, [0.0; MAX_COMPONENTS]);
+            let state = &mut buffer[..self.components()];
+            for mut cell in values.lanes_mut(Axis(0)) {
+                state.iter_mut().zip(&cell).for_each(|(state, value)| *state = *value);
+                physics.to_primitive(state);
+                cell.iter_mut().zip(&*state).for_each(|(value, state)| *value = *state);
+            }
+        }
+        Ok(())
+    }
+
+    /// The state as a new array, indexed by component, x, y and z.
+    pub fn state(&self, variables: Variables) -> Result<ArrayD<f64>> {
+        let mut values = self.zeros()?;
+        self.get_state(variables, values.view_mut())?;
+        Ok(values)
+    }
+
+    /// The [detectors that fired](crate::flags) in each cell during the last step, with x fastest.
+    pub fn flags(&self) -> &[u8] {
+        let count = self.setup.geometry.cell_count();
+        &self.marks.field.data[count..2 * count]
+    }
+
+    /// The order of the lowest rung that each cell reached in the last step, with x fastest.
+    pub fn orders(&self) -> impl ExactSizeIterator<Item = u8> {
+        let mut orders = self.marks.orders;
+        if self.progress.steps == 0 {
+            orders[0] = self.settings.ladder[0].order() as u8;
+        }
+        self.levels().iter().map(move |&level| orders[usize::from(level)])
+    }
+
+    /// How many cells ended the last step on each rung, from the top.
+    pub fn rung_cells(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.settings.ladder.len()];
+        if self.marks.is_clear() {
+            counts[0] = self.levels().len();
+        } else {
+            let last = counts.len() - 1;
+            self.levels().iter().for_each(|&level| counts[last.min(level.into())] += 1);
+        }
+        counts
+    }
+
+    fn levels(&self) -> &[u8] {
+        &self.marks.field.data[..self.setup.geometry.cell_count()]
+    }
+
+    pub(super) fn require_state(&self) -> Result<()> {
+        if self.condition == Condition::Unset {
+            refuse!(NotReady, "the solver has no state yet: set one first");
+        }
+        Ok(())
+    }
+
+    /// Refuses a state that is missing, or that a new admissibility callback rejects.
+    pub(super) fn require_admissible_state(&mut self) -> Result<()> {
+        self.require_state()?;
+        if self.condition == Condition::Unchecked
+            && let Some((cell, complaint)) = first_inadmissible(&self.crew, &self.state)?
+        {
+            refuse!(State, "{complaint} in {}", self.setup.geometry.name_cell(cell));
+        }
+        self.condition = Condition::Admissible;
+        Ok(())
+    }
+
+    pub(super) fn set_extremes(&mut self, extremes: [f64; 2]) {
+        if self.setup.options.extremes != extremes {
+            self.setup.options.extremes = extremes;
+            self.settings.read_bounds(&self.setup.options);
+        }
+    }
+
+    fn shape(&self) -> Vec<usize> {
+        [&[self.components()], self.cells()].concat()
+    }
+
+    fn zeros(&self) -> Result<ArrayD<f64>> {
+        let values = crate::simd::zeroed(self.shape().iter().product())?;
+        Ok(Array::from_shape_vec(IxDyn(&self.shape()).f(), values).expect("the shape fits"))
+    }
+
+    /// The user's array, indexed like a view of a field.
+    fn arranged<S: RawData, D: Dimension>(&self, values: ArrayBase<S, D>) -> Result<ArrayBase<S, Ix4>> {
+        if values.shape() != self.shape() {
+            refuse!(
+                Argument,
+                "the array has the shape {:?}, and the state has {:?}",
+                values.shape(),
+                self.shape()
+            );
+        }
+        let mut values = values.into_dyn();
+        while values.ndim() < 4 {
+            values.insert_axis_inplace(Axis(values.ndim()));
+        }
+        Ok(values.into_dimensionality::<Ix4>().expect("it has four axes").permuted_axes([0, 3, 2, 1]))
+    }
+}
+
+fn for_each_cell(
+    field: &mut Field<f64>,
+    mut change: impl FnMut([usize; 3], &mut [f64]) -> Result<()>,
+) -> Result<()> {
+    let state = &mut [0.0; MAX_COMPONENTS][..field.components];
+    for line in field.lines(0, [0; 3]) {
+        for (x, index) in (field.index(line)..).take(field.cells[0]).enumerate() {
+            state.iter_mut().zip(field.state(index)).for_each(|(state, value)| *state = value);
+            change([x, line[1] as usize, line[2] as usize], state)?;
+            field.set_state(index, state.iter().copied());
+        }
+    }
+    Ok(())
+}
+
+/// The first cell that is not admissible, and what is wrong with it.
+fn first_inadmissible(crew: &Crew, field: &Field<f64>) -> Result<Option<([usize; 3], String)>> {
+    for line in field.lines(0, [0; 3]) {
+        if let Some((x, complaint)) = first_inadmissible_of(crew, field, field.index(line), field.cells[0])? {
+            return Ok(Some(([x, line[1] as usize, line[2] as usize], complaint)));
+        }
+    }
+    Ok(None)
+}
+
+/// The same among the `len` contiguous cells from `index` on.
+pub fn first_inadmissible_of(
+    crew: &Crew,
+    field: &Field<f64>,
+    index: usize,
+    len: usize,
+) -> Result<Option<(usize, String)>> {
+    crew.with_worker(|worker| {
+        for start in (0..len).step_by(BATCH) {
+            let cells = Points::new(&field.data[index + start..], field.strides[3], BATCH.min(len - start));
+            if let Some((i, complaint)) =
+                worker.physics.first_inadmissible(cells, field.components, &mut worker.verdicts)?
+            {
+                return Ok(Some((start + i, complaint)));
+            }
+        }
+        Ok(None)
+    })
+}
