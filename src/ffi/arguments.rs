@@ -19,7 +19,8 @@ pub fn non_null<T>(name: &str, pointer: *mut T) -> Result<NonNull<T>> {
 
 /// Where one result goes.
 pub unsafe fn output<'a, T>(name: &str, pointer: *mut T) -> Result<&'a mut T> {
-    // SAFETY: the caller's pointer is valid for one value, and this library only writes it.
+    // SAFETY: `non_null` has checked the alignment; the caller's pointer is valid for one value, which no
+    // other argument overlaps.
     Ok(unsafe { non_null(name, pointer)?.as_mut() })
 }
 
@@ -73,7 +74,20 @@ pub unsafe fn deliver<T>(
 pub unsafe fn text<'a>(name: &str, pointer: *const c_char) -> Result<Cow<'a, str>> {
     let pointer = non_null(name, pointer.cast_mut())?;
     // SAFETY: the caller's string ends with a NUL.
-    Ok(unsafe { CStr::from_ptr(pointer.as_ptr()) }.to_string_lossy())
+    decode(name, unsafe { CStr::from_ptr(pointer.as_ptr()) }.to_bytes())
+}
+
+/// Text is copied as it is read, so its length is bounded.
+pub fn decode<'a>(name: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
+    const LONGEST: usize = 1 << 14;
+    match bytes.trim_ascii() {
+        bytes if bytes.len() <= LONGEST => Ok(String::from_utf8_lossy(bytes)),
+        bytes => refuse!(
+            Argument,
+            "the argument '{name}' has {} bytes of text: the limit is {LONGEST}",
+            bytes.len()
+        ),
+    }
 }
 
 pub fn count(name: &str, value: i64) -> Result<usize> {
@@ -159,7 +173,7 @@ impl Strided {
             if distinct && stride <= last {
                 refuse!(
                     Argument,
-                    "the strides {given:?} of '{name}' overlap, so one value would overwrite another"
+                    "the strides {given:?} of '{name}' overlap: each must step past all that the smaller ones reach"
                 );
             }
             last = last.saturating_add(stride.saturating_mul(moves));

@@ -4,7 +4,7 @@ use super::arguments::counts;
 use super::callbacks::UserData;
 use super::guard::{catmood_solver, changing};
 use crate::Neighbours;
-use crate::error::{Result, refuse};
+use crate::error::{Plain, Result, refuse};
 use std::ffi::{c_int, c_void};
 
 /// Trades halos along an axis with the lower neighbour, if lower is 1, and the upper one, if upper is 1.
@@ -51,13 +51,32 @@ impl Neighbours for Host {
                 receive.as_mut_ptr(),
                 data,
             )
-        })
+        })?;
+        let (below, above) = receive.split_at(receive.len() / 2);
+        for (side, halo, traded) in [("lower", below, lower), ("upper", above, upper)] {
+            if traded && let Some(value) = halo.iter().find(|value| !value.is_finite()) {
+                refuse!(Callback, "the exchange callback delivered {value} from the {side} neighbour");
+            }
+        }
+        Ok(())
     }
 
     fn reduce_max(&self, values: &mut [f64]) -> Result<()> {
+        let mut own = [f64::NEG_INFINITY; 16];
+        own.iter_mut().zip(&*values).for_each(|(own, value)| *own = *value);
         // SAFETY: the buffer holds the n doubles that the callback is told of.
-        self.user
-            .call("reduce", |data| unsafe { (self.reduce)(values.len() as i64, values.as_mut_ptr(), data) })
+        self.user.call("reduce", |data| unsafe {
+            (self.reduce)(values.len() as i64, values.as_mut_ptr(), data)
+        })?;
+        match values.iter().zip(own).find(|&(largest, own)| largest.is_nan() || *largest < own) {
+            Some((&largest, own)) => refuse!(
+                Callback,
+                "the reduce callback gave {} as the largest of values that include {}",
+                Plain(largest),
+                Plain(own)
+            ),
+            None => Ok(()),
+        }
     }
 }
 

@@ -4,13 +4,15 @@
 //! A handle is an INTEGER*8, and other integers are 4 bytes. Axes count from 1. An array is described by
 //! its steps for component and cell, as in the BLAS, and is trusted to be long enough.
 
-use super::arguments::{count, output, values, values_mut};
-use super::guard::{catmood_solver, changing, entry, last_error, reading};
+use super::arguments::{count, decode, output, values, values_mut};
+use super::guard::{catmood_solver, entry, last_error, reading, unless_heap_is_full};
+use super::options::set;
 use super::{
     catmood_destroy, catmood_detect, catmood_fluxes, catmood_limit, catmood_pass, catmood_stable_dt,
 };
 use crate::error::{Result, refuse};
-use crate::solver::Solver;
+use crate::solver::{Solver, Value};
+use std::borrow::Cow;
 use std::ffi::{CStr, c_int};
 
 /// The length given to an array whose true length Fortran 77 does not know.
@@ -27,9 +29,9 @@ fn steps(component: Int, cell: Int) -> [i64; 2] {
 }
 
 /// Compilers pass a length as 4 or as 8 bytes; the low 4 are the same.
-unsafe fn string(name: &str, text: *const u8, len: c_int) -> Result<String> {
+unsafe fn string<'a>(name: &str, text: *const u8, len: c_int) -> Result<Cow<'a, str>> {
     // SAFETY: the compiler passes the string with its length.
-    Ok(String::from_utf8_lossy(unsafe { values(name, text, count(name, len.into())?) }?).into())
+    decode(name, unsafe { values(name, text, count(name, len.into())?) }?)
 }
 
 /// Runs `call` with the axis counted from 0.
@@ -48,12 +50,13 @@ pub unsafe extern "C" fn catmood_f77_create_(
     len: c_int,
 ) {
     // SAFETY: Fortran passes valid references.
-    *status = entry(|| unsafe {
+    let create = || unsafe {
         let (handle, equation) = (output("handle", handle)?, string("equation", equation, len)?.parse()?);
         *handle =
             catmood_solver::new(Solver::new(equation, &[1], &[0.0], &[1.0])?).expose_provenance() as i64;
         Ok(())
-    });
+    };
+    *status = unless_heap_is_full(|| entry(create));
 }
 
 #[unsafe(no_mangle)]
@@ -73,8 +76,8 @@ pub unsafe extern "C" fn catmood_f77_set_(
 ) {
     // SAFETY: the handle is 0 or live, and Fortran passes valid references.
     *status = unsafe {
-        changing(solver(handle), |solver| {
-            solver.set(&string("name", name, name_len)?, &*string("value", value, value_len)?)
+        set(solver(handle), || {
+            Ok((string("name", name, name_len)?, Value::Text(string("value", value, value_len)?.into())))
         })
     };
 }
@@ -87,8 +90,8 @@ pub unsafe extern "C" fn catmood_f77_set_real_(
     status: &mut i32,
     len: c_int,
 ) {
-    // SAFETY: as above.
-    *status = unsafe { changing(solver(handle), |solver| solver.set(&string("name", name, len)?, *value)) };
+    // SAFETY: the handle is 0 or live, and the compiler passes the string with its length.
+    *status = unsafe { set(solver(handle), || Ok((string("name", name, len)?, (*value).into()))) };
 }
 
 #[unsafe(no_mangle)]
@@ -180,7 +183,7 @@ pub unsafe extern "C" fn catmood_f77_pass_(
 ) {
     let (u, f) = (steps(state_component, state_cell), steps(flux_component, flux_face));
     let (cells, ghosts, mut count) = ((*cells).into(), (*ghosts).into(), (*demotions).into());
-    // SAFETY: as above.
+    // SAFETY: the handle is 0 or live, and the arrays hold what their steps reach.
     along(axis, status, |axis| unsafe {
         catmood_pass(
             solver(handle),
@@ -219,7 +222,7 @@ pub unsafe extern "C" fn catmood_f77_detect_(
     status: &mut i32,
 ) {
     let (u, cells, ghosts) = (steps(component, cell), (*cells).into(), (*ghosts).into());
-    // SAFETY: as above.
+    // SAFETY: the handle is 0 or live, and the arrays hold what their steps reach.
     along(axis, status, |axis| unsafe {
         catmood_detect(
             solver(handle),
@@ -251,7 +254,7 @@ pub unsafe extern "C" fn catmood_f77_stable_dt_(
     status: &mut i32,
 ) {
     let (u, cells, ghosts) = (steps(component, cell), (*cells).into(), (*ghosts).into());
-    // SAFETY: as above.
+    // SAFETY: the handle is 0 or live, and the arrays hold what their steps reach.
     along(axis, status, |axis| unsafe {
         catmood_stable_dt(solver(handle), axis, cells, ghosts, *dx, state, TRUSTED, u.as_ptr(), dt)
     });

@@ -37,7 +37,7 @@ impl catmood_solver {
         let Some(shared) = (unsafe { handle.as_ref() }) else { return };
         shared.doomed.store(true, Ordering::SeqCst);
         if unless_busy(shared.solver.try_write()).is_ok() {
-            // SAFETY: it came from `Box::into_raw`, and no call holds it.
+            // SAFETY: it came from `Box::into_raw`. No call holds it, and the caller starts no more.
             drop(unsafe { Box::from_raw(handle) });
         }
     }
@@ -59,8 +59,14 @@ pub fn entry(body: impl FnOnce() -> Result<()>) -> c_int {
             ))
         });
         IN_CALL.set(outer);
-        result.map_or_else(remember, |()| 0)
+        result.map_or_else(|error| remember(error.kind(), &error.to_string()), |()| 0)
     })
+}
+
+/// Runs an entry that may need memory, unless there is too little left even to read a name or word a refusal.
+pub fn unless_heap_is_full(entry: impl FnOnce() -> c_int) -> c_int {
+    let has_room = std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(1 << 20).is_ok();
+    if has_room { entry() } else { remember(ErrorKind::Memory, "out of memory: less than 1 MiB is left") }
 }
 
 /// An entry that reads a solver.
@@ -100,12 +106,12 @@ fn unless_busy<Guard>(attempt: TryLockResult<Guard>) -> Result<Guard> {
     }
 }
 
-fn remember(error: Error) -> c_int {
-    let (message, mut bytes) = (error.to_string(), [0; MESSAGE_BYTES]);
+fn remember(kind: ErrorKind, message: &str) -> c_int {
+    let mut bytes = [0; MESSAGE_BYTES];
     let len = (0..MESSAGE_BYTES).rfind(|&len| message.is_char_boundary(len)).unwrap_or(0);
     bytes[..len].copy_from_slice(&message.as_bytes()[..len]);
     LAST_ERROR.set(bytes);
-    error.kind() as c_int
+    kind as c_int
 }
 
 pub fn last_error() -> *const c_char {

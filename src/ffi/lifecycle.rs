@@ -1,7 +1,7 @@
 //! Versions, errors, and the life of a solver.
 
 use super::arguments::{counts, output, text, values};
-use super::guard::{catmood_solver, entry, last_error};
+use super::guard::{catmood_solver, entry, last_error, unless_heap_is_full};
 use crate::error::refuse;
 use crate::solver::Solver;
 use std::ffi::{c_char, c_int};
@@ -33,14 +33,15 @@ pub unsafe extern "C" fn catmood_create(
     solver: *mut *mut catmood_solver,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid as documented.
-    entry(|| unsafe {
+    let create = || unsafe {
         let (handle, equation) = (output("solver", solver)?, text("equation", equation)?.parse()?);
         let ndim @ 1..=3 = ndim as usize else { refuse!(Argument, "ndim must be 1, 2 or 3, not {ndim}") };
         let (cells, lower, upper) =
             (counts("cells", cells, ndim)?, values("lower", lower, ndim)?, values("upper", upper, ndim)?);
         *handle = catmood_solver::new(Solver::new(equation, &cells, lower, upper)?);
         Ok(())
-    })
+    };
+    unless_heap_is_full(|| entry(create))
 }
 
 /// Frees a solver and ends its threads. NULL is allowed. From one of the solver's own callbacks, it takes

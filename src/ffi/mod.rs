@@ -7,6 +7,8 @@
 
 mod arguments;
 mod guard;
+/// cbindgen:ignore
+mod residence;
 
 // The header follows this order; the blank lines keep rustfmt from sorting it.
 mod constants;

@@ -2,10 +2,29 @@
 
 use super::arguments::{buffer, count, optional, output, text, values};
 use super::catmood_type::*;
-use super::guard::{catmood_solver, changing, entry, reading};
+use super::guard::{catmood_solver, changing, entry, reading, unless_heap_is_full};
+use super::residence::stay_loaded;
 use crate::error::{Result, refuse};
 use crate::solver::{Kind, OPTIONS, OptionInfo, Value};
+use std::borrow::Cow;
 use std::ffi::{c_char, c_int};
+
+/// Sets an option to what `arguments` reads from the caller: a name and a value.
+pub(super) unsafe fn set<'a>(
+    solver: *mut catmood_solver,
+    arguments: impl FnOnce() -> Result<(Cow<'a, str>, Value)>,
+) -> c_int {
+    // SAFETY: the handle is NULL or live.
+    unless_heap_is_full(|| unsafe {
+        changing(solver, |solver| {
+            let (name, value) = arguments()?;
+            if OptionInfo::find(&name)?.name() == "threads" {
+                stay_loaded();
+            }
+            solver.set(&name, value)
+        })
+    })
+}
 
 /// Sets an option to a number. docs/options.md lists them; names take any letter case and blank padding.
 #[unsafe(no_mangle)]
@@ -15,7 +34,7 @@ pub unsafe extern "C" fn catmood_set_real(
     value: f64,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid as documented.
-    unsafe { changing(solver, |solver| solver.set(&text("name", name)?, value)) }
+    unsafe { set(solver, || Ok((text("name", name)?, value.into()))) }
 }
 
 /// Sets an option to a whole number.
@@ -26,7 +45,7 @@ pub unsafe extern "C" fn catmood_set_int(
     value: i64,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid as documented.
-    unsafe { changing(solver, |solver| solver.set(&text("name", name)?, value)) }
+    unsafe { set(solver, || Ok((text("name", name)?, value.into()))) }
 }
 
 /// Sets any option from text, such as "periodic", "1.4d0" or "5 800 0.4127".
@@ -37,7 +56,7 @@ pub unsafe extern "C" fn catmood_set_text(
     value: *const c_char,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid as documented.
-    unsafe { changing(solver, |solver| solver.set(&text("name", name)?, &*text("value", value)?)) }
+    unsafe { set(solver, || Ok((text("name", name)?, Value::Text(text("value", value)?.into())))) }
 }
 
 /// Sets an option to a list of len numbers.
@@ -50,7 +69,7 @@ pub unsafe extern "C" fn catmood_set_reals(
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
-        changing(solver, |solver| {
+        set(solver, || {
             if len > crate::MAX_COMPONENTS as i64 {
                 refuse!(
                     Option,
@@ -58,7 +77,7 @@ pub unsafe extern "C" fn catmood_set_reals(
                     crate::MAX_COMPONENTS
                 );
             }
-            solver.set(&text("name", name)?, values("list", list, count("len", len)?)?)
+            Ok((text("name", name)?, values("list", list, count("len", len)?)?.into()))
         })
     }
 }
@@ -172,10 +191,10 @@ pub unsafe extern "C" fn catmood_option_name(
         // SAFETY: the pointer is NULL or valid for one name.
         unsafe { output("name", name) }.map(|name| *name = found)
     };
-    // SAFETY: a handle that is not NULL is live.
     if solver.is_null() {
         entry(|| deliver(None))
     } else {
+        // SAFETY: a handle that is not NULL is live.
         unsafe { reading(solver, |solver| deliver(Some(solver.equation()))) }
     }
 }

@@ -156,8 +156,8 @@ impl OptionInfo {
             (Value::Text(text), Kind::Word(words)) => return self.accept_word(&tidy(&text), words),
             (Value::Text(text), Kind::List(..)) => Value::List(parse_list(name, &tidy(&text))?),
             (Value::Text(text), kind) => match (tidy(&text).as_str(), kind) {
-                ("on" | "yes" | "true" | ".true." | "t", Kind::Switch) => Value::Int(1),
-                ("off" | "no" | "false" | ".false." | "f", Kind::Switch) => Value::Int(0),
+                ("on" | "yes" | "true" | ".true." | "t" | ".t.", Kind::Switch) => Value::Int(1),
+                ("off" | "no" | "false" | ".false." | "f" | ".f.", Kind::Switch) => Value::Int(0),
                 (text, _) => Value::Real(parse_real(name, text)?),
             },
             (Value::List(values), Kind::Real(..) | Kind::Int(..) | Kind::Switch) if values.len() == 1 => {

@@ -56,7 +56,7 @@ impl std::fmt::Display for Value {
 
 /// A name or a value without its padding and quotes, in lower case.
 pub fn tidy(text: &str) -> String {
-    let is_padding = |c: char| c.is_whitespace() || c == '\u{feff}';
+    let is_padding = |c: char| c.is_whitespace() || c == '\u{feff}' || c == '\0';
     let text = text.trim_matches(is_padding);
     let unquoted = ['\'', '"'].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
     unquoted.unwrap_or(text).trim_matches(is_padding).to_lowercase()
@@ -95,6 +95,9 @@ pub fn parse_real(name: &str, text: &str) -> Result<f64> {
     match number.parse::<f64>() {
         Ok(value) if value.is_infinite() && !text.contains("inf") => {
             refuse!(Option, "option '{name}': {} is too large for a double", quoted(text))
+        }
+        Ok(0.0) if number.chars().take_while(|&c| c != 'e').any(|c| matches!(c, '1'..='9')) => {
+            refuse!(Option, "option '{name}': {} is too small for a double", quoted(text))
         }
         Ok(value) => Ok(value),
         Err(_) if number.replace(',', ".").parse::<f64>().is_ok() => {
