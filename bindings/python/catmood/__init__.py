@@ -1,0 +1,45 @@
+"""High-order CAT-MOOD schemes for hyperbolic conservation laws.
+
+Start with `Solver`. Arrays are indexed by component, then x, y and z, and may have any layout in memory.
+"""
+
+from ._errors import (
+    ArgumentError,
+    BreakdownError,
+    BusyError,
+    CallbackError,
+    CancelledError,
+    Error,
+    InternalError,
+    NotReadyError,
+    OptionError,
+    OutOfMemoryError,
+    StateError,
+    TimeStepError,
+)
+from ._library import library as _library
+from ._riemann import exact_riemann
+from ._rows import RowFluxes, RowPass
+from ._solver import Flag, Solver
+
+__version__: str = _library.catmood_version().decode()
+
+__all__ = [
+    "ArgumentError",
+    "BreakdownError",
+    "BusyError",
+    "CallbackError",
+    "CancelledError",
+    "Error",
+    "Flag",
+    "InternalError",
+    "NotReadyError",
+    "OptionError",
+    "OutOfMemoryError",
+    "RowFluxes",
+    "RowPass",
+    "Solver",
+    "StateError",
+    "TimeStepError",
+    "exact_riemann",
+]

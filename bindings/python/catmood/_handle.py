@@ -1,0 +1,178 @@
+"""A solver's life and its options."""
+
+import itertools
+import numbers
+import threading
+import weakref
+from collections.abc import Callable, Sequence
+from ctypes import c_char_p, c_double, c_int, c_int64, c_void_p, create_string_buffer
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arguments import counts, reals, spread, text
+from ._errors import ArgumentError, OptionError
+from ._failures import Failures
+from ._library import check, library
+
+_Self = TypeVar("_Self", bound="Handle")
+_LONGEST_TEXT, _LONGEST_LIST = 2048, 64
+
+
+class Type(IntEnum):
+    REAL = 0
+    INT = 1
+    TEXT = 2
+    REALS = 3
+
+
+class _Pointer:
+    """Owns a `catmood_solver`. A running call holds it, so closing never frees it under that call."""
+
+    def __init__(self, solver: c_void_p) -> None:
+        self._as_parameter_ = solver
+        weakref.finalize(self, library.catmood_destroy, solver).atexit = False
+
+
+@dataclass
+class Shape:
+    """What callbacks need to know of their solver, which they may not ask, and must not keep alive."""
+
+    cells: tuple[int, ...]
+    components: int = 0
+
+
+class Handle:
+    # With slots, `solver.gamma = 2` is an error and not a choice that is silently ignored.
+    __slots__ = ("__weakref__", "_attaching", "_callbacks", "_equation", "_failures", "_pointer", "_shape")
+
+    def __init__(
+        self,
+        equation: str,
+        cells: int | Sequence[int],
+        lower: ArrayLike,
+        upper: ArrayLike,
+        **options: ArrayLike,
+    ) -> None:
+        """Makes a solver on a uniform grid in one to three dimensions.
+
+        equation: "advection", "burgers", "euler", "shallow_water" or "custom".
+        cells: their number along each axis.
+        lower, upper: the bounds of each axis, or one number for all.
+        options: as for `set`.
+        """
+        sizes, solver = counts("cells", cells), c_void_p()
+        low, high = spread("lower", lower, sizes.shape).copy(), spread("upper", upper, sizes.shape).copy()
+        check(
+            library.catmood_create(text(equation), sizes.size, sizes.ctypes, low.ctypes, high.ctypes, solver)
+        )
+        self._pointer: _Pointer | None = _Pointer(solver)
+        self._equation, self._shape = equation, Shape(tuple(sizes.tolist()))
+        self._failures = Failures()
+        # The C functions that the library holds, by the name of the function that set them.
+        self._callbacks: dict[str, tuple[object, ...]] = {}
+        self._attaching = threading.RLock()
+        self.set(**options)
+
+    def close(self) -> None:
+        """Frees the solver now. Otherwise that happens when its last reference goes."""
+        self._pointer = None
+
+    def __enter__(self: _Self) -> _Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a solver cannot be copied or pickled: save its options(writable=True) and get_state()"
+        )
+
+    def __repr__(self) -> str:
+        return f"<catmood.Solver {self._equation!r}, cells {self.cells}{'' if self._pointer else ', closed'}>"
+
+    @property
+    def cells(self) -> tuple[int, ...]:
+        """The number of cells along each axis."""
+        return self._shape.cells
+
+    @property
+    def components(self) -> int:
+        """The number of components of the state."""
+        return self._shape.components
+
+    def set(self, **options: ArrayLike) -> None:
+        """Sets options to numbers, words or lists: `set(order=4, boundary="periodic")`.
+
+        `options()` shows them all, and docs/options.md describes them. If one is refused, those before it
+        stand.
+        """
+        try:
+            for name, value in options.items():
+                self._set(name, value)
+        finally:
+            self._shape.components = self.get("components")
+
+    def get(self, name: str) -> Any:
+        """The value in force of an option: a float, an int, a str, or a tuple of floats."""
+        solver, key = self._solver, text(name)
+        match _describe(name)[0]:
+            case Type.REAL:
+                check(library.catmood_get_real(solver, key, real := c_double()))
+                return real.value
+            case Type.INT:
+                check(library.catmood_get_int(solver, key, integer := c_int64()))
+                return integer.value
+            case Type.REALS:
+                values, found = (c_double * _LONGEST_LIST)(), c_int64()
+                check(library.catmood_get_reals(solver, key, values, len(values), found))
+                return tuple(values[: found.value])
+            case _:
+                word = create_string_buffer(_LONGEST_TEXT)
+                check(library.catmood_get_text(solver, key, word, len(word)))
+                return word.value.decode()
+
+    def options(self, *, writable: bool = False) -> dict[str, Any]:
+        """Every option of this equation with its value, or only those that `set` takes."""
+        names, name = [], c_char_p()
+        for index in itertools.count():
+            check(library.catmood_option_name(self._solver, index, name))
+            if name.value is None:
+                break
+            names.append(name.value.decode())
+        return {name: self.get(name) for name in names if not writable or _describe(name)[1]}
+
+    @property
+    def _solver(self) -> _Pointer:
+        if self._pointer is None:
+            raise ArgumentError("the solver is closed")
+        return self._pointer
+
+    def _call(self, function: Callable[..., int], *arguments: object) -> None:
+        """Calls a function of the library that takes the solver first, and may run its callbacks."""
+        if self._callbacks:
+            self._failures.call(function, self._solver, *arguments)
+        else:
+            check(function(self._solver, *arguments))
+
+    def _set(self, name: str, value: ArrayLike) -> None:
+        if isinstance(value, str):
+            self._call(library.catmood_set_text, text(name), text(value))
+        elif isinstance(value, numbers.Integral) and abs(int(value)) < 2**63:
+            self._call(library.catmood_set_int, text(name), int(value))
+        elif isinstance(value, numbers.Real):
+            self._call(library.catmood_set_real, text(name), float(value))
+        else:
+            values = np.ravel(reals(f"option '{name}'", value, OptionError)).copy()
+            self._call(library.catmood_set_reals, text(name), values.ctypes, values.size)
+
+
+def _describe(name: str) -> tuple[int, bool]:
+    """An option's type, and whether it can be set."""
+    kind, writable = c_int(), c_int()
+    check(library.catmood_option_type(text(name), kind, writable))
+    return kind.value, bool(writable.value)

@@ -1,0 +1,147 @@
+"""The solver's state, and its steps."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from ctypes import c_double
+from enum import IntFlag
+
+import numpy as np
+
+from ._arguments import Components, Integers, Reals, components, strided, whole, written
+from ._callbacks import Callbacks, require_callable
+from ._failures import in_main_thread
+from ._library import MonitorFn, library
+from ._rows import Rows
+
+
+class Flag(IntFlag):
+    """The bits of a cell's flags: the detectors that fired in it."""
+
+    CAD = 1
+    """The candidate was not finite."""
+    PAD = 2
+    """The candidate was not physically admissible, or broke a bound."""
+    NAD = 4
+    """The candidate made a new extremum."""
+    ROUGH = 8
+    """The old state held a rough wave."""
+
+
+class Solver(Rows, Callbacks):
+    """A conservation law on a uniform grid, with its options, its state and its time.
+
+    >>> solver = Solver("burgers", 100, 0, 1, boundary="periodic")
+    >>> solver.set_state(np.sin(2 * np.pi * solver.centres()))
+    >>> solver.advance(0.25)
+    >>> solver.time, solver.get_state().shape
+    (0.25, (1, 100))
+
+    A call that raises leaves the solver as its last whole step left it. Calls release the GIL, so threads
+    can each run a solver of their own.
+    """
+
+    __slots__ = ()
+
+    @property
+    def time(self) -> float:
+        """The time of the state. `set(time=...)` changes it."""
+        return float(self.get("time"))
+
+    @property
+    def steps(self) -> int:
+        """The number of steps taken."""
+        return int(self.get("steps"))
+
+    def centres(self, axis: int = 0) -> Reals:
+        """The coordinates of the cell centres along one axis."""
+        centres = np.empty(max(self.cells))
+        self._call(library.catmood_get_centres, whole("axis", axis), centres.ctypes, centres.size)
+        return centres[: self.cells[axis]]
+
+    def mesh(self) -> tuple[Reals, ...]:
+        """The coordinates of every cell's centre, as one array of shape `cells` for each axis."""
+        return tuple(np.meshgrid(*map(self.centres, range(len(self.cells))), indexing="ij"))
+
+    def set_state(self, values: Components, *, primitive: bool = False) -> None:
+        """Copies in the state: point values at the cell centres. It leaves the time alone.
+
+        values: an array of shape (components, *cells), or a list with an array or a number for each
+            component. A single component needs no axis of its own.
+        primitive: whether they are density or depth, velocities, pressure and mass fractions, in place of
+            the conserved variables. Set gamma first.
+        """
+        state = components("the state", values, (self.components, *self.cells))
+        self._call(library.catmood_set_state, bool(primitive), *strided(state))
+
+    def get_state(self, *, primitive: bool = False, out: Reals | None = None) -> Reals:
+        """Copies out the state, into a new array of shape (components, *cells) or into `out`."""
+        shape = (self.components, *self.cells)
+        state = np.empty(shape) if out is None else out
+        with written("out", state, shape) as target:
+            self._call(library.catmood_get_state, bool(primitive), *target)
+        return state
+
+    def step(self, dt_max: float = math.inf) -> float:
+        """Takes one step, as long as the options allow and at most dt_max, and returns its length."""
+        self._call(library.catmood_step, float(dt_max), taken := c_double())
+        return taken.value
+
+    def advance(
+        self,
+        t_end: float,
+        *,
+        monitor: Callable[[float, float, int], object] | None = None,
+        progress: bool = False,
+    ) -> None:
+        """Steps until the time is exactly t_end. Ctrl-C stops it after a whole step, and it can go on later.
+
+        monitor(time, dt, steps) is called after each step. If it returns a true value, the run stops there
+            with `CancelledError`. It may not call the solver.
+        progress: whether to show a progress bar, which needs the package tqdm.
+        """
+        if monitor is not None:
+            require_callable(monitor=monitor)
+        t_end, caught = float(t_end), self._failures.caught
+        if not (monitor or progress or in_main_thread()):
+            # No signal is handled here, so nothing is gained by waiting for the GIL at every step.
+            return self._call(library.catmood_advance, t_end)
+        with _progress_bar(self.time, t_end) if progress else nullcontext() as show:
+
+            def after_step(time: float, dt: float, steps: int) -> object:
+                if show:
+                    show(time)
+                return caught or (monitor and monitor(time, dt, steps))
+
+            self._attach(library.catmood_set_monitor, (), (MonitorFn, after_step))
+            try:
+                return self._call(library.catmood_advance, t_end)
+            finally:
+                if self._pointer:
+                    self._detach(library.catmood_set_monitor, MonitorFn())
+
+    def flags(self) -> Integers:
+        """The `Flag` bits of the detectors that fired in each cell during the last step."""
+        return self._per_cell(library.catmood_get_flags)
+
+    def orders(self) -> Integers:
+        """The order of the rung that each cell ended the last step on."""
+        return self._per_cell(library.catmood_get_orders)
+
+    def _per_cell(self, getter: Callable[..., int]) -> Integers:
+        values = np.empty(self.cells, np.int32, order="F")
+        self._call(getter, values.ctypes, values.size)
+        return values
+
+
+@contextmanager
+def _progress_bar(start: float, end: float) -> Iterator[Callable[[float], object]]:
+    """Gives a function that moves the bar to a time."""
+    try:
+        from tqdm.auto import tqdm
+    except ImportError:
+        raise ImportError("a progress bar needs the package tqdm: pip install tqdm", name="tqdm") from None
+
+    layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    with tqdm(total=1, initial=int(start == end), bar_format=layout) as bar:
+        yield lambda time: bar.update((time - start) / (end - start) - bar.n)
