@@ -5,7 +5,10 @@ LINTS += rust
 lint-rust.probe = $(CARGO) fmt --version && $(CARGO) clippy --version
 lint-rust.hint = rustup component add rustfmt clippy
 
-.PHONY: test-rust lint-rust header
+.PHONY: build-rust-tests test-rust lint-rust header
+
+build-rust-tests: lib
+	$(CARGO) test --release --target-dir $(CARGO_TARGET_DIR) --no-run
 
 test-rust:
 	$(CARGO) test --release --target-dir $(CARGO_TARGET_DIR)
