@@ -42,7 +42,7 @@ LINK_CATMOOD = -L$(BUILD)/lib -Wl,-rpath,$(abspath $(BUILD)/lib) -lcatmood -lm
 .DEFAULT_GOAL := lib
 .PHONY: lib clean
 
-lib: $(SHARED)
+lib: $(SHARED) $(STATIC)
 
 # The library is renamed into place, so that a running program or a second make never sees half of it.
 $(SHARED): Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
@@ -51,6 +51,9 @@ $(SHARED): Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
 	@cp $(CARGO_TARGET_DIR)/release/$(SHARED_NAME) $@.$$$$ && mv -f $@.$$$$ $(@D)/$(SHARED_FILE)
 	@for link in $(SHARED_LINKS); do ln -sf $(SHARED_FILE) $(@D)/$$link; done
 	@$(if $(IMPORT_LIBRARY),cp $(CARGO_TARGET_DIR)/release/$(IMPORT_LIBRARY) $(@D))
+
+$(STATIC): $(SHARED) packaging/seal-archive.sh
+	@CC='$(CC)' AR='$(AR)' packaging/seal-archive.sh $(CARGO_TARGET_DIR)/release/$(@F) $@
 
 clean:
 	rm -rf $(BUILD)

@@ -1,4 +1,5 @@
-//! Writes the C header into `OUT_DIR`. A test compares it with `include/catmood.h`.
+//! Gives the shared library its versioned name, and writes the C header into `OUT_DIR`.
+//! A test compares that with `include/catmood.h`.
 
 use cbindgen::{Builder, Config, DocumentationStyle, Language, Style};
 use std::{env, path::Path};
@@ -14,7 +15,36 @@ const PREAMBLE: &str = "\
 
 fn main() {
     println!("cargo::rerun-if-changed=src/ffi");
-    let version = |part: &str| env::var(format!("CARGO_PKG_VERSION{part}")).expect("cargo sets the version");
+    write_header();
+    // Cargo also passes the name on to the shared libraries of the crates that depend on this one.
+    if option_env!("CARGO_PRIMARY_PACKAGE").is_some() {
+        name_shared_library();
+    }
+}
+
+fn from_cargo(name: &str) -> String {
+    env::var(name).unwrap_or_else(|_| panic!("cargo sets {name}"))
+}
+
+fn version(part: &str) -> String {
+    from_cargo(&format!("CARGO_PKG_VERSION{part}"))
+}
+
+/// Sets the name by which programs look for the library when they start.
+fn name_shared_library() {
+    let major = version("_MAJOR");
+    let option = if from_cargo("CARGO_CFG_TARGET_VENDOR") == "apple" {
+        let (minor, patch) = (version("_MINOR"), version("_PATCH"));
+        format!("-install_name,@rpath/libcatmood.{major}.dylib,-current_version,{major}.{minor}.{patch}")
+    } else if env::var_os("CARGO_CFG_UNIX").is_some() {
+        format!("-soname,libcatmood.so.{major}")
+    } else {
+        return;
+    };
+    println!("cargo::rustc-link-arg-cdylib=-Wl,{option}");
+}
+
+fn write_header() {
     let mut macros = format!("\n#define CATMOOD_VERSION \"{}\"", version(""));
     for part in ["_MAJOR", "_MINOR", "_PATCH"] {
         macros += &format!("\n#define CATMOOD_VERSION{part} {}", version(part));
@@ -38,5 +68,5 @@ fn main() {
 
     let header =
         Builder::new().with_config(config).with_src("src/ffi/mod.rs").generate().expect("src/ffi parses");
-    header.write_to_file(Path::new(&env::var("OUT_DIR").expect("cargo sets OUT_DIR")).join("catmood.h"));
+    header.write_to_file(Path::new(&from_cargo("OUT_DIR")).join("catmood.h"));
 }
