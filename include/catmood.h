@@ -248,6 +248,12 @@ const char *catmood_version(void);
 const char *catmood_last_error(void);
 
 /**
+ * Makes message this thread's last error, and returns status, which may be any catmood_status but
+ * CATMOOD_OK. It lets a binding or a wrapper report its own refusals as the library does.
+ */
+int catmood_fail(int status, const char *message);
+
+/**
  * Makes a solver with default options. The caller owns it, and frees it with catmood_destroy.
  *
  * equation: "advection", "burgers", "euler", "shallow_water" or "custom".

@@ -1,5 +1,7 @@
 //! What a refused or failed call returns.
 
+use std::borrow::Cow;
+
 /// The result of a call that can be refused.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -8,7 +10,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 #[error("{message}")]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    message: Cow<'static, str>,
 }
 
 /// Why a call did not succeed. The discriminants are the statuses of the C API.
@@ -51,14 +53,24 @@ impl ErrorKind {
 }
 
 impl Error {
+    /// The one error that can be made with no memory at all.
+    pub(crate) const HEAP_IS_FULL: Self = Self {
+        kind: ErrorKind::Memory,
+        message: Cow::Borrowed("out of memory: too little is left for this call"),
+    };
+
     /// An error of the given kind. Callbacks make theirs with [`ErrorKind::Callback`].
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: Cow::Owned(message.into()) }
     }
 
     /// Why the call did not succeed.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    pub(crate) fn message(&self) -> &str {
+        &self.message
     }
 }
 

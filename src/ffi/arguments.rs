@@ -38,7 +38,8 @@ pub unsafe fn values<'a, T>(name: &str, pointer: *const T, len: usize) -> Result
 
 pub unsafe fn values_mut<'a, T>(name: &str, pointer: *mut T, len: usize) -> Result<&'a mut [T]> {
     let pointer = start_of(name, pointer, len)?;
-    // SAFETY: as for `values`; the caller's outputs do not overlap.
+    // SAFETY: the caller's pointer is valid for `len` values, which no other argument overlaps, and
+    // `start_of` has checked the rest.
     Ok(unsafe { std::slice::from_raw_parts_mut(pointer, len) })
 }
 
@@ -134,7 +135,8 @@ impl Strided {
     }
 
     pub unsafe fn view_mut<'a, D: Dimension>(self, shape: D) -> Result<ArrayViewMut<'a, f64, D>> {
-        // SAFETY: as for `view`, and `layout` has checked that no two elements share a double.
+        // SAFETY: the caller's buffer is valid for `len` doubles, which no other argument overlaps; `layout`
+        // keeps every element inside it, and has checked that no two share a double.
         unsafe { Ok(ArrayViewMut::from_shape_ptr(self.layout(shape, true)?, self.data)) }
     }
 

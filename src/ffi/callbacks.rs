@@ -81,7 +81,7 @@ pub(super) struct UserData(pub *mut c_void);
 // SAFETY: it reaches a callback on another thread only if the caller has declared that safe, or has moved
 // the solver to that thread.
 unsafe impl Send for UserData {}
-// SAFETY: as for `Send`.
+// SAFETY: callbacks run at the same time only if the caller has declared them thread-safe.
 unsafe impl Sync for UserData {}
 
 impl UserData {
@@ -147,7 +147,7 @@ pub unsafe extern "C" fn catmood_set_admissible(
     user_data: *mut c_void,
 ) -> c_int {
     let user = UserData(user_data);
-    // SAFETY: as for `catmood_set_flux`.
+    // SAFETY: the handle is NULL or live, and the callback gets batches of the documented layout and size.
     unsafe {
         changing(solver, |solver| match admissible {
             None => solver.clear_admissible(),
@@ -170,7 +170,7 @@ pub unsafe extern "C" fn catmood_set_watch(
     user_data: *mut c_void,
 ) -> c_int {
     let user = UserData(user_data);
-    // SAFETY: as for `catmood_set_flux`.
+    // SAFETY: the handle is NULL or live, and the callback gets batches of the documented layout and size.
     unsafe {
         changing(solver, |solver| match watch {
             None => solver.clear_watch(),
@@ -191,7 +191,7 @@ pub unsafe extern "C" fn catmood_set_source(
     user_data: *mut c_void,
 ) -> c_int {
     let user = UserData(user_data);
-    // SAFETY: as for `catmood_set_flux`.
+    // SAFETY: the handle is NULL or live, and the callback gets batches of the documented layout and size.
     unsafe {
         changing(solver, |solver| match source {
             None => solver.clear_source(),
@@ -212,7 +212,7 @@ pub unsafe extern "C" fn catmood_set_boundary(
     user_data: *mut c_void,
 ) -> c_int {
     let user = UserData(user_data);
-    // SAFETY: as for `catmood_set_flux`.
+    // SAFETY: the handle is NULL or live, and the callback gets batches of the documented layout and size.
     unsafe {
         changing(solver, |solver| match boundary {
             None => solver.clear_boundary(),

@@ -5,7 +5,7 @@
 //! its steps for component and cell, as in the BLAS, and is trusted to be long enough.
 
 use super::arguments::{count, decode, output, values, values_mut};
-use super::guard::{catmood_solver, entry, last_error, reading, unless_heap_is_full};
+use super::guard::{allocating, catmood_solver, last_error, reading};
 use super::options::set;
 use super::{
     catmood_destroy, catmood_detect, catmood_fluxes, catmood_limit, catmood_pass, catmood_stable_dt,
@@ -38,7 +38,7 @@ unsafe fn string<'a>(name: &str, text: *const u8, len: c_int) -> Result<Cow<'a, 
 fn along(axis: Int, status: &mut i32, call: impl FnOnce(c_int) -> c_int) {
     *status = match *axis {
         1..=3 => call(*axis - 1),
-        _ => entry(|| refuse!(Argument, "the axis must be 1, 2 or 3, not {axis}")),
+        _ => allocating(|| refuse!(Argument, "the axis must be 1, 2 or 3, not {axis}")),
     };
 }
 
@@ -50,13 +50,12 @@ pub unsafe extern "C" fn catmood_f77_create_(
     len: c_int,
 ) {
     // SAFETY: Fortran passes valid references.
-    let create = || unsafe {
+    *status = allocating(|| unsafe {
         let (handle, equation) = (output("handle", handle)?, string("equation", equation, len)?.parse()?);
         *handle =
             catmood_solver::new(Solver::new(equation, &[1], &[0.0], &[1.0])?).expose_provenance() as i64;
         Ok(())
-    };
-    *status = unless_heap_is_full(|| entry(create));
+    });
 }
 
 #[unsafe(no_mangle)]

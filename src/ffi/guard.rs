@@ -2,7 +2,7 @@
 
 use super::arguments::non_null;
 use crate::error::{Error, ErrorKind, Result, refuse};
-use crate::simd::in_default_environment;
+use crate::simd::{check_headroom, in_default_environment};
 use crate::solver::{Solver, THREAD_NAME};
 use std::cell::Cell;
 use std::ffi::{c_char, c_int};
@@ -10,7 +10,8 @@ use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{OnceLock, RwLock, TryLockError, TryLockResult};
 
-const MESSAGE_BYTES: usize = 512;
+/// cbindgen:ignore
+pub const MESSAGE_BYTES: usize = 512;
 
 // Neither has a destructor, which would outlive an unloaded library.
 thread_local! {
@@ -59,27 +60,32 @@ pub fn entry(body: impl FnOnce() -> Result<()>) -> c_int {
             ))
         });
         IN_CALL.set(outer);
-        result.map_or_else(|error| remember(error.kind(), &error.to_string()), |()| 0)
+        result.map_or_else(|error| remember(&error), |()| 0)
     })
 }
 
-/// Runs an entry that may need memory, unless there is too little left even to read a name or word a refusal.
-pub fn unless_heap_is_full(entry: impl FnOnce() -> c_int) -> c_int {
-    let has_room = std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(1 << 20).is_ok();
-    if has_room { entry() } else { remember(ErrorKind::Memory, "out of memory: less than 1 MiB is left") }
+/// An entry that makes small allocations, which Rust cannot survive the refusal of.
+pub fn allocating(body: impl FnOnce() -> Result<()>) -> c_int {
+    entry(|| check_headroom().and_then(|()| body()))
 }
 
 /// An entry that reads a solver.
 pub unsafe fn reading(handle: *const catmood_solver, body: impl FnOnce(&Solver) -> Result<()>) -> c_int {
-    entry(|| {
+    allocating(|| {
         // SAFETY: a handle that is not NULL is live.
         let handle = unsafe { non_null("solver", handle.cast_mut())?.as_ref() };
         body(&*unless_busy(handle.solver.try_read())?)
     })
 }
 
-/// An entry that may change a solver, and run its callbacks.
+/// An entry that changes a solver.
 pub unsafe fn changing(handle: *mut catmood_solver, body: impl FnOnce(&mut Solver) -> Result<()>) -> c_int {
+    // SAFETY: the handle is NULL or live, as the caller has promised.
+    unsafe { computing(handle, |solver| check_headroom().and_then(|()| body(solver))) }
+}
+
+/// An entry that a host calls in its inner loop: it may change a solver, and allocates nothing of its own.
+pub unsafe fn computing(handle: *mut catmood_solver, body: impl FnOnce(&mut Solver) -> Result<()>) -> c_int {
     entry(|| {
         // SAFETY: a handle that is not NULL is live.
         let shared = unsafe { non_null("solver", handle)?.as_ref() };
@@ -106,12 +112,13 @@ fn unless_busy<Guard>(attempt: TryLockResult<Guard>) -> Result<Guard> {
     }
 }
 
-fn remember(kind: ErrorKind, message: &str) -> c_int {
-    let mut bytes = [0; MESSAGE_BYTES];
+/// Keeps as much of the message as fits, and returns the status.
+fn remember(error: &Error) -> c_int {
+    let (message, mut bytes) = (error.message(), [0; MESSAGE_BYTES]);
     let len = (0..MESSAGE_BYTES).rfind(|&len| message.is_char_boundary(len)).unwrap_or(0);
     bytes[..len].copy_from_slice(&message.as_bytes()[..len]);
     LAST_ERROR.set(bytes);
-    kind as c_int
+    error.kind() as c_int
 }
 
 pub fn last_error() -> *const c_char {

@@ -1,10 +1,10 @@
 //! Versions, errors, and the life of a solver.
 
-use super::arguments::{counts, output, text, values};
-use super::guard::{catmood_solver, entry, last_error, unless_heap_is_full};
-use crate::error::refuse;
+use super::arguments::{counts, non_null, output, text, values};
+use super::guard::{MESSAGE_BYTES, allocating, catmood_solver, entry, last_error};
+use crate::error::{Error, ErrorKind, refuse};
 use crate::solver::Solver;
-use std::ffi::{c_char, c_int};
+use std::ffi::{CStr, c_char, c_int};
 
 /// The version of the library that is loaded, such as "1.2.3". CATMOOD_VERSION is that of the header.
 #[unsafe(no_mangle)]
@@ -17,6 +17,22 @@ pub extern "C" fn catmood_version() -> *const c_char {
 #[unsafe(no_mangle)]
 pub extern "C" fn catmood_last_error() -> *const c_char {
     last_error()
+}
+
+/// Makes message this thread's last error, and returns status, which may be any catmood_status but
+/// CATMOOD_OK. It lets a binding or a wrapper report its own refusals as the library does.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_fail(status: c_int, message: *const c_char) -> c_int {
+    allocating(|| {
+        let kind = ErrorKind::from_status(status);
+        if kind as c_int != status {
+            refuse!(Argument, "status must be a catmood_status other than CATMOOD_OK, not {status}");
+        }
+        // SAFETY: the caller's string ends with a NUL. It may be the last error itself, which is written
+        // only after this copy.
+        let message = unsafe { CStr::from_ptr(non_null("message", message.cast_mut())?.as_ptr()) }.to_bytes();
+        Err(Error::new(kind, String::from_utf8_lossy(&message[..message.len().min(MESSAGE_BYTES)])))
+    })
 }
 
 /// Makes a solver with default options. The caller owns it, and frees it with catmood_destroy.
@@ -33,15 +49,14 @@ pub unsafe extern "C" fn catmood_create(
     solver: *mut *mut catmood_solver,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid as documented.
-    let create = || unsafe {
+    allocating(|| unsafe {
         let (handle, equation) = (output("solver", solver)?, text("equation", equation)?.parse()?);
         let ndim @ 1..=3 = ndim as usize else { refuse!(Argument, "ndim must be 1, 2 or 3, not {ndim}") };
         let (cells, lower, upper) =
             (counts("cells", cells, ndim)?, values("lower", lower, ndim)?, values("upper", upper, ndim)?);
         *handle = catmood_solver::new(Solver::new(equation, &cells, lower, upper)?);
         Ok(())
-    };
-    unless_heap_is_full(|| entry(create))
+    })
 }
 
 /// Frees a solver and ends its threads. NULL is allowed. From one of the solver's own callbacks, it takes

@@ -2,7 +2,7 @@
 
 use super::arguments::{buffer, count, optional, output, text, values};
 use super::catmood_type::*;
-use super::guard::{catmood_solver, changing, entry, reading, unless_heap_is_full};
+use super::guard::{allocating, catmood_solver, changing, reading};
 use super::residence::stay_loaded;
 use crate::error::{Result, refuse};
 use crate::solver::{Kind, OPTIONS, OptionInfo, Value};
@@ -15,7 +15,7 @@ pub(super) unsafe fn set<'a>(
     arguments: impl FnOnce() -> Result<(Cow<'a, str>, Value)>,
 ) -> c_int {
     // SAFETY: the handle is NULL or live.
-    unless_heap_is_full(|| unsafe {
+    unsafe {
         changing(solver, |solver| {
             let (name, value) = arguments()?;
             if OptionInfo::find(&name)?.name() == "threads" {
@@ -23,7 +23,7 @@ pub(super) unsafe fn set<'a>(
             }
             solver.set(&name, value)
         })
-    })
+    }
 }
 
 /// Sets an option to a number. docs/options.md lists them; names take any letter case and blank padding.
@@ -192,7 +192,7 @@ pub unsafe extern "C" fn catmood_option_name(
         unsafe { output("name", name) }.map(|name| *name = found)
     };
     if solver.is_null() {
-        entry(|| deliver(None))
+        allocating(|| deliver(None))
     } else {
         // SAFETY: a handle that is not NULL is live.
         unsafe { reading(solver, |solver| deliver(Some(solver.equation()))) }
@@ -207,7 +207,7 @@ pub unsafe extern "C" fn catmood_option_type(
     writable: *mut c_int,
 ) -> c_int {
     // SAFETY: each pointer is NULL or valid as documented.
-    entry(|| unsafe {
+    allocating(|| unsafe {
         let option = OptionInfo::find(&text("name", name)?)?;
         let (kind, writable) = (optional("kind", kind, 1)?, optional("writable", writable, 1)?);
         kind.fill(match option.kind {

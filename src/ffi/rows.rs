@@ -1,7 +1,7 @@
 //! The entry points for a host's own arrays.
 
 use super::arguments::{Strided, count, optional, output, values_mut};
-use super::guard::{catmood_solver, changing};
+use super::guard::{catmood_solver, computing};
 use crate::error::{Result, refuse};
 use crate::solver::{Row, RowMarks, Solver, Start};
 use ndarray::{ArrayViewMut2, Ix2};
@@ -91,7 +91,7 @@ pub unsafe extern "C" fn catmood_fluxes(
     let flux = Strided::new("flux", flux, flux_len, flux_strides);
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
-        changing(solver, |solver| {
+        computing(solver, |solver| {
             row.run(solver, flux, [flags, orders], false, |solver, row, flux| solver.fluxes(row, dt, flux))
                 .map(drop)
         })
@@ -123,7 +123,7 @@ pub unsafe extern "C" fn catmood_limit(
     let flux = Strided::new("flux", flux, flux_len, flux_strides);
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
-        changing(solver, |solver| {
+        computing(solver, |solver| {
             row.run(solver, flux, [flags, orders], false, |solver, row, flux| solver.limit(row, dt, flux))
                 .map(drop)
         })
@@ -162,7 +162,7 @@ pub unsafe extern "C" fn catmood_pass(
     let flux = Strided::new("flux", flux, flux_len, flux_strides);
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
-        changing(solver, |solver| {
+        computing(solver, |solver| {
             let Some(&start) = [Start::Cat, Start::Host, Start::Continue].get(start as usize) else {
                 refuse!(Argument, "start must be a catmood_start, 0 to 2, not {start}");
             };
@@ -203,7 +203,7 @@ pub unsafe extern "C" fn catmood_detect(
     let candidate = Strided::new("candidate", candidate, candidate_len, candidate_strides);
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
-        changing(solver, |solver| {
+        computing(solver, |solver| {
             let (row, flags) = (row.row(solver)?, values_mut("flags", flags, row.cells()?)?);
             let marks = solver.detect(row, candidate.view(row.state.raw_dim())?)?;
             flags.iter_mut().zip(marks.flags).for_each(|(flags, &fired)| *flags = fired.into());
@@ -229,7 +229,7 @@ pub unsafe extern "C" fn catmood_stable_dt(
         HostRow { axis, cells, ghosts, dx, state: Strided::new("state", state, state_len, state_strides) };
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
-        changing(solver, |solver| {
+        computing(solver, |solver| {
             let dt = output("dt", dt)?;
             solver.stable_dt(row.row(solver)?).map(|stable| *dt = stable)
         })

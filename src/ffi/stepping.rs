@@ -1,7 +1,7 @@
 //! Steps, and what they did.
 
 use super::arguments::{deliver, optional};
-use super::guard::{catmood_solver, changing, reading};
+use super::guard::{catmood_solver, computing, reading};
 use std::ffi::c_int;
 
 /// Takes one step, as long as the options allow and at most dt_max, which may be infinite. dt_taken, which
@@ -10,7 +10,7 @@ use std::ffi::c_int;
 pub unsafe extern "C" fn catmood_step(solver: *mut catmood_solver, dt_max: f64, dt_taken: *mut f64) -> c_int {
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
-        changing(solver, |solver| {
+        computing(solver, |solver| {
             let taken = optional("dt_taken", dt_taken, 1)?;
             solver.step(dt_max).map(|dt| taken.fill(dt))
         })
@@ -21,7 +21,7 @@ pub unsafe extern "C" fn catmood_step(solver: *mut catmood_solver, dt_max: f64, 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn catmood_advance(solver: *mut catmood_solver, t_end: f64) -> c_int {
     // SAFETY: the handle is NULL or live.
-    unsafe { changing(solver, |solver| solver.advance(t_end)) }
+    unsafe { computing(solver, |solver| solver.advance(t_end)) }
 }
 
 /// Writes the catmood_flag bits of the detectors that fired in each cell during the last step, x fastest,

@@ -1,12 +1,17 @@
 //! Memory that is aligned for vectors, and refused with an error when there is none.
 
 use super::WIDEST;
-use crate::error::{Result, refuse};
+use crate::error::{Error, Result, refuse};
 use std::ops::{Deref, DerefMut};
+
+/// Room for all the small allocations of one call, which Rust cannot survive the refusal of.
+const HEADROOM: usize = 1 << 20;
 
 /// `len` zeros. The system maps their pages at first use, so this is quick at any size.
 pub fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
-    match bytemuck::try_zeroed_vec(len) {
+    let zeros = bytemuck::try_zeroed_vec(len);
+    check_headroom()?;
+    match zeros {
         Ok(zeros) => Ok(zeros),
         Err(()) => {
             refuse!(Memory, "out of memory: {} bytes were refused", len.saturating_mul(size_of::<T>()))
@@ -17,16 +22,26 @@ pub fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
 /// Asks for `bytes` in one piece, and gives them back.
 ///
 /// A system that overcommits grants several arrays that cannot fit together, and kills the process
-/// when they fill; it does refuse one piece that is larger than the machine. The headroom is for the
-/// small allocations that Rust cannot survive the refusal of.
+/// when they fill; it does refuse one piece that is larger than the machine.
 pub fn check_room(bytes: usize) -> Result<()> {
-    const HEADROOM: usize = 4 << 20;
-    let mut piece = Vec::<u8>::new();
-    if piece.try_reserve_exact(bytes.saturating_add(HEADROOM)).is_err() {
+    check_headroom()?;
+    if bytes > 0 && !has_room(bytes.saturating_add(HEADROOM)) {
         refuse!(Memory, "out of memory: the solver needs {} MiB more", bytes.div_ceil(1 << 20));
     }
-    std::hint::black_box(&mut piece);
     Ok(())
+}
+
+/// Refuses to go on when even a small allocation might fail.
+pub fn check_headroom() -> Result<()> {
+    if has_room(HEADROOM) { Ok(()) } else { Err(Error::HEAP_IS_FULL) }
+}
+
+fn has_room(bytes: usize) -> bool {
+    let mut piece = Vec::<u8>::new();
+    let granted = piece.try_reserve_exact(bytes).is_ok();
+    // The compiler may leave out an allocation that is never used.
+    std::hint::black_box(&mut piece);
+    granted
 }
 
 /// Doubles that start on a cache line, with a spare vector after them for loads that overshoot.

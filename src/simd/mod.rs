@@ -6,7 +6,7 @@ mod environment;
 mod lanes;
 mod number;
 
-pub use buffer::{Buffer, check_room, zeroed};
+pub use buffer::{Buffer, check_headroom, check_room, zeroed};
 pub use environment::in_default_environment;
 pub use lanes::{Lanes, Mask};
 pub use number::Number;
