@@ -1,0 +1,50 @@
+"""pip brings the library along. Nothing here uses the network."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+
+OFFLINE = ["--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir", "--disable-pip-version-check"]
+ELSEWHERE = {
+    name: value for name, value in os.environ.items() if name not in ("CATMOOD_LIBRARY", "PYTHONPATH")
+}
+
+
+@pytest.fixture
+def install_and_run_sod(python, documented, tmp_path):
+    def run(requirement, **environment):
+        site = tmp_path / "site"
+        python("-m", "pip", "install", *OFFLINE, "--target", site, requirement, env=ELSEWHERE | environment)
+        report = "print(catmood._library.library._name, catmood.__version__, sep='\\n')"
+        output = python("-c", documented("1") + report, env=ELSEWHERE | {"PYTHONPATH": str(site)})
+        library, version = output.splitlines()
+        assert library.startswith(str(site / "catmood"))
+        assert (site / f"catmood-{version}.dist-info").is_dir()
+        assert (site / "catmood/py.typed").is_file()
+
+    return run
+
+
+def test_a_wheel_installs_without_rust(python, root, tmp_path, install_and_run_sod):
+    python("-m", "pip", "wheel", *OFFLINE, root, env=ELSEWHERE)
+    [wheel] = tmp_path.glob("catmood-*-py3-none-*.whl")
+    assert not wheel.stem.endswith("any")
+    install_and_run_sod(wheel, CARGO="no-such-cargo")
+
+
+def test_a_git_url_installs(root, tmp_path, install_and_run_sod):
+    # A repository of the files as they are now, whether or not they are committed, or in a checkout at all.
+    repository = tmp_path / "catmood.git"
+    subprocess.run(["git", "init", "--quiet", "--bare", repository], check=True)
+    git = ["git", "--git-dir", repository, "--work-tree", root, "-c", "user.name=test", "-c", "user.email="]
+    subprocess.run([*git, "add", "--all"], check=True, cwd=root)
+    subprocess.run([*git, "commit", "--quiet", "--no-gpg-sign", "--no-verify", "-m", "Snapshot"], check=True)
+
+    # Backdating the clone lets cargo reuse the build of these same files in the shared target folder.
+    hook = tmp_path / "template/hooks/post-checkout"
+    hook.parent.mkdir(parents=True)
+    hook.write_text(f"#!{shutil.which('sh')}\nfind . -exec touch -t 200001010000 {{}} +\n")
+    hook.chmod(0o755)
+    install_and_run_sod(f"git+{repository.as_uri()}", GIT_TEMPLATE_DIR=str(tmp_path / "template"))

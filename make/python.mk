@@ -1,0 +1,46 @@
+# The Python binding, its examples and its wheel; and the linters of all Python in the project.
+
+SUITES += python python-examples python-pip pyclaw
+LINTS += python
+
+# Runs from $(BUILD)/python, since PyClaw writes a log wherever it is imported.
+python_has = mkdir -p $(BUILD)/python && cd $(BUILD)/python && $(PYTHON_ANYWHERE) -c 'import $1'
+PYTHON_ANYWHERE = $(if $(findstring /,$(PYTHON)),$(abspath $(PYTHON)),$(PYTHON))
+WITH_CATMOOD = PYTHONPATH=$(CURDIR)/bindings/python CATMOOD_LIBRARY=$(abspath $(SHARED))
+PYTHON_WITH_CATMOOD = $(WITH_CATMOOD) $(PYTHON_ANYWHERE)
+PYTEST = mkdir -p $(BUILD)/python && cd $(BUILD)/python && $(PYTHON_WITH_CATMOOD) -m pytest -q -p no:cacheprovider
+PYTHON_TESTS = $(CURDIR)/bindings/python/tests
+PYCLAW_PACKAGE = clawpack==5.14.0
+
+python.probe = $(call python_has,numpy; import pytest; import tqdm)
+python.hint = pip install numpy pytest tqdm
+python-examples.probe = $(call python_has,matplotlib; import pytest)
+python-examples.hint = pip install matplotlib pytest
+python-pip.probe = git --version && $(call python_has,hatchling; import numpy; import pip; import pytest)
+python-pip.hint = install git, and pip install hatchling numpy pytest
+pyclaw.probe = $(call python_has,clawpack.pyclaw; import pytest)
+pyclaw.hint = install gfortran, and pip install $(PYCLAW_PACKAGE) numpy pytest
+lint-python.probe = $(call python_has,hatchling; import matplotlib; import mypy; import ruff)
+lint-python.hint = pip install hatchling matplotlib mypy ruff
+
+.PHONY: wheel test-python test-python-examples test-python-pip test-pyclaw lint-python
+
+wheel:
+	CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR)) $(PYTHON) -m pip wheel --no-deps --wheel-dir $(BUILD)/wheel .
+
+test-python: $(SHARED)
+	$(PYTEST) --doctest-modules $(CURDIR)/bindings/python/catmood $(PYTHON_TESTS)/binding
+
+test-python-examples: $(SHARED)
+	$(PYTEST) $(PYTHON_TESTS)/test_plot.py
+
+test-python-pip: $(SHARED)
+	export CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR)) && $(PYTEST) $(PYTHON_TESTS)/test_pip.py
+
+test-pyclaw: $(SHARED)
+	$(PYTEST) $(PYTHON_TESTS)/test_pyclaw.py
+
+lint-python:
+	$(PYTHON) -m ruff format --no-cache --check
+	$(PYTHON) -m ruff check --no-cache
+	$(PYTHON) -m mypy --cache-dir $(BUILD)/python/mypy
