@@ -7,7 +7,7 @@ use crate::simd::{Isa, Lanes, Number};
 pub struct Advection {
     velocity: [f64; 3],
     /// The component of `velocity` along the axis.
-    speed: f64,
+    pub speed: f64,
 }
 
 impl Advection {

@@ -43,6 +43,12 @@ impl<'a> Points<'a> {
         &self.data[row * self.stride + point..][..len]
     }
 
+    /// All the storage from the start of a row on.
+    #[inline(always)]
+    pub fn from(self, row: usize) -> &'a [f64] {
+        &self.data[row * self.stride..]
+    }
+
     /// Lanes past the last point hold anything.
     #[inline(always)]
     pub fn load<S: Isa>(self, simd: S, row: usize, point: usize) -> Lanes<S> {
@@ -109,6 +115,15 @@ impl Batch {
         self.resize(points.len);
         for row in 0..rows {
             self.row_mut(row).copy_from_slice(points.row(row));
+        }
+    }
+
+    /// Becomes `rows` rows of `len` points, each `value(row, point)`.
+    #[inline(always)]
+    pub fn fill_with(&mut self, rows: usize, len: usize, value: impl Fn(usize, usize) -> f64) {
+        self.resize(len);
+        for row in 0..rows {
+            self.row_mut(row).iter_mut().enumerate().for_each(|(point, own)| *own = value(row, point));
         }
     }
 

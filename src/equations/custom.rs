@@ -4,7 +4,7 @@
 
 use super::{BATCH, Batch, Physics, Points};
 use crate::error::{Plain, Result, refuse};
-use crate::simd::zeroed;
+use crate::simd::{Number, zeroed};
 use ndarray::{ArrayView2, ArrayViewMut2};
 use std::sync::Arc;
 
@@ -69,12 +69,14 @@ pub struct Caller {
     inputs: [Batch; 2],
     verdicts: Vec<i32>,
     speeds: Batch,
+    fluxes: Batch,
 }
 
 impl Caller {
     pub fn new(custom: Custom) -> Result<Self> {
         let inputs = [Batch::new(custom.components)?, Batch::new(custom.components)?];
-        Ok(Self { custom, inputs, verdicts: zeroed(BATCH)?, speeds: Batch::new(2)? })
+        let fluxes = Batch::new(custom.components)?;
+        Ok(Self { custom, inputs, fluxes, verdicts: zeroed(BATCH)?, speeds: Batch::new(2)? })
     }
 
     /// Leaves the bounds in `self.speeds`.
@@ -140,6 +142,31 @@ impl Physics for Caller {
             return Ok(());
         };
         watched.fill_packed(*count, u.len, |watched| callback(self.inputs[0].pack(components, u), watched))
+    }
+
+    /// A component that may pass through zero, such as a momentum, has the size of what its flux carries.
+    fn watch_old(&mut self, axes: &[usize], u: Points, watched: &mut Batch, sizes: &mut Batch) -> Result<()> {
+        let (components, count) = (self.custom.components, self.custom.watched());
+        self.watch(u, watched)?;
+        check_finite("result of the watch callback", watched.points(), count, u, components)?;
+        sizes.fill_with(count, u.len, |n, i| watched.points().get(n, i).abs());
+        if self.custom.watch.is_some() || components == 1 {
+            return Ok(());
+        }
+        for &axis in axes {
+            self.ask_speeds(axis, u, u)?;
+            let (callback, packed) = (&self.custom.waves()?.0, self.inputs[0].pack(components, u));
+            self.fluxes.fill_packed(components, u.len, |flux| callback(axis, packed, flux))?;
+            for c in 0..components {
+                let speeds = self.speeds.row(0).iter().zip(self.speeds.row(1));
+                for ((size, flux), (slowest, fastest)) in
+                    sizes.row_mut(c).iter_mut().zip(self.fluxes.row(c)).zip(speeds)
+                {
+                    *size = size.max(flux.abs().over_or_zero(fastest.max(-slowest)));
+                }
+            }
+        }
+        Ok(())
     }
 
     fn complaint(&self, state: &[f64]) -> Option<String> {

@@ -41,7 +41,7 @@ impl Euler {
 
     /// The watched quantities that stand for mass fractions, and the interval that holds them.
     pub fn watched_fractions(&self) -> (Range<usize>, [f64; 2]) {
-        (2..self.watched(), [1.0 - 1e-14, 2.0 + 1e-14])
+        (2..2 + self.scalars, [1.0 - 1e-14, 2.0 + 1e-14])
     }
 
     /// Every test of a state goes through this one expression, so that all agree on the sign of p.
@@ -111,20 +111,25 @@ impl Law for Euler {
     }
 
     fn watched(&self) -> usize {
-        2 + self.scalars
+        self.components()
     }
 
-    /// ρ, p, and 1 + Y: the offset gives a vanishing fraction the same tolerance as a large one.
+    /// ρ, p, 1 + Y and v. The offset gives a vanishing fraction the same tolerance as a large one.
     #[inline(always)]
-    fn watch<S: Isa>(&self, u: impl Fn(usize) -> Lanes<S>, mut q: impl FnMut(usize, Lanes<S>)) {
+    fn watch<S: Isa>(&self, u: impl Fn(usize) -> Lanes<S>, mut q: impl FnMut(usize, Lanes<S>, Lanes<S>)) {
         let (density, pressure) = (u(0), self.pressure(&u));
-        q(0, density);
-        q(1, pressure);
+        let sound = (pressure * self.gamma).over(density).sqrt();
+        q(0, density, density);
+        q(1, pressure, pressure);
         for c in self.fractions() {
-            q(c - self.velocities, u(c).over(density) + 1.0);
+            q(c - self.velocities, u(c).over(density) + 1.0, density.splat(1.0));
+        }
+        for c in self.momenta() {
+            q(c + 1 + self.scalars, u(c).over(density), sound);
         }
     }
 
+    #[inline]
     fn to_conserved(&self, state: &mut [f64]) {
         let speed_squared: f64 = state[self.momenta()].iter().map(|v| v * v).sum();
         state[self.energy()] = state[self.energy()] / (self.gamma - 1.0) + 0.5 * state[0] * speed_squared;
@@ -133,6 +138,7 @@ impl Law for Euler {
         }
     }
 
+    #[inline]
     fn to_primitive(&self, state: &mut [f64]) {
         state[self.energy()] = self.pressure(|c| state[c]);
         for c in self.momenta().chain(self.fractions()) {
@@ -140,6 +146,7 @@ impl Law for Euler {
         }
     }
 
+    #[inline]
     fn describe(&self, index: usize, value: f64) -> (&'static str, bool) {
         match index {
             0 => ("density", value > 0.0),

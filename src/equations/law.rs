@@ -33,10 +33,10 @@ pub trait Law: Copy + Send + 'static {
         1
     }
 
-    /// Hands each watched quantity to `q`.
+    /// Hands each watched quantity and its size to `q`.
     #[inline(always)]
-    fn watch<S: Isa>(&self, u: impl Fn(usize) -> Lanes<S>, mut q: impl FnMut(usize, Lanes<S>)) {
-        q(0, u(0));
+    fn watch<S: Isa>(&self, u: impl Fn(usize) -> Lanes<S>, mut q: impl FnMut(usize, Lanes<S>, Lanes<S>)) {
+        q(0, u(0), u(0).abs());
     }
 
     fn to_conserved(&self, _state: &mut [f64]) {}
@@ -46,6 +46,12 @@ pub trait Law: Copy + Send + 'static {
     /// The name of primitive variable `index`, and whether it may take this finite `value`.
     fn describe(&self, _index: usize, _value: f64) -> (&'static str, bool) {
         ("value", true)
+    }
+
+    /// Whether a state in primitive variables is admissible.
+    #[inline]
+    fn allows(&self, primitive: &[f64]) -> bool {
+        primitive.iter().enumerate().all(|(index, &value)| value.is_finite() && self.describe(index, value).1)
     }
 }
 
@@ -96,15 +102,6 @@ impl<S: Isa, L: Law> Physics for OnLanes<S, L> {
         })
     }
 
-    fn speeds(&mut self, axis: usize, states: Points, speeds: &mut Batch) -> Result<()> {
-        let law = self.law.along(axis);
-        map_lanes!(self.simd, states => speeds, |u, put, at| {
-            let [slowest, fastest] = law.speeds(u);
-            put(0, slowest);
-            put(1, fastest);
-        })
-    }
-
     fn top_speed(&mut self, axis: usize, _before: Points, states: Points) -> Result<f64> {
         let (simd, law) = (self.simd, self.law.along(axis));
         Ok(vectorised!(simd, {
@@ -132,7 +129,23 @@ impl<S: Isa, L: Law> Physics for OnLanes<S, L> {
 
     fn watch(&mut self, states: Points, watched: &mut Batch) -> Result<()> {
         let law = self.law;
-        map_lanes!(self.simd, states => watched, |u, put, at| law.watch(u, put))
+        map_lanes!(self.simd, states => watched, |u, put, at| law.watch(u, inlined!(|n, q, _| put(n, q))))
+    }
+
+    fn watch_old(
+        &mut self,
+        _: &[usize],
+        states: Points,
+        watched: &mut Batch,
+        sizes: &mut Batch,
+    ) -> Result<()> {
+        let law = self.law;
+        sizes.resize(states.len);
+        let (sizes, stride) = sizes.storage();
+        map_lanes!(self.simd, states => watched, |u, put, at| law.watch(u, inlined!(|n, q, size: Lanes<S>| {
+            put(n, q);
+            size.store(sizes, n * stride + at);
+        })))
     }
 
     fn to_conserved(&self, state: &mut [f64]) {

@@ -32,11 +32,6 @@ pub trait Physics: Send {
     /// Two rows: bounds on the slowest and the fastest wave between admissible states.
     fn speeds_between(&mut self, axis: usize, left: Points, right: Points, speeds: &mut Batch) -> Result<()>;
 
-    /// Two rows: the slowest and the fastest wave of each admissible state.
-    fn speeds(&mut self, axis: usize, u: Points, speeds: &mut Batch) -> Result<()> {
-        self.speeds_between(axis, u, u, speeds)
-    }
-
     /// The largest magnitude of any wave speed in the states `u`, or hidden between them and `before`.
     fn top_speed(&mut self, axis: usize, before: Points, u: Points) -> Result<f64>;
 
@@ -45,6 +40,10 @@ pub trait Physics: Send {
 
     /// The quantities that the detectors watch. The states may be inadmissible.
     fn watch(&mut self, u: Points, watched: &mut Batch) -> Result<()>;
+
+    /// The same for admissible states, and the size that a change in each is measured against: for a velocity
+    /// that is the speed of sound, so that the detectors depend on neither the units nor the frame.
+    fn watch_old(&mut self, axes: &[usize], u: Points, watched: &mut Batch, sizes: &mut Batch) -> Result<()>;
 
     /// Turns one state from primitive variables to conserved ones.
     fn to_conserved(&self, _state: &mut [f64]) {}

@@ -30,6 +30,32 @@ impl Gas {
     fn mirrored(self) -> Self {
         Self { velocity: -self.velocity, ..self }
     }
+
+    #[inline]
+    pub(crate) fn sound(self, gamma: f64) -> f64 {
+        if self.density == 0.0 { 0.0 } else { (gamma * self.pressure / self.density).sqrt() }
+    }
+
+    /// The solution at x = 0 between two admissible states. Linear acoustics stands in for weak waves.
+    pub(crate) fn on_face(gamma: f64, left: Self, right: Self) -> Self {
+        const WEAK: f64 = 0.02;
+        let waves = [Wave::new(gamma, left), Wave::new(gamma, right.mirrored())];
+        let (pressure, velocity) = acoustic_state(&waves);
+        let Wave { ahead, sound, .. } = waves[usize::from(velocity < 0.0)];
+        let is_weak = |gas: Self| (pressure - gas.pressure).abs() < WEAK * gas.pressure;
+        if !(is_weak(left) && is_weak(right)) || (ahead.velocity - sound).abs() < 2.0 * WEAK * sound {
+            return ExactRiemann::between(waves, 1e-5).sample(0.0);
+        }
+        match ahead.velocity > sound {
+            true if velocity < 0.0 => right,
+            true => left,
+            false => Self {
+                density: ahead.density + (pressure - ahead.pressure) / (sound * sound),
+                velocity,
+                pressure,
+            },
+        }
+    }
 }
 
 /// The exact solution for two states of a perfect gas that meet at x = 0 and t = 0.
@@ -63,7 +89,16 @@ impl ExactRiemann {
             refuse!(Argument, "gamma must be a finite number above 1, not {}", Plain(gamma));
         }
         let (left, right) = (left.into(), right.into());
-        let waves = [Wave::new(gamma, left, "left")?, Wave::new(gamma, right, "right")?.mirrored()];
+        check(left, "left").and(check(right, "right"))?;
+        let solution = Self::between([Wave::new(gamma, left), Wave::new(gamma, right.mirrored())], 1e-14);
+        if !(solution.star_pressure + solution.star_velocity[0] + solution.star_velocity[1]).is_finite() {
+            refuse!(State, "the solution for {left:?} and {right:?} is beyond the range of a double");
+        }
+        Ok(solution)
+    }
+
+    /// Newton's method stops at a relative change of `tolerance`, which leaves an error of its square.
+    fn between(waves: [Wave; 2], tolerance: f64) -> Self {
         let escape = waves.map(|wave| wave.escape_velocity());
         let overlap = escape[0] + escape[1];
         let (star_pressure, star_velocity) = match waves.map(|wave| wave.ahead.density == 0.0) {
@@ -71,14 +106,11 @@ impl ExactRiemann {
             [_, true] => (0.0, [escape[0]; 2]),
             _ if overlap <= 0.0 => (0.0, [escape[0], -escape[1]]),
             _ => {
-                let (pressure, velocity) = star_state(&waves, overlap);
+                let (pressure, velocity) = star_state(&waves, overlap, tolerance);
                 (pressure, [velocity; 2])
             }
         };
-        if !(star_pressure + star_velocity[0] + star_velocity[1]).is_finite() {
-            refuse!(State, "the solution for {left:?} and {right:?} is beyond the range of a double");
-        }
-        Ok(Self { waves, star_pressure, star_velocity })
+        Self { waves, star_pressure, star_velocity }
     }
 
     /// The state on the ray x/t = `speed`.
@@ -94,27 +126,54 @@ impl ExactRiemann {
     }
 }
 
-/// The pressure and the velocity between two waves that leave no vacuum.
-fn star_state([left, right]: &[Wave; 2], overlap: f64) -> (f64, f64) {
-    let gamma = left.gamma;
-    let exponent = (gamma - 1.0) / (2.0 * gamma);
-    let lower = left.ahead.pressure.min(right.ahead.pressure);
-
-    // Two rarefactions have a closed form.
-    let [a, b] = [left, right]
-        .map(|wave| 2.0 * wave.sound / (gamma - 1.0) * (lower / wave.ahead.pressure).powf(exponent));
-    let expansion = overlap / (a + b);
-    if expansion <= 1.0 {
-        return (lower * expansion.powf(1.0 / exponent), left.escape_velocity() - a * expansion);
+fn check(gas: Gas, side: &str) -> Result<()> {
+    let vacuum = gas.density == 0.0 && gas.pressure == 0.0;
+    for (name, value) in [("density", gas.density), ("pressure", gas.pressure)] {
+        if !(vacuum || value > 0.0 && value.is_finite()) {
+            refuse!(State, "{name} {} in the {side} state", Plain(value));
+        }
     }
+    if !gas.velocity.is_finite() {
+        refuse!(State, "velocity {} in the {side} state", gas.velocity);
+    }
+    Ok(())
+}
 
+/// The pressure and the velocity between two waves, by linear acoustics. The pressure is never too high.
+#[inline]
+fn acoustic_state(waves: &[Wave; 2]) -> (f64, f64) {
+    let [(left, z_left), (right, z_right)] = waves.map(|wave| (wave.ahead, wave.ahead.density * wave.sound));
+    let per_sum = 1.0 / (z_left + z_right);
+    let (w_left, w_right) = (z_left * per_sum, z_right * per_sum);
+    let squeeze = z_left * z_right * per_sum * (left.velocity + right.velocity);
+    (
+        (w_right * left.pressure + w_left * right.pressure) + squeeze,
+        (w_left * left.velocity - w_right * right.velocity) + (left.pressure - right.pressure) * per_sum,
+    )
+}
+
+/// The pressure and the velocity between two waves that leave no vacuum.
+fn star_state(waves @ [left, right]: &[Wave; 2], overlap: f64, tolerance: f64) -> (f64, f64) {
+    let (gamma, lower) = (left.gamma, left.ahead.pressure.min(right.ahead.pressure));
+    let mut pressure = acoustic_state(waves).0.max(lower);
+    if pressure == lower {
+        // Two rarefactions have a closed form.
+        let exponent = (gamma - 1.0) / (2.0 * gamma);
+        let [a, b] =
+            waves.map(|wave| 2.0 * wave.sound / (gamma - 1.0) * (lower / wave.ahead.pressure).powf(exponent));
+        let expansion = overlap / (a + b);
+        if expansion <= 1.0 {
+            let velocity =
+                (left.escape_velocity() - a * expansion) - (right.escape_velocity() - b * expansion);
+            return (lower * expansion.powf(1.0 / exponent), 0.5 * velocity);
+        }
+    }
     // The gap between the two velocities is convex and falling, so Newton's method climbs to its root.
-    let mut pressure = lower;
     loop {
         let ((u_left, slope_left), (u_right, slope_right)) = (left.behind(pressure), right.behind(pressure));
         let slope = slope_left + slope_right;
         let next = pressure - (u_left + u_right) / slope;
-        if next > pressure * (1.0 + 4.0 * f64::EPSILON) {
+        if next > pressure * (1.0 + tolerance) {
             pressure = next;
         } else {
             return (next, (u_left * slope_right - u_right * slope_left) / slope);
@@ -123,25 +182,9 @@ fn star_state([left, right]: &[Wave; 2], overlap: f64) -> (f64, f64) {
 }
 
 impl Wave {
-    fn new(gamma: f64, ahead: Gas, side: &str) -> Result<Self> {
-        let vacuum = ahead.density == 0.0 && ahead.pressure == 0.0;
-        for (name, value) in [("density", ahead.density), ("pressure", ahead.pressure)] {
-            if !(vacuum || value > 0.0 && value.is_finite()) {
-                refuse!(State, "{name} {} in the {side} state", Plain(value));
-            }
-        }
-        if !ahead.velocity.is_finite() {
-            refuse!(State, "velocity {} in the {side} state", ahead.velocity);
-        }
-        Ok(Self {
-            gamma,
-            ahead,
-            sound: if vacuum { 0.0 } else { (gamma * ahead.pressure / ahead.density).sqrt() },
-        })
-    }
-
-    fn mirrored(self) -> Self {
-        Self { ahead: self.ahead.mirrored(), ..self }
+    #[inline]
+    fn new(gamma: f64, ahead: Gas) -> Self {
+        Self { gamma, ahead, sound: ahead.sound(gamma) }
     }
 
     /// The velocity that the gas reaches when it expands to nothing.

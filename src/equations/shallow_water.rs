@@ -5,6 +5,9 @@
 use super::Law;
 use crate::simd::{Isa, Lanes, Mask, Number};
 
+/// The discharge that underflow may leave in a cell whose depth is subnormal, and which counts as dry.
+const TRICKLE: f64 = 1e-280;
+
 #[derive(Clone, Copy)]
 pub struct ShallowWater {
     pub gravity: f64,
@@ -16,6 +19,11 @@ pub struct ShallowWater {
 impl ShallowWater {
     pub fn new(gravity: f64, velocities: usize) -> Self {
         Self { gravity, velocities, normal: 1 }
+    }
+
+    #[inline(always)]
+    pub fn velocities(&self) -> std::ops::Range<usize> {
+        1..self.components()
     }
 }
 
@@ -40,7 +48,7 @@ impl Law for ShallowWater {
         let velocity = discharge.over_or_zero(depth);
         f(self.normal, discharge * velocity + depth * depth * (0.5 * self.gravity));
         f(0, discharge);
-        for c in 1..self.components() {
+        for c in self.velocities() {
             if c != self.normal {
                 f(c, u(c) * velocity);
             }
@@ -57,26 +65,39 @@ impl Law for ShallowWater {
     /// Wet, or dry and at rest.
     #[inline(always)]
     fn admissible<S: Isa>(&self, u: impl Fn(usize) -> Lanes<S>) -> Mask<S> {
-        let zero = u(0).splat(0.0);
-        let mut empty = u(0).eq(zero);
-        for c in 1..self.components() {
-            empty = empty & u(c).eq(zero);
+        let depth = u(0);
+        let mut at_rest = depth.splat(0.0).le(depth);
+        for c in self.velocities() {
+            at_rest = at_rest & u(c).abs().lt(depth.splat(TRICKLE));
         }
-        u(0).is_positive() | empty
+        depth.splat(f64::MIN_POSITIVE).le(depth) | at_rest
+    }
+
+    fn watched(&self) -> usize {
+        self.components()
+    }
+
+    /// h and v.
+    #[inline(always)]
+    fn watch<S: Isa>(&self, u: impl Fn(usize) -> Lanes<S>, mut q: impl FnMut(usize, Lanes<S>, Lanes<S>)) {
+        let (depth, celerity) = (u(0), (u(0) * self.gravity).sqrt());
+        q(0, depth, depth);
+        for c in self.velocities() {
+            q(c, u(c).over_or_zero(depth), celerity);
+        }
     }
 
     fn to_conserved(&self, state: &mut [f64]) {
-        for c in 1..self.components() {
-            state[c] *= state[0];
-        }
+        self.velocities().for_each(|c| state[c] *= state[0]);
     }
 
     fn to_primitive(&self, state: &mut [f64]) {
-        for c in 1..self.components() {
+        for c in self.velocities() {
             // Discharge in a dry cell shows as an infinite velocity.
-            if state[c] != 0.0 {
-                state[c] /= state[0];
-            }
+            state[c] = match state[c].abs() < TRICKLE {
+                true => state[c].over_or_zero(state[0]),
+                false => state[c] / state[0],
+            };
         }
     }
 

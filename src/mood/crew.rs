@@ -34,14 +34,16 @@ pub struct Crew {
     workers: Vec<Mutex<Worker>>,
     pool: Option<rayon::ThreadPool>,
     threads: Vec<JoinHandle<()>>,
+    /// The process that owns the threads. A child of `fork` has none of them, and works alone.
+    process: u32,
 }
 
 impl Crew {
     /// One worker works on the caller's thread; more get a thread each.
     pub fn new(workers: Vec<Worker>) -> Result<Self> {
         let count = workers.len();
-        let mut crew =
-            Self { workers: workers.into_iter().map(Mutex::new).collect(), pool: None, threads: Vec::new() };
+        let workers = workers.into_iter().map(Mutex::new).collect();
+        let mut crew = Self { workers, pool: None, threads: Vec::new(), process: std::process::id() };
         if count > 1 {
             let builder = rayon::ThreadPoolBuilder::new().num_threads(count).spawn_handler(|thread| {
                 check_room(STACK_BYTES).map_err(std::io::Error::other)?;
@@ -77,7 +79,9 @@ impl Crew {
         merge: fn(R, R) -> R,
     ) -> Result<R> {
         match &self.pool {
-            Some(pool) if large => pool.install(|| self.recurse(work, true, task, merge)),
+            Some(pool) if large && self.process == std::process::id() => {
+                pool.install(|| self.recurse(work, true, task, merge))
+            }
             _ => self.recurse(work, false, task, merge),
         }
     }
@@ -107,6 +111,9 @@ impl Crew {
 impl Drop for Crew {
     /// Waits for the threads to end, so that the library can be unloaded.
     fn drop(&mut self) {
+        if self.process != std::process::id() {
+            return std::mem::forget((self.pool.take(), std::mem::take(&mut self.threads)));
+        }
         self.pool = None;
         for thread in self.threads.drain(..) {
             let _ = thread.join();

@@ -2,11 +2,13 @@
 
 use super::Tally;
 use super::marks::FRESH;
-use crate::equations::{Batch, Model, Points, check_finite};
+use super::quantity::Quantity;
+use crate::equations::{BATCH, Batch, Model, Points};
 use crate::error::Result;
 use crate::grid::MAX_GHOSTS;
 use crate::schemes::Context;
-use crate::simd::{InstructionSet, Isa, Lanes, dispatch, vectorised};
+use crate::simd::{InstructionSet, Isa, dispatch, vectorised};
+use flags::{CAD, NAD, PAD, ROUGH};
 use std::ops::Range;
 
 /// The bits that say which detectors fired in a cell.
@@ -21,18 +23,30 @@ pub mod flags {
     pub const ROUGH: u8 = 8;
 }
 
-/// The thresholds of the detectors.
+/// What the detectors look at, and their thresholds, which `docs/options.md` describes.
 #[derive(Clone, Default)]
 pub struct Criteria {
+    /// How many of the watched quantities the detectors read.
+    pub watched: usize,
+    /// The cells on each side whose range the NAD allows.
     pub reach: usize,
+    /// The cells on each side that must be smooth for a cell to be.
+    pub stencil: usize,
+    /// The levels, from the top, that the NAD checks, and those that a rough wave fails.
+    pub nad_levels: u8,
+    pub cat_levels: u8,
     pub tol1: f64,
     pub tol2: f64,
+    /// Whether `tol1` is relative to the size of each quantity.
     pub relative: bool,
     pub smoothness: f64,
-    pub speed_jump: f64,
-    pub cat_levels: u8,
+    pub roughness: f64,
+    pub overshoot: f64,
+    /// The watched quantities that the PAD keeps within `bounds`.
     pub bounded: Range<usize>,
     pub bounds: [f64; 2],
+    /// The watched quantities that the PAD keeps below the speed of a front on a dry bed.
+    pub fronts: Range<usize>,
 }
 
 /// Neighbouring cells of one row, from (x, y) on.
@@ -45,86 +59,134 @@ pub struct Span<'a> {
     pub flags: &'a mut [u8],
 }
 
+/// For one vector of cells, a bit for each lane in which a check has failed.
+#[derive(Clone, Copy, Default, PartialEq)]
+#[repr(align(4))]
+struct Faults {
+    inadmissible: u8,
+    out_of_bounds: u8,
+    extremum: u8,
+    rough: u8,
+}
+
 pub struct Detectors {
     set: InstructionSet,
     components: usize,
-    watched: usize,
     verdicts: Batch,
+    /// The watched quantities of the candidate.
     new: Batch,
+    /// Those of the old state, in each row of the span's surroundings.
     old: Vec<Batch>,
+    /// Their sizes, in the span's own row.
+    sizes: Batch,
+    faults: Vec<Faults>,
 }
 
 impl Detectors {
     pub fn new(model: &Model, set: InstructionSet, directions: usize) -> Result<Self> {
-        let watched = model.watched();
-        let old =
-            (0..=2 * MAX_GHOSTS * (directions - 1)).map(|_| Batch::new(watched)).collect::<Result<_>>()?;
+        let watched = || Batch::new(model.watched());
         Ok(Self {
             set,
             components: model.components(),
-            watched,
             verdicts: Batch::new(1)?,
-            new: Batch::new(watched)?,
-            old,
+            new: watched()?,
+            old: (0..=2 * MAX_GHOSTS * (directions - 1)).map(|_| watched()).collect::<Result<_>>()?,
+            sizes: watched()?,
+            faults: vec![Faults::default(); BATCH],
         })
     }
 
+    /// Flags the cells of `span` that fail, and marks as [`FRESH`] those that have a rung left to go to.
     pub fn check(&mut self, context: &mut Context, criteria: &Criteria, span: Span) -> Result<Tally> {
-        let (reach, len) = (criteria.reach, span.candidate.len);
-        let rows = reach * (context.sweep.directions - 1);
         context.physics.admissible(span.candidate, &mut self.verdicts)?;
-        context.physics.watch(span.candidate, &mut self.new)?;
-        for row in 0..=2 * rows {
-            let cells = context.old.points(
-                span.x as isize - reach as isize,
-                (span.y + row) as isize - rows as isize,
-                len + 2 * reach,
-            );
-            context.physics.watch(cells, &mut self.old[row])?;
-        }
-        let mut tally = Tally::default();
-        dispatch!(self.set, simd => vectorised!(simd, {
-            for i in (0..len).step_by(lanes(simd)) {
-                let inadmissible = !self.verdicts.points().load(simd, 0, i).is_positive().bits();
-                let mut nad = 0;
-                let mut pad = 0;
-                for w in 0..self.watched {
-                    let q = self.new.points().load(simd, w, i);
-                    let own = self.old[rows].points().load(simd, w, i + reach);
-                    let (mut low, mut high) = (own, own);
-                    for row in 0..=2 * rows {
-                        for j in 0..=2 * reach {
-                            let v = self.old[row].points().load(simd, w, i + j);
-                            (low, high) = (low.min(v), high.max(v));
-                        }
-                    }
-                    let delta = ((high - low) * criteria.tol2).max(simd.splat(criteria.tol1));
-                    nad |= !((low - delta).le(q) & q.le(high + delta)).bits();
-                    if criteria.bounded.contains(&w) {
-                        pad |= (q.lt(own.min(simd.splat(criteria.bounds[0]))) | q.gt(own.max(simd.splat(criteria.bounds[1])))).bits();
-                    }
+        let rows = criteria.stencil * (context.sweep.directions - 1);
+        if criteria.watched > 0 {
+            context.physics.watch(span.candidate, &mut self.new)?;
+            for (row, watched) in self.old[..=2 * rows].iter_mut().enumerate() {
+                let (x, y) =
+                    (span.x as isize - criteria.stencil as isize, (span.y + row) as isize - rows as isize);
+                let cells = context.old.points(x, y, span.candidate.len + 2 * criteria.stencil);
+                let axes = &context.sweep.axes[..context.sweep.directions];
+                match row == rows {
+                    true => context.physics.watch_old(axes, cells, watched, &mut self.sizes)?,
+                    false => context.physics.watch(cells, watched)?,
                 }
-                let mut any = (inadmissible | nad | pad) & ((1 << lanes(simd).min(len - i)) - 1);
-                while any != 0 {
-                    let lane = any.trailing_zeros() as usize;
-                    any &= any - 1;
-                    let cell = i + lane;
-                    let bad = inadmissible >> lane & 1 != 0;
-                    let flag = if bad { if (0..self.components).all(|c| span.candidate.get(c, cell).is_finite()) { flags::PAD } else { flags::CAD } } else if pad >> lane & 1 != 0 { flags::PAD } else { flags::NAD };
-                    if span.levels[cell] & !FRESH < span.last_level {
-                        span.flags[cell] |= flag | FRESH;
-                        tally.demotions += 1;
-                    } else if bad {
-                        span.flags[cell] |= flag;
-                        let [x, y, z] = context.old.origin;
-                        tally.stuck = tally.stuck.or(Some([x + span.x + cell, y + span.y, z]));
+            }
+        }
+        let lanes = dispatch!(self.set, simd => self.find_faults(simd, criteria, rows));
+        Ok(self.judge(criteria, lanes, context.old.origin, span))
+    }
+
+    /// Fills `self.faults`, and returns how many cells each stands for.
+    fn find_faults<S: Isa>(&mut self, simd: S, criteria: &Criteria, rows: usize) -> usize {
+        let Self { verdicts, new, old, sizes, faults, .. } = self;
+        let verdicts = verdicts.points();
+        let faults = &mut faults[..verdicts.len.div_ceil(S::LANES)];
+        vectorised!(simd, {
+            for (n, faults) in faults.iter_mut().enumerate() {
+                let inadmissible = (!verdicts.load(simd, 0, n * S::LANES).is_positive()).bits();
+                *faults = Faults { inadmissible, ..Faults::default() };
+            }
+            for index in 0..criteria.watched {
+                let quantity = Quantity::new(simd, criteria, index, new, &old[..=2 * rows], sizes);
+                // With constants for the default profile in one direction, its loops unroll.
+                match (criteria.reach, rows) {
+                    (1, 0) => examine(&quantity, [1, 0], faults),
+                    (reach, _) => examine(&quantity, [reach, reach.min(rows)], faults),
+                }
+                if criteria.bounded.contains(&index) || criteria.fronts.contains(&index) {
+                    for (n, faults) in faults.iter_mut().enumerate() {
+                        faults.out_of_bounds |= quantity.out_of_bounds(n * S::LANES).bits();
                     }
                 }
             }
-        }));
-        Ok(tally)
+        });
+        S::LANES
+    }
+
+    fn judge(&self, criteria: &Criteria, lanes: usize, origin: [usize; 3], span: Span) -> Tally {
+        let (mut tally, len) = (Tally::default(), span.candidate.len);
+        let vectors = self.faults[..len.div_ceil(lanes)].iter().enumerate();
+        for (n, faults) in vectors.filter(|(_, faults)| **faults != Faults::default()) {
+            for (lane, cell) in (n * lanes..len).take(lanes).enumerate() {
+                let (level, failed) = (span.levels[cell] & !FRESH, |bits: u8| bits >> lane & 1 != 0);
+                let finite = || (0..self.components).all(|c| span.candidate.get(c, cell).is_finite());
+                let mut fired = match () {
+                    _ if failed(faults.inadmissible) && !finite() => CAD,
+                    _ if failed(faults.inadmissible) => PAD,
+                    _ if level == span.last_level => 0,
+                    _ if failed(faults.out_of_bounds) => PAD,
+                    _ if failed(faults.extremum) && level < criteria.nad_levels => NAD,
+                    _ => 0,
+                };
+                if failed(faults.rough) && level < criteria.cat_levels {
+                    fired |= ROUGH;
+                }
+                if fired != 0 && level < span.last_level {
+                    span.flags[cell] |= fired | FRESH;
+                    tally.demotions += 1;
+                } else if fired != 0 {
+                    span.flags[cell] |= fired;
+                    tally.stuck =
+                        tally.stuck.or(Some([origin[0] + span.x + cell, origin[1] + span.y, origin[2]]));
+                }
+            }
+        }
+        tally
     }
 }
-fn lanes<S: Isa>(_: S) -> usize {
-    S::LANES
+
+/// Runs the NAD, over `reach` cells in x and y, and the test for rough waves. Smooth cells are exempt from both.
+#[inline(always)]
+fn examine<S: Isa>(quantity: &Quantity<S>, reach: [usize; 2], faults: &mut [Faults]) {
+    for (n, faults) in faults.iter_mut().enumerate() {
+        let at = n * S::LANES;
+        let range = quantity.range(at, reach);
+        let (extremum, rough) = (quantity.is_extremum(at, range), quantity.is_rough(at, reach[1] > 0));
+        if (extremum | rough).bits() != 0 {
+            let suspect = !quantity.is_smooth(at, range);
+            faults.extremum |= (extremum & suspect | quantity.overshoots(at, range)).bits();
+            faults.rough |= (rough & suspect).bits();
+        }
+    }
 }

@@ -7,6 +7,7 @@ mod cascade;
 mod crew;
 mod detectors;
 mod marks;
+mod quantity;
 mod tiling;
 mod worker;
 

@@ -3,11 +3,15 @@
 pub mod cat;
 mod faces;
 mod first_order;
+mod muscl;
 mod source;
+mod upwind;
 
 pub use faces::{Faces, Run};
 pub use first_order::{FirstOrder, TwoWave};
+pub use muscl::Muscl;
 pub use source::WithSource;
+pub use upwind::{Tuning, Upwind};
 
 use crate::equations::{Physics, SourceFn};
 use crate::error::Result;
@@ -27,6 +31,8 @@ pub struct Sweep<'a> {
     pub time: f64,
     pub dt: f64,
     pub source: Option<Source<'a>>,
+    /// Whether the fluxes are those of an instant, as in a Runge-Kutta stage, or else means over the step.
+    pub instant: bool,
 }
 
 /// The user's source term, as one sweep applies it.

@@ -111,7 +111,7 @@ impl<S: Isa> Lanes<S> {
         self.simd.reduce_max_f64s(self.values)
     }
 
-    comparisons!(eq equal_f64s, lt less_than_f64s, le less_than_or_equal_f64s, gt greater_than_f64s);
+    comparisons!(lt less_than_f64s, le less_than_or_equal_f64s, gt greater_than_f64s);
 
     #[inline(always)]
     pub fn is_finite(self) -> Mask<S> {
@@ -142,7 +142,7 @@ impl<S: Isa> Number for Lanes<S> {
     #[inline(always)]
     fn over_or_zero(self, divisor: Self) -> Self {
         let zero = self.splat(0.0);
-        divisor.eq(zero).select(zero, self / divisor)
+        divisor.abs().lt(self.splat(f64::MIN_POSITIVE)).select(zero, self / divisor)
     }
 }
 
@@ -154,8 +154,8 @@ impl<S: Isa> Mask<S> {
 
     /// Bit i is set where lane i is true.
     #[inline(always)]
-    pub fn bits(self) -> u32 {
-        self.simd.bits(self.values)
+    pub fn bits(self) -> u8 {
+        self.simd.bits(self.values) as u8
     }
 }
 

@@ -9,7 +9,7 @@ pub trait Number:
     /// The quotient, as a product with 1/`divisor`, so that several quotients share one division.
     fn over(self, divisor: Self) -> Self;
 
-    /// The quotient, or 0 where `divisor` is 0.
+    /// The quotient, or 0 where `divisor` is 0 or subnormal.
     fn over_or_zero(self, divisor: Self) -> Self;
 }
 
@@ -21,6 +21,6 @@ impl Number for f64 {
 
     #[inline(always)]
     fn over_or_zero(self, divisor: f64) -> f64 {
-        if divisor == 0.0 { 0.0 } else { self / divisor }
+        if divisor.abs() < f64::MIN_POSITIVE { 0.0 } else { self / divisor }
     }
 }

@@ -1,6 +1,7 @@
 //! The safe API: a solver with its options, state and time.
 
 mod callbacks;
+mod ladder;
 mod options;
 mod rows;
 mod settings;

@@ -66,6 +66,8 @@ pub struct Rows {
     cascade: Cascade,
     /// The longest row that there is room for.
     capacity: usize,
+    /// Whether the last first pass was on the fluxes of a Runge-Kutta stage.
+    instant: bool,
 }
 
 impl Rows {
@@ -298,6 +300,7 @@ impl Solver {
             candidate: Field::default(),
             cascade: Cascade::default(),
             capacity: 0,
+            instant: false,
         };
         rows.read_options(&self.setup.options);
         Ok(rows)
@@ -311,11 +314,14 @@ impl Solver {
 
     /// The `whole` cascade on the loaded row, or one pass of it.
     fn sweep_row(&mut self, row: Row, dt: f64, pass: Pass, whole: bool) -> Result<Tally> {
-        let Rows { crew, ends, periodic, old, candidate, cascade, .. } =
+        let Rows { crew, ends, periodic, old, candidate, cascade, instant, .. } =
             self.rows.as_mut().expect("a row is loaded");
         let (geometry, axes) = (&self.setup.geometry, SWEEP_AXES[row.axis]);
-        let sweep =
-            Sweep { geometry, axes, directions: 1, ratios: [dt / row.dx, 0.0], time: 0.0, dt, source: None };
+        if pass != Pass::Repair {
+            *instant = pass == Pass::GivenFluxes && self.settings.host_stages;
+        }
+        let (ratios, instant) = ([dt / row.dx, 0.0], *instant);
+        let sweep = Sweep { geometry, axes, directions: 1, ratios, time: 0.0, dt, source: None, instant };
         let mut job = Job { crew, criteria: &self.settings.criteria, sweep: &sweep, old, candidate };
         if whole {
             let ends = &mut ends[usize::from(periodic[row.axis].clone()?)];

@@ -1,31 +1,12 @@
 //! The options in force, read once into the types that a step uses.
 
 use super::Equation;
+use super::ladder::{Scheme, criteria, ghosts, ladder};
 use super::options::Options;
 use crate::equations::{Advection, Burgers, Custom, Euler, Model, ShallowWater};
 use crate::error::{Plain, Result, refuse};
 use crate::mood::{Crew, Criteria, Worker};
-use crate::schemes::cat::Cat;
-use crate::schemes::{FirstOrder, Rung, TwoWave, WithSource};
 use crate::simd::InstructionSet;
-
-/// One rung of the cascade.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Scheme {
-    Cat { order: usize, series: bool },
-    Muscl,
-    FirstOrder { rusanov: bool },
-}
-
-impl Scheme {
-    pub fn order(&self) -> usize {
-        match *self {
-            Self::Cat { order, .. } => order,
-            Self::Muscl => 2,
-            Self::FirstOrder { .. } => 1,
-        }
-    }
-}
 
 pub struct Settings {
     pub model: Model,
@@ -47,6 +28,8 @@ pub struct Settings {
     pub dt_min: f64,
     pub max_retries: usize,
     pub maximum_principle: bool,
+    /// Whether the fluxes that a host has limited are those of Runge-Kutta stages.
+    pub host_stages: bool,
     /// Equal on blocks that have the same options.
     pub fingerprint: u32,
 }
@@ -61,6 +44,12 @@ impl Settings {
                 "the series predictor needs a built-in flux: a custom equation takes 'approximate'"
             );
         }
+        if options.equation == Equation::Custom && options.is("first_order", "godunov") {
+            refuse!(
+                Option,
+                "Godunov's flux needs a built-in equation: a custom one takes 'hll' or 'rusanov'"
+            );
+        }
         if options.ndim == 3 && options.is("splitting", "none") {
             refuse!(Option, "a grid of three dimensions takes only the splitting 'strang'");
         }
@@ -71,7 +60,7 @@ impl Settings {
         Ok(Self {
             set: set.expect("the option holds a set that is available").1,
             criteria: criteria(options, &model, &ladder),
-            ghosts: if options.is("profile", "unlimited") { order / 2 } else { (order / 2).max(3) },
+            ghosts: ghosts(options),
             model,
             velocities: options.count("velocities"),
             ladder,
@@ -88,6 +77,7 @@ impl Settings {
             dt_min: options.real("dt_min"),
             max_retries: options.count("max_retries"),
             maximum_principle: options.is_on("maximum_principle"),
+            host_stages: options.is("host_flux", "stage"),
             fingerprint: 0,
         })
     }
@@ -141,26 +131,8 @@ impl Settings {
     }
 
     fn worker(&self, directions: usize, sources: bool) -> Result<Worker> {
-        let components = self.model.components();
-        let rung = |scheme: &Scheme| -> Result<Box<dyn Rung>> {
-            let rung: Box<dyn Rung> = match *scheme {
-                Scheme::Cat { order, series } => {
-                    return Cat { order, series, directions, sources }.rung(&self.model, self.set);
-                }
-                Scheme::Muscl => {
-                    return Cat { order: 2, series: false, directions, sources }.rung(&self.model, self.set);
-                }
-                Scheme::FirstOrder { rusanov } => Box::new(FirstOrder(TwoWave::new(components, rusanov)?)),
-            };
-            Ok(if sources { Box::new(WithSource::new(rung, components, scheme.order() == 2)?) } else { rung })
-        };
-        Worker::new(
-            &self.model,
-            self.set,
-            self.ladder.iter().map(rung).collect::<Result<_>>()?,
-            self.ghosts,
-            directions,
-        )
+        let rungs = self.ladder.iter().map(|scheme| scheme.rung(&self.model, self.set, directions, sources));
+        Worker::new(&self.model, self.set, rungs.collect::<Result<_>>()?, self.ghosts, directions)
     }
 }
 
@@ -184,42 +156,4 @@ fn model(options: &Options, custom: &Custom) -> Result<Model> {
         Equation::ShallowWater => Model::ShallowWater(ShallowWater::new(options.real("gravity"), velocities)),
         Equation::Custom => Model::Custom(Custom { components, ..custom.clone() }),
     })
-}
-
-fn ladder(options: &Options) -> Vec<Scheme> {
-    let (top, series) = (options.count("order"), options.is("predictor", "series"));
-    let mut ladder = vec![Scheme::Cat { order: top, series }];
-    if options.is("profile", "unlimited") {
-        return ladder;
-    }
-    if options.is("cascade", "full") {
-        ladder.extend((4..top).step_by(2).rev().map(|order| Scheme::Cat { order, series }));
-    }
-    if options.is("profile", "robust") {
-        ladder.push(Scheme::Muscl);
-    } else if top > 2 {
-        ladder.push(Scheme::Cat { order: 2, series });
-    }
-    ladder.push(Scheme::FirstOrder { rusanov: options.is("first_order", "rusanov") });
-    ladder
-}
-
-fn criteria(options: &Options, model: &Model, ladder: &[Scheme]) -> Criteria {
-    let robust = options.is("profile", "robust");
-    let bounds = [options.real("lower_bound"), options.real("upper_bound")];
-    let (bounded, bounds) = match model {
-        Model::Euler(euler) => euler.watched_fractions(),
-        _ => (0..usize::from(bounds != [f64::NEG_INFINITY, f64::INFINITY]), bounds),
-    };
-    Criteria {
-        reach: if robust { 1 } else { options.count("order") / 2 },
-        tol1: options.real("tol1"),
-        tol2: options.real("tol2"),
-        relative: robust,
-        smoothness: options.real("smoothness"),
-        speed_jump: options.real("speed_jump"),
-        cat_levels: ladder.iter().filter(|scheme| matches!(scheme, Scheme::Cat { .. })).count() as u8,
-        bounded,
-        bounds,
-    }
 }

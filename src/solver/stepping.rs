@@ -150,7 +150,7 @@ impl Solver {
             let source =
                 setup.callbacks.source.as_deref().map(|callback| Source { callback, dt: dt / sweeps as f64 });
             let ratios = [0, 1].map(|direction| dt / geometry.spacing(axes[direction]));
-            let sweep = Sweep { geometry, axes, directions, ratios, time, dt, source };
+            let sweep = Sweep { geometry, axes, directions, ratios, time, dt, source, instant: false };
 
             let (stage, mut ready) = (n % 2, Ok(()));
             let (old, candidate) = match (n, &mut workspace.stages[..]) {

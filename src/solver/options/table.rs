@@ -158,9 +158,11 @@ pub static OPTIONS: &[OptionInfo] = &[
         |o| if o.is("profile", "paper") || o.equation == Custom { "approximate" } else { "series" },
         "How CAT gets the time derivatives of the flux: by power series, or by the paper's finite differences."),
     choice!("cascade", Kind::Word(&["short", "full"]), &[], "short", "Whether a failed cell skips the lower orders of CAT, or tries each."),
-    choice!("first_order", Kind::Word(&["hll", "rusanov"]), &[], "hll; rusanov for one component" =>
-        |o| if o.equation == Euler || o.equation == ShallowWater || o.count("components") > 1 { "hll" } else { "rusanov" },
+    choice!("first_order", Kind::Word(&["godunov", "hll", "rusanov"]), &[], "godunov; hll for `custom`; under `paper` hll, or rusanov for a scalar law" =>
+        |o| match (robust(o), o.equation) { (true, Custom) => "hll", (true, _) => "godunov", _ if o.count("components") > 1 => "hll", _ => "rusanov" },
         "The flux of the last rung."),
+    choice!("host_flux", Kind::Word(&["stage", "step"]), &[], "stage",
+        "What the fluxes given to `catmood_limit` are: those of one Runge-Kutta stage, or means over a whole step."),
     choice!("splitting", Kind::Word(&["none", "strang"]), &[], "none; strang in 3D" => |o| if o.ndim == 3 { "strang" } else { "none" },
         "Whether a step takes all directions at once, or one after another. It has no effect in 1D."),
 
@@ -174,17 +176,29 @@ pub static OPTIONS: &[OptionInfo] = &[
         "How often a step is redone with half the time step, when first order leaves a cell inadmissible."),
 
     // The detectors
-    choice!("tol1", THRESHOLD, &[], 1e-4, "The NAD's floor: absolute under `paper`, else relative to the local magnitude."),
+    choice!("tol1", THRESHOLD, &[], "1e-5; 1e-4 under `paper`" => |o| if robust(o) { 1e-5 } else { 1e-4 },
+        "The NAD's floor: absolute under `paper`, else relative to the size of each quantity."),
     choice!("tol2", THRESHOLD, &[], 1e-3, "The NAD's tolerance, relative to the local range."),
-    choice!("smoothness", THRESHOLD, &[], "0.6; 0 under `paper`" => |o| if robust(o) { 0.6 } else { 0.0 },
-        "A cell is smooth if its fourth differences are at most this times its second. 0 makes none smooth."),
-    choice!("speed_jump", THRESHOLD, &[], "0.05; inf under `paper`" => |o| if robust(o) { 0.05 } else { f64::INFINITY },
-        "TODO"),
+    choice!("smoothness", THRESHOLD, &[], "0.8; 0 under `paper`" => |o| if robust(o) { 0.8 } else { 0.0 },
+        "A cell is smooth if the fourth differences round it are at most this times the second. 0 makes none smooth."),
+    choice!("roughness", THRESHOLD, &[], "1e-3; inf under `paper`" => |o| if robust(o) { 1e-3 } else { f64::INFINITY },
+        "A cell that is not smooth is rough if a second difference exceeds this part of the quantity's size."),
+    choice!("overshoot", THRESHOLD, &[], "0.5 for `euler` and `shallow_water` under `robust`; else inf" =>
+        |o| if robust(o) && matches!(o.equation, Euler | ShallowWater) { 0.5 } else { f64::INFINITY },
+        "Even a smooth cell fails the NAD if it leaves the local range by this part of the quantity's size."),
     choice!("maximum_principle", Kind::Switch, SCALAR_LAWS, 0, "Takes the two bounds from the state as it was last set."),
     choice!("lower_bound", BOUND, SCALAR_LAWS, "-inf" => |o| if o.is_on("maximum_principle") { o.extremes[0] } else { f64::NEG_INFINITY },
         "The PAD keeps a scalar law above this."),
     choice!("upper_bound", BOUND, SCALAR_LAWS, "inf" => |o| if o.is_on("maximum_principle") { o.extremes[1] } else { f64::INFINITY },
         "The PAD keeps a scalar law below this."),
+
+    // The middle rung
+    choice!("compression", Kind::Real("a finite number from 1", |x| x >= 1.0 && x.is_finite()), &[], "8; for `custom` 1.5, or 1 with one component" =>
+        |o| match (o.equation, o.count("components")) { (Custom, 1) => 1.0, (Custom, _) => 1.5, _ => 8.0 },
+        "The most that a contact's slope may be of either difference. For `custom` it holds for every slope, up to 2."),
+    choice!("steepening", NOT_NEGATIVE, &[], 0.4, "A contact is steepened if its outer differences are below this part of its inner ones. 0 turns that off."),
+    choice!("contact_jump", THRESHOLD, &[], 0.05, "Only a contact that changes the density by more than this part is steepened."),
+    choice!("shock_jump", THRESHOLD, &[], 0.5, "A shock is strong, and is damped, if the velocity drops by more than this many sound speeds."),
 
     // The equation
     choice!("speed", FINITE, &[Advection], "1" => |_| 1.0, "The speed of advection along every axis."),

@@ -1,0 +1,104 @@
+//! The waves of a perfect gas: two of sound, and a contact that carries the shear and the mass fractions.
+
+use super::{Steepness, Stencil, Tracer, Tuning, Waves, trace_shear, upstream};
+use crate::equations::{Euler, Gas, Law, MAX_COMPONENTS};
+use crate::schemes::first_order::hll;
+use std::array::from_fn;
+
+/// A difference between mass fractions that is only round-off.
+const FRACTION_NOISE: f64 = 1e-14;
+
+impl Waves for Euler {
+    fn trace(&self, stencil: Stencil, tracer: &Tracer, edge: &mut [f64]) {
+        let (normal, energy, sign) = (self.normal, self.energy(), stencil.sign);
+        let (density, velocity) = (stencil.own(0), sign * stencil.own(normal));
+        let sound = self.sound(stencil.cells[2]);
+        let [d_density, d_velocity, d_pressure] = [0, normal, energy].map(|c| stencil.differences(c));
+
+        // Each wave is measured by the density that it carries.
+        let (impedance, softness) = (sign * density * sound, 1.0 / (sound * sound));
+        let [backward, forward] = [-1.0, 1.0].map(|way| {
+            let wave = from_fn(|j| 0.5 * softness * (d_pressure[j] + way * impedance * d_velocity[j]));
+            tracer.rise(wave, velocity + way * sound, Steepness::Usual)
+        });
+        let entropy: [f64; 4] = from_fn(|j| d_density[j] - softness * d_pressure[j]);
+        let around = if sign > 0.0 { [1, 3] } else { [3, 1] }.map(|j| stencil.cells[j]);
+        let steepness = if self.shock(around, &tracer.tuning) > 0.0 {
+            Steepness::Least
+        } else if (entropy[1] + entropy[2]).abs() > tracer.tuning.contact_jump * density {
+            Steepness::Jump
+        } else {
+            Steepness::Sharp
+        };
+        edge[0] += tracer.rise(entropy, velocity, steepness) + (backward + forward);
+        edge[normal] += sign * (forward - backward) * sound / density;
+        edge[energy] += (backward + forward) * sound * sound;
+        trace_shear(stencil, tracer, velocity, self.momenta(), normal, edge);
+
+        // All fractions go the same part of the way to the next cell, so that they keep their sum.
+        let varying =
+            self.fractions().map(|c| stencil.differences(c)).filter(|d| d[2].abs() > FRACTION_NOISE);
+        let parts = varying.map(|d| tracer.rise(d, velocity, Steepness::Sharp) / d[2]);
+        if let Some(part) = parts.reduce(f64::min) {
+            self.fractions().for_each(|c| edge[c] += part * stencil.differences(c)[2]);
+        }
+    }
+
+    fn godunov(&self, states: [&[f64]; 2], flux: &mut [f64]) {
+        let [left, right] = states.map(|state| self.gas(state));
+        let Gas { density, velocity, pressure } = Gas::on_face(self.gamma, left, right);
+        let mass = density * velocity;
+        let (source, mut speed_squared) = (upstream(states, mass), velocity * velocity);
+        for c in self.momenta().filter(|&c| c != self.normal) {
+            flux[c] = mass * source[c];
+            speed_squared += source[c] * source[c];
+        }
+        flux[0] = mass;
+        flux[self.normal] = mass * velocity + pressure;
+        flux[self.energy()] =
+            self.gamma / (self.gamma - 1.0) * pressure * velocity + 0.5 * mass * speed_squared;
+        self.fractions().for_each(|c| flux[c] = mass * source[c]);
+    }
+
+    /// It rises as the velocity's drop goes from `shock_jump` sound speeds to twice that.
+    fn shock(&self, states: [&[f64]; 2], tuning: &Tuning) -> f64 {
+        let drop = states[0][self.normal] - states[1][self.normal];
+        if drop <= 0.0 {
+            return 0.0;
+        }
+        (drop / (tuning.shock_jump * self.sound(states[0]).max(self.sound(states[1]))) - 1.0).clamp(0.0, 1.0)
+    }
+
+    fn is_contact(&self, [left, right]: [&[f64]; 2]) -> bool {
+        let rises = |c: usize| right[c].partial_cmp(&left[c]).map_or(0, |order| order as i8);
+        rises(0) * rises(self.energy()) < 0
+    }
+
+    /// HLL's flux, with the fractions still going upwind with the mass.
+    fn damp(&self, states: [&[f64]; 2], share: f64, flux: &mut [f64]) {
+        let [left, right] = states.map(|state| (state[self.normal], self.sound(state)));
+        let speeds = [(left.0 - left.1).min(right.0 - right.1), (left.0 + left.1).max(right.0 + right.1)];
+        let [left, right] = states.map(|state| {
+            let (mut u, mut f) = ([0.0; MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
+            u[..state.len()].copy_from_slice(state);
+            self.to_conserved(&mut u);
+            self.flux(|c| u[c], |c, flux| f[c] = flux);
+            (u, f)
+        });
+        for (c, flux) in flux.iter_mut().enumerate().take(self.energy() + 1) {
+            *flux += share * (hll(speeds, [left.0[c], right.0[c]], [left.1[c], right.1[c]]) - *flux);
+        }
+        let (mass, source) = (flux[0], upstream(states, flux[0]));
+        self.fractions().for_each(|c| flux[c] = mass * source[c]);
+    }
+}
+
+impl Euler {
+    fn gas(&self, state: &[f64]) -> Gas {
+        Gas { density: state[0], velocity: state[self.normal], pressure: state[self.energy()] }
+    }
+
+    fn sound(&self, state: &[f64]) -> f64 {
+        self.gas(state).sound(self.gamma)
+    }
+}
