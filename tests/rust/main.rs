@@ -1,0 +1,16 @@
+//! The tests of the Rust API. They share one binary, which keeps linking short.
+
+mod allocation;
+mod blocks;
+mod cases;
+mod dimensions;
+mod generated;
+mod invariance;
+mod options;
+mod paper;
+mod physics;
+mod robust;
+mod rows;
+mod stepping;
+mod stress;
+mod support;

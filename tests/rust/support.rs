@@ -1,0 +1,172 @@
+//! Short ways to make, run and measure a solver.
+
+use catmood::Variables::{Conserved, Primitive};
+use catmood::ndarray::{ArrayD, ArrayView2, ArrayViewMut2, Axis};
+use catmood::{Equation, ErrorKind, Result, Solver};
+
+pub const ORDERS: [i32; 5] = [2, 4, 6, 8, 10];
+
+/// A solver with `options` such as "order=4; boundary=wall", and the primitive state `initial(x)`.
+pub fn solver<const M: usize>(
+    equation: Equation,
+    axes: &[(usize, f64, f64)],
+    options: &str,
+    initial: impl Fn(&[f64]) -> [f64; M],
+) -> Solver {
+    let (cells, lower, upper): (Vec<_>, Vec<_>, Vec<_>) = axes.iter().copied().collect();
+    let mut solver = Solver::new(equation, &cells, &lower, &upper).unwrap();
+    set(&mut solver, options);
+    solver.set_state_with(Primitive, |x, state| state.copy_from_slice(&initial(x))).unwrap();
+    solver
+}
+
+pub fn set(solver: &mut Solver, options: &str) {
+    for (name, value) in options.split(';').filter_map(|option| option.split_once('=')) {
+        solver.set(name, value).unwrap();
+    }
+}
+
+pub fn advanced(mut solver: Solver, time: f64) -> Solver {
+    solver.advance(time).unwrap();
+    solver
+}
+
+pub fn stepped(mut solver: Solver, steps: usize) -> Solver {
+    for _ in 0..steps {
+        solver.step(f64::INFINITY).unwrap();
+    }
+    solver
+}
+
+pub fn conserved(solver: &Solver) -> ArrayD<f64> {
+    solver.state(Conserved).unwrap()
+}
+
+/// One primitive variable, with the last axis fastest.
+pub fn variable(solver: &Solver, index: usize) -> Vec<f64> {
+    solver.state(Primitive).unwrap().index_axis(Axis(0), index).iter().copied().collect()
+}
+
+pub fn number(solver: &Solver, name: &str) -> f64 {
+    solver.get(name).unwrap().as_real().unwrap()
+}
+
+/// The mean distance of the first variable from `exact(x)`.
+pub fn mean_error(solver: &Solver, exact: impl Fn(&[f64]) -> f64) -> f64 {
+    let centres: Vec<Vec<f64>> =
+        (0..solver.cells().len()).map(|axis| solver.centres(axis).unwrap().collect()).collect();
+    let state = solver.state(Primitive).unwrap();
+    let first = state.index_axis(Axis(0), 0);
+    let errors = first.indexed_iter().map(|(cell, value)| {
+        let x: Vec<_> = centres.iter().enumerate().map(|(axis, centres)| centres[cell[axis]]).collect();
+        (value - exact(&x)).abs()
+    });
+    errors.sum::<f64>() / first.len() as f64
+}
+
+pub fn largest_difference<'a>(
+    a: impl IntoIterator<Item = &'a f64>,
+    b: impl IntoIterator<Item = &'a f64>,
+) -> f64 {
+    a.into_iter().zip(b).map(|(a, b)| (a - b).abs()).max_by(f64::total_cmp).unwrap()
+}
+
+pub fn extremes(values: &[f64]) -> [f64; 2] {
+    values.iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &u| [low.min(u), high.max(u)])
+}
+
+pub fn total_variation(values: &[f64]) -> f64 {
+    values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum()
+}
+
+/// Advances a closed system, and checks that the sum of each of some components keeps to round-off.
+pub fn advance_conserving(solver: &mut Solver, time: f64, components: &[usize]) {
+    let before = conserved(solver);
+    solver.advance(time).unwrap();
+    let after = conserved(solver);
+    for &c in components {
+        let [before, after] = [&before, &after].map(|state| state.index_axis(Axis(0), c));
+        let size = before.mapv(f64::abs).sum() + after.mapv(f64::abs).sum();
+        assert!((before.sum() - after.sum()).abs() <= 1e-12 * size, "component {c} is not conserved");
+    }
+}
+
+/// Checks the kind of a refusal, and that its message holds `words`.
+#[track_caller]
+pub fn assert_refused<T>(result: Result<T>, kind: ErrorKind, words: &str) {
+    let error = result.err().expect("the call should be refused");
+    assert!(error.kind() == kind && error.to_string().contains(words), "{error:?}");
+}
+
+/// The rows of a file in `tests/data`, without its heading.
+pub fn table(name: &str) -> Vec<Vec<String>> {
+    let text =
+        std::fs::read_to_string(format!("{}/tests/data/{name}.csv", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    text.lines().skip(1).map(|line| line.split(',').map(String::from).collect()).collect()
+}
+
+pub fn numbers(name: &str) -> Vec<Vec<f64>> {
+    table(name).iter().map(|row| row.iter().map(|value| value.parse().unwrap()).collect()).collect()
+}
+
+/// Gives a custom scalar law its flux along each axis, and its bounds on the speeds between two states.
+pub fn set_scalar_flux(solver: &mut Solver, f: fn(usize, f64) -> f64, bounds: fn(f64, f64) -> [f64; 2]) {
+    let flux = move |axis, u: ArrayView2<f64>, mut flux: ArrayViewMut2<f64>| {
+        flux.zip_mut_with(&u, |flux, &u| *flux = f(axis, u));
+        Ok(())
+    };
+    let speeds = move |_, left: ArrayView2<f64>, right: ArrayView2<f64>, mut speeds: ArrayViewMut2<f64>| {
+        for (i, (&a, &b)) in left.iter().zip(&right).enumerate() {
+            [speeds[[0, i]], speeds[[1, i]]] = bounds(a.min(b), a.max(b));
+        }
+        Ok(())
+    };
+    solver.set_flux(flux, speeds).unwrap();
+}
+
+/// A custom solver for the Euler equations with γ = 1.4, on the grid and in the state of `built_in`.
+pub fn euler_by_callbacks(built_in: &Solver, options: &str) -> Solver {
+    fn pressure(u: ArrayView2<f64>, i: usize) -> f64 {
+        let energy = u.nrows() - 1;
+        0.4 * (u[[energy, i]] - 0.5 * (1..energy).map(|c| u[[c, i]].powi(2)).sum::<f64>() / u[[0, i]])
+    }
+    let [lower, upper] = ["lower", "upper"].map(|name| built_in.get(name).unwrap().as_list().unwrap());
+    let mut solver = Solver::new(Equation::Custom, built_in.cells(), &lower, &upper).unwrap();
+    set(&mut solver, &format!("components={}; {options}", built_in.components()));
+    let flux = |axis: usize, u: ArrayView2<f64>, mut f: ArrayViewMut2<f64>| {
+        for i in 0..u.ncols() {
+            let (v, p) = (u[[1 + axis, i]] / u[[0, i]], pressure(u, i));
+            (0..u.nrows()).for_each(|c| f[[c, i]] = v * u[[c, i]]);
+            f[[1 + axis, i]] += p;
+            f[[u.nrows() - 1, i]] += p * v;
+        }
+        Ok(())
+    };
+    let speeds =
+        |axis: usize, left: ArrayView2<f64>, right: ArrayView2<f64>, mut bounds: ArrayViewMut2<f64>| {
+            let wave = |u: ArrayView2<f64>, i| {
+                (u[[1 + axis, i]] / u[[0, i]], (1.4 * pressure(u, i) / u[[0, i]]).sqrt())
+            };
+            for i in 0..left.ncols() {
+                let (a, b) = (wave(left, i), wave(right, i));
+                assert!(a.1 > 0.0 && b.1 > 0.0, "the speed callback saw an inadmissible state");
+                (bounds[[0, i]], bounds[[1, i]]) = ((a.0 - a.1).min(b.0 - b.1), (a.0 + a.1).max(b.0 + b.1));
+            }
+            Ok(())
+        };
+    let admissible = |u: ArrayView2<f64>, verdicts: &mut [i32]| {
+        (0..u.ncols()).for_each(|i| verdicts[i] = i32::from(u[[0, i]] > 0.0 && pressure(u, i) > 0.0));
+        Ok(())
+    };
+    let watch = |u: ArrayView2<f64>, mut q: ArrayViewMut2<f64>| {
+        (0..u.ncols()).for_each(|i| (q[[0, i]], q[[1, i]]) = (u[[0, i]], pressure(u, i)));
+        Ok(())
+    };
+    solver
+        .set_flux(flux, speeds)
+        .and(solver.set_admissible(admissible))
+        .and(solver.set_watch(2, watch))
+        .unwrap();
+    solver.set_state(Conserved, conserved(built_in).view()).unwrap();
+    solver
+}
