@@ -41,6 +41,8 @@ LINK_CATMOOD = -L$(BUILD)/lib -Wl,-rpath,$(abspath $(BUILD)/lib) -lcatmood -lm
 
 .DEFAULT_GOAL := lib
 .PHONY: lib clean
+.DELETE_ON_ERROR:
+.SECONDARY:
 
 lib: $(SHARED) $(STATIC)
 

@@ -5,13 +5,20 @@ LINTS += rust
 lint-rust.probe = $(CARGO) fmt --version && $(CARGO) clippy --version
 lint-rust.hint = rustup component add rustfmt clippy
 
-.PHONY: build-rust-tests test-rust lint-rust header
+.PHONY: build-rust-tests test-rust stress lint-rust header
 
 build-rust-tests: lib
 	$(CARGO) test --release --target-dir $(CARGO_TARGET_DIR) --no-run
 
 test-rust:
 	$(CARGO) test --release --target-dir $(CARGO_TARGET_DIR)
+
+stress:
+	STRESS_CASES=100000 $(CARGO) test --release --target-dir $(CARGO_TARGET_DIR) --test rust stress
+
+$(BUILD)/rust/%.csv: examples/rust/paper.rs $(SHARED)
+	@mkdir -p $(@D)
+	$(CARGO) run --quiet --release --target-dir $(CARGO_TARGET_DIR) --example paper $* >$@
 
 # The release profile shares its build scripts and macros with the library's own build.
 lint-rust:

@@ -66,6 +66,26 @@ impl<'a> Points<'a> {
     }
 }
 
+/// A borrowed batch to write in.
+pub struct PointsMut<'a> {
+    data: &'a mut [f64],
+    stride: usize,
+    len: usize,
+}
+
+impl<'a> PointsMut<'a> {
+    #[inline(always)]
+    pub fn new(data: &'a mut [f64], stride: usize, len: usize) -> Self {
+        Self { data, stride, len }
+    }
+
+    /// Lanes past the last point are dropped.
+    #[inline(always)]
+    pub fn store<S: Isa>(&mut self, row: usize, point: usize, values: Lanes<S>) {
+        values.store_clipped(&mut self.data[row * self.stride..][..self.len], point);
+    }
+}
+
 /// Storage for a batch whose length changes from use to use.
 pub struct Batch {
     data: Buffer,
@@ -92,6 +112,11 @@ impl Batch {
     #[inline(always)]
     pub fn points(&self) -> Points<'_> {
         Points::new(&self.data, self.stride, self.len)
+    }
+
+    #[inline(always)]
+    pub fn points_mut(&mut self) -> PointsMut<'_> {
+        PointsMut::new(&mut self.data, self.stride, self.len)
     }
 
     #[inline(always)]

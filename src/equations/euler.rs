@@ -66,6 +66,11 @@ impl Law for Euler {
         Self { normal: 1 + axis, ..*self }
     }
 
+    #[inline(always)]
+    fn pinned(self, components: usize, axis: usize) -> Self {
+        Self { velocities: components - 2, scalars: 0, normal: 1 + axis, ..self }
+    }
+
     fn reflected(&self) -> Option<usize> {
         Some(self.normal)
     }

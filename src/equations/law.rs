@@ -13,6 +13,12 @@ pub trait Law: Copy + Send + 'static {
     /// The same law along another axis.
     fn along(&self, axis: usize) -> Self;
 
+    /// The same law, rebuilt from constants so that the loops of its flux unroll. It has no passive scalars.
+    #[inline(always)]
+    fn pinned(self, _components: usize, _axis: usize) -> Self {
+        self
+    }
+
     /// The component that changes sign in a wall across the axis.
     fn reflected(&self) -> Option<usize>;
 

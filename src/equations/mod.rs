@@ -10,7 +10,7 @@ mod riemann;
 mod shallow_water;
 
 pub use advection::Advection;
-pub use batch::{BATCH, Batch, Points, matrix};
+pub use batch::{BATCH, Batch, Points, PointsMut, matrix};
 pub use burgers::Burgers;
 pub use custom::{Custom, SourceFn, check_finite};
 pub use euler::Euler;
@@ -104,6 +104,10 @@ pub(crate) use match_law;
 impl Model {
     pub fn components(&self) -> usize {
         match_law!(self, law => law.components(), custom => custom.components)
+    }
+
+    pub fn has_scalars(&self) -> bool {
+        matches!(self, Self::Euler(euler) if !euler.fractions().is_empty())
     }
 
     /// How many quantities the detectors watch.

@@ -37,6 +37,11 @@ impl Law for ShallowWater {
         Self { normal: 1 + axis, ..*self }
     }
 
+    #[inline(always)]
+    fn pinned(self, components: usize, axis: usize) -> Self {
+        Self { velocities: components - 1, normal: 1 + axis, ..self }
+    }
+
     fn reflected(&self) -> Option<usize> {
         Some(self.normal)
     }

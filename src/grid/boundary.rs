@@ -119,8 +119,8 @@ impl Boundaries {
     ) -> Result<()> {
         self.trade(state, axis, axis, depth, |value| value)?;
         for upper in [false, true] {
-            if let Boundary::Callback(callback) = self.sides[axis][usize::from(upper)].clone() {
-                self.ask(&*callback, state, Side { axis, upper }, depth, time, physics)?;
+            if let Boundary::Callback(callback) = &self.sides[axis][usize::from(upper)] {
+                self.ask(&*callback.clone(), state, Side { axis, upper }, depth, time, physics)?;
             }
         }
         let (stride, cells) = (state.strides[axis], state.cells[axis]);

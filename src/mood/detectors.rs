@@ -6,7 +6,7 @@ use super::quantity::Quantity;
 use crate::equations::{BATCH, Batch, Model, Points};
 use crate::error::Result;
 use crate::grid::MAX_GHOSTS;
-use crate::schemes::Context;
+use crate::schemes::{Context, Top};
 use crate::simd::{InstructionSet, Isa, dispatch, vectorised};
 use flags::{CAD, NAD, PAD, ROUGH};
 use std::ops::Range;
@@ -61,12 +61,14 @@ pub struct Span<'a> {
 
 /// For one vector of cells, a bit for each lane in which a check has failed.
 #[derive(Clone, Copy, Default, PartialEq)]
-#[repr(align(4))]
+#[repr(align(8))]
 struct Faults {
     inadmissible: u8,
     out_of_bounds: u8,
     extremum: u8,
     rough: u8,
+    /// A new extremum in a smooth cell of a host's candidate.
+    excused: u8,
 }
 
 pub struct Detectors {
@@ -113,12 +115,12 @@ impl Detectors {
                 }
             }
         }
-        let lanes = dispatch!(self.set, simd => self.find_faults(simd, criteria, rows));
-        Ok(self.judge(criteria, lanes, context.old.origin, span))
+        let lanes = dispatch!(self.set, simd => self.find_faults(simd, criteria, rows, context.sweep.top != Top::Cat));
+        Ok(self.judge(criteria, lanes, context, span))
     }
 
     /// Fills `self.faults`, and returns how many cells each stands for.
-    fn find_faults<S: Isa>(&mut self, simd: S, criteria: &Criteria, rows: usize) -> usize {
+    fn find_faults<S: Isa>(&mut self, simd: S, criteria: &Criteria, rows: usize, is_hosts: bool) -> usize {
         let Self { verdicts, new, old, sizes, faults, .. } = self;
         let verdicts = verdicts.points();
         let faults = &mut faults[..verdicts.len.div_ceil(S::LANES)];
@@ -131,8 +133,8 @@ impl Detectors {
                 let quantity = Quantity::new(simd, criteria, index, new, &old[..=2 * rows], sizes);
                 // With constants for the default profile in one direction, its loops unroll.
                 match (criteria.reach, rows) {
-                    (1, 0) => examine(&quantity, [1, 0], faults),
-                    (reach, _) => examine(&quantity, [reach, reach.min(rows)], faults),
+                    (1, 0) => examine(&quantity, [1, 0], is_hosts, faults),
+                    (reach, _) => examine(&quantity, [reach, reach.min(rows)], is_hosts, faults),
                 }
                 if criteria.bounded.contains(&index) || criteria.fronts.contains(&index) {
                     for (n, faults) in faults.iter_mut().enumerate() {
@@ -144,7 +146,8 @@ impl Detectors {
         S::LANES
     }
 
-    fn judge(&self, criteria: &Criteria, lanes: usize, origin: [usize; 3], span: Span) -> Tally {
+    fn judge(&self, criteria: &Criteria, lanes: usize, context: &Context, span: Span) -> Tally {
+        let origin = context.old.origin;
         let (mut tally, len) = (Tally::default(), span.candidate.len);
         let vectors = self.faults[..len.div_ceil(lanes)].iter().enumerate();
         for (n, faults) in vectors.filter(|(_, faults)| **faults != Faults::default()) {
@@ -157,6 +160,12 @@ impl Detectors {
                     _ if level == span.last_level => 0,
                     _ if failed(faults.out_of_bounds) => PAD,
                     _ if failed(faults.extremum) && level < criteria.nad_levels => NAD,
+                    _ if failed(faults.excused)
+                        && level == 0
+                        && self.is_unexplained(criteria, context, &span, cell) =>
+                    {
+                        NAD
+                    }
                     _ => 0,
                 };
                 if failed(faults.rough) && level < criteria.cat_levels {
@@ -174,11 +183,31 @@ impl Detectors {
         }
         tally
     }
+
+    /// Whether a cell leaves its range by more than the variation round it could cause in one step. CAT never
+    /// does so from smooth data, but a host's candidate may.
+    fn is_unexplained(&self, criteria: &Criteria, context: &Context, span: &Span, cell: usize) -> bool {
+        const GROWTH: f64 = 1.5;
+        let (at, state) = (cell + criteria.stencil, context.old.points((span.x + cell) as isize - 1, 0, 3));
+        let range =
+            |three: &[f64]| [three[0].min(three[1]).min(three[2]), three[0].max(three[1]).max(three[2])];
+        let watched =
+            (0..criteria.watched).map(|n| (range(&self.old[0].row(n)[at - 1..]), self.sizes.row(n)[at]));
+        // What drives a change may be among the components that are not watched.
+        let unwatched = (0..self.components).filter(|_| criteria.watched < self.components);
+        let ranges = watched.clone().chain(unwatched.map(|c| (range(state.row(c)), 0.0)));
+        let variation =
+            ranges.map(|([low, high], size)| (high - low) / size.max(high).max(-low)).fold(0.0, f64::max);
+        watched.enumerate().any(|(n, ([low, high], size))| {
+            let slack = (GROWTH * variation).max(criteria.tol1) * size.max(high).max(-low);
+            !(low - slack..=high + slack).contains(&self.new.row(n)[cell])
+        })
+    }
 }
 
 /// Runs the NAD, over `reach` cells in x and y, and the test for rough waves. Smooth cells are exempt from both.
 #[inline(always)]
-fn examine<S: Isa>(quantity: &Quantity<S>, reach: [usize; 2], faults: &mut [Faults]) {
+fn examine<S: Isa>(quantity: &Quantity<S>, reach: [usize; 2], is_hosts: bool, faults: &mut [Faults]) {
     for (n, faults) in faults.iter_mut().enumerate() {
         let at = n * S::LANES;
         let range = quantity.range(at, reach);
@@ -186,6 +215,7 @@ fn examine<S: Isa>(quantity: &Quantity<S>, reach: [usize; 2], faults: &mut [Faul
         if (extremum | rough).bits() != 0 {
             let suspect = !quantity.is_smooth(at, range);
             faults.extremum |= (extremum & suspect | quantity.overshoots(at, range)).bits();
+            faults.excused |= if is_hosts { (extremum & !suspect).bits() } else { 0 };
             faults.rough |= (rough & suspect).bits();
         }
     }

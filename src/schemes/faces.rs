@@ -1,6 +1,6 @@
 //! Where the rungs put their fluxes.
 
-use crate::equations::Points;
+use crate::equations::{Points, PointsMut};
 use crate::grid::Window;
 use crate::simd::WIDEST;
 use std::ops::Range;
@@ -67,6 +67,12 @@ impl<'a> Faces<'a> {
     #[inline(always)]
     pub fn points(&self, run: Run) -> Points<'_> {
         Points::new(&self.data[self.index(run)..], self.pitch, run.len)
+    }
+
+    #[inline(always)]
+    pub fn points_mut(&mut self, run: Run) -> PointsMut<'_> {
+        let start = self.index(run);
+        PointsMut::new(&mut self.data[start..], self.pitch, run.len)
     }
 
     #[inline(always)]

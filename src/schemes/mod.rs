@@ -31,8 +31,17 @@ pub struct Sweep<'a> {
     pub time: f64,
     pub dt: f64,
     pub source: Option<Source<'a>>,
-    /// Whether the fluxes are those of an instant, as in a Runge-Kutta stage, or else means over the step.
-    pub instant: bool,
+    pub top: Top,
+}
+
+/// What stands on the top rung.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Top {
+    Cat,
+    /// The host's candidate, or its mean fluxes over the step.
+    HostStep,
+    /// The host's fluxes at an instant, as in a Runge-Kutta stage. The lower rungs give the same.
+    HostStage,
 }
 
 /// The user's source term, as one sweep applies it.

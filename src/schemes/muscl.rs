@@ -1,6 +1,6 @@
 //! The middle rung of a custom equation: MUSCL-Hancock on its components, with a two-wave flux.
 
-use super::{Context, Faces, Run, Rung, TwoWave};
+use super::{Context, Faces, Run, Rung, Top, TwoWave};
 use crate::equations::Batch;
 use crate::error::Result;
 
@@ -65,7 +65,7 @@ impl Muscl {
         // The direction of the faces comes last, so that its edges are the ones left.
         for direction in (0..sweep.directions).map(|n| (run.direction + 1 + n) % sweep.directions) {
             self.reconstruct(context, run, along, direction != run.direction);
-            if sweep.instant {
+            if sweep.top == Top::HostStage {
                 continue;
             }
             for (edge, flux) in self.edges.iter().zip(&mut self.fluxes) {

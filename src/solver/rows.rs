@@ -10,7 +10,7 @@ use super::{Equation, Solver};
 use crate::error::{Plain, Result, refuse};
 use crate::grid::{Boundaries, Boundary, Field, Geometry, Links};
 use crate::mood::{Cascade, Crew, Job, Pass, Tally};
-use crate::schemes::Sweep;
+use crate::schemes::{Sweep, Top};
 use crate::simd::check_room;
 use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2, Axis, s};
 
@@ -66,8 +66,8 @@ pub struct Rows {
     cascade: Cascade,
     /// The longest row that there is room for.
     capacity: usize,
-    /// Whether the last first pass was on the fluxes of a Runge-Kutta stage.
-    instant: bool,
+    /// What the last first pass started from.
+    top: Top,
 }
 
 impl Rows {
@@ -300,7 +300,7 @@ impl Solver {
             candidate: Field::default(),
             cascade: Cascade::default(),
             capacity: 0,
-            instant: false,
+            top: Top::Cat,
         };
         rows.read_options(&self.setup.options);
         Ok(rows)
@@ -314,14 +314,17 @@ impl Solver {
 
     /// The `whole` cascade on the loaded row, or one pass of it.
     fn sweep_row(&mut self, row: Row, dt: f64, pass: Pass, whole: bool) -> Result<Tally> {
-        let Rows { crew, ends, periodic, old, candidate, cascade, instant, .. } =
+        let Rows { crew, ends, periodic, old, candidate, cascade, top, .. } =
             self.rows.as_mut().expect("a row is loaded");
         let (geometry, axes) = (&self.setup.geometry, SWEEP_AXES[row.axis]);
-        if pass != Pass::Repair {
-            *instant = pass == Pass::GivenFluxes && self.settings.host_stages;
-        }
-        let (ratios, instant) = ([dt / row.dx, 0.0], *instant);
-        let sweep = Sweep { geometry, axes, directions: 1, ratios, time: 0.0, dt, source: None, instant };
+        *top = match pass {
+            Pass::Top => Top::Cat,
+            Pass::GivenFluxes if self.settings.host_stages => Top::HostStage,
+            Pass::GivenFluxes | Pass::GivenCandidate => Top::HostStep,
+            Pass::Repair => *top,
+        };
+        let ratios = [dt / row.dx, 0.0];
+        let sweep = Sweep { geometry, axes, directions: 1, ratios, time: 0.0, dt, source: None, top: *top };
         let mut job = Job { crew, criteria: &self.settings.criteria, sweep: &sweep, old, candidate };
         if whole {
             let ends = &mut ends[usize::from(periodic[row.axis].clone()?)];

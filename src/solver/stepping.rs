@@ -7,7 +7,7 @@ use super::{Moment, Solver};
 use crate::error::{Error, ErrorKind, Plain, Result, refuse};
 use crate::grid::{Boundaries, Field};
 use crate::mood::{Crew, Job, Pass};
-use crate::schemes::{Source, Sweep};
+use crate::schemes::{Source, Sweep, Top};
 use std::ops::ControlFlow;
 
 /// How a try at a step ended.
@@ -150,7 +150,7 @@ impl Solver {
             let source =
                 setup.callbacks.source.as_deref().map(|callback| Source { callback, dt: dt / sweeps as f64 });
             let ratios = [0, 1].map(|direction| dt / geometry.spacing(axes[direction]));
-            let sweep = Sweep { geometry, axes, directions, ratios, time, dt, source, instant: false };
+            let sweep = Sweep { geometry, axes, directions, ratios, time, dt, source, top: Top::Cat };
 
             let (stage, mut ready) = (n % 2, Ok(()));
             let (old, candidate) = match (n, &mut workspace.stages[..]) {

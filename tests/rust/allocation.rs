@@ -47,9 +47,7 @@ fn a_step_allocates_nothing() {
         solver(Euler, &[(20, 0.0, 1.0); 2], "", lopsided_blast::<4>),
         solver(Euler, &[(12, 0.0, 1.0); 3], "", lopsided_blast::<5>),
     ];
-    for solver in solvers {
-        assert_eq!(allocations(|| stepped(solver, 10)), 0);
-    }
+    assert_eq!(solvers.map(|solver| allocations(|| stepped(solver, 10))), [0; 5]);
 }
 
 #[test]

@@ -101,7 +101,8 @@ fn a_sedov_blast_has_the_exact_radius() {
                 (1.0, if hot { 0.4 * energy / (2.0 * dx).powi(ndim as i32) } else { 1e-9 });
             state
         };
-        let mut solver = solver(Euler, &vec![(cells, -1.2, 1.2); ndim], options, start);
+        let mut solver =
+            solver(Euler, &vec![(cells, -1.2, 1.2); ndim], &format!("boundary=wall; {options}"), start);
         advance_conserving(&mut solver, 1.0, &[0, M - 1]);
         let shocked = variable(&solver, M - 1).iter().filter(|&&pressure| pressure > 0.02).count();
         let radius =
@@ -236,9 +237,9 @@ fn water_spreads_over_a_dry_plane() {
 #[test]
 fn callbacks_have_the_full_order_in_the_plane() {
     let options = "boundary=periodic";
-    let start = solver(Euler, &[(80, -10.0, 10.0); 2], options, |x| vortex(x[0], x[1]));
+    let start = solver(Euler, &[(100, -10.0, 10.0); 2], options, |x| vortex(x[0], x[1]));
     let error = mean_error(&advanced(euler_by_callbacks(&start, options), 0.5), |x| {
         vortex(x[0] - 0.5, x[1] - 0.5)[0]
     });
-    assert!(error < 1.1 * vortex_error([80; 2], "profile=unlimited"), "{error:e}");
+    assert!(error < 1.1 * vortex_error([100; 2], "profile=unlimited"), "{error:e}");
 }

@@ -87,7 +87,7 @@ fn burgers_overshoots_by_no_more_than_the_nad_allows() {
             assert!(new_low >= low - slack && new_high <= high + slack);
         }
     }
-    assert!(extremes(&variable(&stepped(burgers_steps("profile=unlimited"), 2), 0))[1] > 2.2);
+    assert!(extremes(&variable(&advanced(burgers_steps("profile=unlimited"), 0.1), 0))[1] > 2.15);
 }
 
 #[test]

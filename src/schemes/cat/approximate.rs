@@ -8,87 +8,55 @@
 //! makes F_k exactly zero in a uniform state.
 
 use super::weights::Weights;
-use super::{Predictor, Series, Shape, filled, with_constant};
-use crate::equations::{Law, Physics};
-use crate::error::Result;
-use crate::simd::{Isa, Lanes, inlined, vectorised};
+use super::{Memory, Pointwise, Series};
+use crate::equations::Law;
+use crate::simd::{Isa, Lanes, inlined};
 
-/// The times r other than 0, each with its weight c_{k,r}.
+/// The n-th time r and its weight c_{k,r}, if it counts.
 #[inline(always)]
-pub fn samples(order: usize, k: usize) -> impl Iterator<Item = (f64, f64)> + Clone {
-    let times = (0..order).map(move |r| r as f64 + 1.0 - (order / 2) as f64);
-    times.zip(Weights::of_order(order).time[k]).filter(|&(time, _)| time != 0.0)
+pub fn sample(order: usize, k: usize, n: usize) -> Option<(f64, f64)> {
+    let (time, weight) = (n as f64 + 1.0 - (order / 2) as f64, Weights::of_order(order).time[k][n]);
+    (time != 0.0 && weight != 0.0).then_some((time, weight))
 }
 
-/// The Taylor polynomial of degree `k` at `time`, in units of Δt.
+/// The Taylor polynomial of degree `k` at `time`, in units of Δt. The times ±r share its even and odd parts.
 #[inline(always)]
-pub fn predicted<S: Isa>(u: &Series<S>, k: usize, time: Lanes<S>) -> Lanes<S> {
-    let mut sum = u[k];
-    for l in (0..k).rev() {
-        sum = sum.mul_add(time, u[l]);
-    }
-    sum
-}
-
-/// The predictor for a built-in law, whose flux is compiled into the loop.
-pub struct Approximate<S: Isa, L> {
-    simd: S,
-    law: L,
-    order: usize,
-    /// F_0
-    present: Vec<Lanes<S>>,
-}
-
-impl<S: Isa, L: Law> Approximate<S, L> {
-    pub fn new(simd: S, law: L, shape: Shape) -> Result<Self> {
-        Ok(Self { simd, law, order: shape.order, present: filled(simd.splat(0.0), shape.values())? })
-    }
-
-    fn term<const K: usize>(&mut self, axis: usize, u: &[Series<S>], f: &mut [Lanes<S>]) {
-        let (simd, law, order, present) =
-            (self.simd, self.law.along(axis), self.order, &mut self.present[..f.len()]);
-        vectorised!(simd, { terms::<S, L, K>(simd, law, order, u, present, f) });
-    }
-}
-
-#[inline(always)]
-fn terms<S: Isa, L: Law, const K: usize>(
-    simd: S,
-    law: L,
-    order: usize,
-    u: &[Series<S>],
-    present: &mut [Lanes<S>],
-    f: &mut [Lanes<S>],
-) {
-    let m = law.components();
-    if K == 0 {
-        for (u, f) in u.chunks_exact(m).zip(f.chunks_exact_mut(m)) {
-            law.flux(inlined!(|c: usize| u[c][0]), inlined!(|c: usize, flux| f[c] = flux));
+pub fn predicted<S: Isa>(u: &Series<S>, k: usize, time: f64) -> Lanes<S> {
+    let part = inlined!(|top: usize| {
+        let mut sum = u[top];
+        for n in 1..=top / 2 {
+            sum = sum.mul_add(sum.splat(time * time), u[top - 2 * n]);
         }
-        return present.copy_from_slice(f);
-    }
-    f.fill(simd.splat(0.0));
-    for (time, weight) in samples(order, K) {
-        let (time, weight) = (simd.splat(time), simd.splat(weight));
-        for ((u, present), f) in u.chunks_exact(m).zip(present.chunks_exact(m)).zip(f.chunks_exact_mut(m)) {
+        sum
+    });
+    if k == 0 { u[0] } else { part((k - 1) | 1).mul_add(u[0].splat(time), part(k & !1)) }
+}
+
+pub struct Approximate;
+
+impl Pointwise for Approximate {
+    #[inline(always)]
+    fn term<S: Isa, const K: usize>(
+        law: impl Law,
+        order: usize,
+        u: &[Series<S>],
+        memory: &mut Memory<S>,
+        f: &mut [Lanes<S>],
+    ) {
+        let present = &mut memory.as_flattened_mut()[..f.len()];
+        if K == 0 {
+            law.flux(inlined!(|c: usize| u[c][0]), inlined!(|c: usize, flux| f[c] = flux));
+            return present.copy_from_slice(f);
+        }
+        f.fill(u[0][0].splat(0.0));
+        for n in 0..order {
+            let Some((time, weight)) = sample(order, K, n) else { continue };
             law.flux(
                 inlined!(|c: usize| predicted(&u[c], K, time)),
-                inlined!(|c: usize, flux: Lanes<S>| f[c] = weight.mul_add(flux - present[c], f[c])),
+                inlined!(
+                    |c: usize, flux: Lanes<S>| f[c] = (flux - present[c]).mul_add(flux.splat(weight), f[c])
+                ),
             );
         }
-    }
-}
-
-impl<S: Isa, L: Law> Predictor<S> for Approximate<S, L> {
-    fn predict(
-        &mut self,
-        k: usize,
-        axis: usize,
-        u: &[Series<S>],
-        f: &mut [Lanes<S>],
-        _: &mut dyn Physics,
-    ) -> Result<()> {
-        with_constant!(k, self.term(axis, u, f));
-        Ok(())
     }
 }

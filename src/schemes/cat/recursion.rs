@@ -1,14 +1,15 @@
-//! The Cauchy-Kovalevskaya recursion on a few vectors of stencils.
+//! The Cauchy-Kovalevskaya recursion on a few vectors of stencils, for any equation, with any source.
 //!
 //! A stencil is N = 2P points round a face in one dimension, or N × N points round a corner in two.
 
+use super::pairs::{Matrices, Pairs};
 use super::sampled::Sampled;
-use super::weights::{Derivative, Weights};
-use super::{MAX_ORDER, Predictor, Series, filled};
-use crate::equations::matrix;
+use super::weights::Derivative;
+use super::{MAX_ORDER, Predictor, Series, Stencils, filled};
+use crate::equations::{PointsMut, matrix};
 use crate::error::Result;
 use crate::schemes::{Context, Source};
-use crate::simd::{Buffer, Isa, Lanes, vectorised};
+use crate::simd::{Buffer, Isa, Lanes, inlined, vectorised};
 
 /// How much a recursion works on at once.
 #[derive(Clone, Copy)]
@@ -40,14 +41,13 @@ impl Shape {
 }
 
 pub struct Recursion<S: Isa, const N: usize> {
-    pub simd: S,
+    simd: S,
     /// The most that fits.
-    pub capacity: Shape,
-    /// What the last [`Self::run`] held.
+    capacity: Shape,
+    /// What the last [`Self::recurse`] held.
     shape: Shape,
     predictors: Vec<Box<dyn Predictor<S>>>,
-    /// For each direction its Δt/Δx, and for each k the matrix −Δt/Δx · D / (k + 1).
-    matrices: [(f64, [Derivative; N]); 2],
+    matrices: Matrices<N>,
     /// Indexed by row, column, vector and component, the last fastest.
     u: Vec<Series<S>>,
     /// F_k or S_k, indexed like `u`.
@@ -77,7 +77,7 @@ impl<S: Isa, const N: usize> Recursion<S, N> {
             capacity: shape,
             shape,
             predictors,
-            matrices: [(f64::NAN, [Weights::of_order(N).derivative; N]); 2],
+            matrices: Matrices::new(),
             u: filled([zero; MAX_ORDER], shape.values())?,
             terms: filled(zero, shape.values())?,
             fluxes: filled(zero, 4 * shape.width())?,
@@ -86,11 +86,10 @@ impl<S: Isa, const N: usize> Recursion<S, N> {
     }
 
     /// Runs the recursion on the `len` stencils that lie just below the cells from (x, y) on.
-    pub fn run(&mut self, context: &mut Context, x: usize, y: usize, len: usize) -> Result<()> {
+    fn recurse(&mut self, context: &mut Context, x: usize, y: usize, len: usize) -> Result<()> {
         self.shape.vectors = len.div_ceil(S::LANES);
         let (simd, shape, values) = (self.simd, self.shape, self.shape.values());
         let first = (x as isize - (N / 2) as isize, y as isize - (shape.rows() / 2) as isize);
-        self.scale_matrices(context.sweep.ratios);
         self.load(context, first);
         for k in 0..N {
             for direction in 0..shape.directions {
@@ -102,9 +101,9 @@ impl<S: Isa, const N: usize> Recursion<S, N> {
                     f,
                     context.physics,
                 )?;
-                let matrix = &self.matrices[direction].1[k];
+                let matrix = &self.matrices.at(&context.sweep.ratios[..shape.directions])[direction][k];
                 let fluxes = &mut self.fluxes[2 * direction * shape.width()..][..2 * shape.width()];
-                vectorised!(simd, { advance::<S, N>(simd, shape, k, direction, matrix, f, u, fluxes) });
+                vectorised!(simd, { advance::<S, N>(shape, k, direction, matrix, f, u, fluxes) });
             }
             if let Some(source) = context.sweep.source {
                 self.add_source(context, source, k, first, len)?;
@@ -113,32 +112,35 @@ impl<S: Isa, const N: usize> Recursion<S, N> {
         Ok(())
     }
 
-    /// The flux in `direction` on the lower or upper central line (0 or 1) of the stencils of one vector.
-    /// A stencil of one dimension has line 0 alone.
-    #[inline(always)]
-    pub fn flux(&self, direction: usize, line: usize, vector: usize) -> &[Lanes<S>] {
-        let Shape { vectors, components, .. } = self.shape;
-        &self.fluxes[((2 * direction + line) * vectors + vector) * components..][..components]
-    }
-
-    /// What the source adds over the step, in the lower or upper central column and row of the same.
-    #[inline(always)]
-    pub fn gain(&self, column: usize, row: usize, vector: usize) -> &[Lanes<S>] {
-        let Shape { vectors, components, .. } = self.shape;
-        let point = ((self.shape.rows() - 1) / 2 + row) * N + N / 2 - 1 + column;
-        self.sources
-            .as_ref()
-            .map_or(&[], |sources| &sources.gains[(point * vectors + vector) * components..][..components])
-    }
-
-    fn scale_matrices(&mut self, ratios: [f64; 2]) {
-        for ((held, matrices), ratio) in self.matrices.iter_mut().zip(ratios).take(self.shape.directions) {
-            if *held != ratio {
-                *held = ratio;
-                *matrices =
-                    std::array::from_fn(|k| Weights::of_order(N).derivative.times(-ratio / (k + 1) as f64));
+    /// Writes what the last recursion found, from point `start` of `results` on.
+    fn deliver(&self, start: usize, results: &mut PointsMut) {
+        let Shape { directions, vectors, components, .. } = self.shape;
+        let blocks = if self.sources.is_some() { 3 } else { 1 };
+        vectorised!(self.simd, {
+            for (line, vector) in
+                (0..directions * directions).flat_map(|line| (0..vectors).map(move |v| (line, v)))
+            {
+                for block in 0..blocks {
+                    let (values, point) = match &self.sources {
+                        Some(sources) if block > 0 => {
+                            let [column, row] =
+                                if line < 2 { [block - 1, line] } else { [line - 2, block - 1] };
+                            (&sources.gains, ((self.shape.rows() - 1) / 2 + row) * N + N / 2 - 1 + column)
+                        }
+                        _ => (&self.fluxes, line),
+                    };
+                    for (c, &value) in
+                        values[(point * vectors + vector) * components..][..components].iter().enumerate()
+                    {
+                        results.store(
+                            (line * blocks + block) * components + c,
+                            start + vector * S::LANES,
+                            value,
+                        );
+                    }
+                }
             }
-        }
+        });
     }
 
     /// U_0 is the old state.
@@ -209,11 +211,20 @@ impl<S: Isa, const N: usize> Recursion<S, N> {
     }
 }
 
+impl<S: Isa, const N: usize> Stencils for Recursion<S, N> {
+    fn run(&mut self, context: &mut Context, [x, y, len]: [usize; 3], mut results: PointsMut) -> Result<()> {
+        let at_once = self.capacity.vectors * S::LANES;
+        for start in (0..len).step_by(at_once) {
+            self.recurse(context, x + start, y, at_once.min(len - start))?;
+            self.deliver(start, &mut results);
+        }
+        Ok(())
+    }
+}
+
 /// Takes F_k along one direction into U_{k+1}, and into the mean flux on the central lines.
 #[inline(always)]
-#[allow(clippy::too_many_arguments)]
 fn advance<S: Isa, const N: usize>(
-    simd: S,
     shape: Shape,
     k: usize,
     direction: usize,
@@ -224,15 +235,14 @@ fn advance<S: Isa, const N: usize>(
 ) {
     let width = shape.width();
     let (along, across) = if direction == 0 { (width, N * width) } else { (N * width, width) };
-    let share = simd.splat(1.0 / (k + 1) as f64);
     for line in 0..shape.rows() {
         let central = line.wrapping_sub((shape.rows() - 1) / 2);
         for i in 0..width {
             let first = line * across + i;
-            let values = Pairs::<S, N>::new(&f[first..], along);
+            let values = Pairs::<S, N>::new(inlined!(|j| f[first + j * along]));
             if central < 2 {
                 let flux = &mut fluxes[central * width + i];
-                *flux = if k == 0 { values.at_face() } else { share.mul_add(values.at_face(), *flux) };
+                *flux = values.averaged(k, *flux);
             }
             if k + 1 < N {
                 for (j, change) in values.times(matrix).into_iter().enumerate() {
@@ -242,60 +252,4 @@ fn advance<S: Isa, const N: usize>(
             }
         }
     }
-}
-
-/// N values on a line, as sums and differences of mirror pairs. This halves the work, and a mirrored
-/// line gives the mirrored result to the bit.
-struct Pairs<S: Isa, const N: usize> {
-    /// The sum of the central pair.
-    centre: Lanes<S>,
-    /// The sum of each pair less that of the central one, so that a uniform line gives exact zeros.
-    even: [Lanes<S>; MAX_ORDER / 2],
-    odd: [Lanes<S>; MAX_ORDER / 2],
-}
-
-impl<S: Isa, const N: usize> Pairs<S, N> {
-    const P: usize = N / 2;
-
-    #[inline(always)]
-    fn new(values: &[Lanes<S>], stride: usize) -> Self {
-        let centre = values[(Self::P - 1) * stride] + values[Self::P * stride];
-        let (mut even, mut odd) = ([centre; _], [centre; _]);
-        for j in 0..Self::P {
-            let (own, image) = (values[j * stride], values[(N - 1 - j) * stride]);
-            (even[j], odd[j]) = (own + image - centre, own - image);
-        }
-        Self { centre, even, odd }
-    }
-
-    /// Σ_j w_j F_j
-    #[inline(always)]
-    fn at_face(&self) -> Lanes<S> {
-        let mut sum = self.centre * 0.5;
-        for j in 0..Self::P - 1 {
-            sum = self.even[j].mul_add(sum.splat(Weights::of_order(N).face[j]), sum);
-        }
-        sum
-    }
-
-    /// The product with a derivative matrix.
-    #[inline(always)]
-    fn times(&self, matrix: &Derivative) -> [Lanes<S>; N] {
-        let mut product = [self.centre; N];
-        for i in 0..Self::P {
-            let (even, odd) =
-                (dot(&self.even, &matrix.even[i], Self::P - 1), dot(&self.odd, &matrix.odd[i], Self::P));
-            (product[i], product[N - 1 - i]) = (odd + even, odd - even);
-        }
-        product
-    }
-}
-
-#[inline(always)]
-fn dot<S: Isa>(values: &[Lanes<S>], weights: &[f64], len: usize) -> Lanes<S> {
-    let mut sum = if len == 0 { values[0].splat(0.0) } else { values[0] * weights[0] };
-    for j in 1..len {
-        sum = values[j].mul_add(sum.splat(weights[j]), sum);
-    }
-    sum
 }

@@ -1,6 +1,6 @@
 //! The paper's predictor for a callback, which sees all the predicted states of one k as one batch.
 
-use super::approximate::{predicted, samples};
+use super::approximate::{predicted, sample};
 use super::{MAX_ORDER, Predictor, Series, Shape, filled};
 use crate::equations::{Batch, Physics, Points};
 use crate::error::Result;
@@ -41,7 +41,7 @@ impl<S: Isa> Sampled<S> {
         evaluate: impl FnOnce(&[f64], Points, &mut Batch) -> Result<()>,
     ) -> Result<()> {
         let (mut times, mut weights, mut count) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER], 0);
-        for (time, weight) in samples(self.order, k).filter(|_| k > 0) {
+        for (time, weight) in (0..self.order).filter_map(|n| sample(self.order, k, n)) {
             (times[count], weights[count]) = (time, weight);
             count += 1;
         }
@@ -62,7 +62,7 @@ impl<S: Isa> Sampled<S> {
                 let mut at = point * S::LANES;
                 for u in u {
                     for &time in times {
-                        predicted(u, k, simd.splat(time)).store(states, at);
+                        predicted(u, k, time).store(states, at);
                         at += per_time;
                     }
                 }

@@ -1,15 +1,10 @@
 //! The series predictor: the flux is evaluated once on power series in time, a term at a time.
 
-use super::{Predictor, Series, Shape, filled, with_constant};
-use crate::equations::{Law, Physics};
-use crate::error::Result;
-use crate::simd::{Isa, Lanes, Number, inlined, vectorised};
+use super::{Memory, Pointwise, Series};
+use crate::equations::Law;
+use crate::simd::{Isa, Lanes, Number, inlined};
 use std::cell::Cell;
 use std::ops::{Add, Mul, Sub};
-
-/// Series that one evaluation of a flux may remember: two for each quotient, and one for each other
-/// computed factor of a product.
-const TAPE: usize = 7;
 
 /// The unused part of the memory of one point. Each evaluation takes its series in the same order, and
 /// so finds in each the terms that the earlier evaluations left.
@@ -120,53 +115,21 @@ impl<S: Isa, const K: usize> Number for Term<'_, '_, S, K> {
     }
 }
 
-pub struct PowerSeries<S: Isa, L> {
-    simd: S,
-    law: L,
-    tapes: Vec<[Series<S>; TAPE]>,
-}
+pub struct PowerSeries;
 
-impl<S: Isa, L: Law> PowerSeries<S, L> {
-    pub fn new(simd: S, law: L, shape: Shape) -> Result<Self> {
-        Ok(Self { simd, law, tapes: filled([[simd.splat(0.0); _]; _], shape.points())? })
-    }
-
-    fn term<const K: usize>(&mut self, axis: usize, u: &[Series<S>], f: &mut [Lanes<S>]) {
-        let (law, tapes) = (self.law.along(axis), &mut self.tapes[..]);
-        vectorised!(self.simd, { terms::<S, L, K>(law, u, tapes, f) });
-    }
-}
-
-#[inline(always)]
-fn terms<S: Isa, L: Law, const K: usize>(
-    law: L,
-    mut u: &[Series<S>],
-    tapes: &mut [[Series<S>; TAPE]],
-    mut f: &mut [Lanes<S>],
-) {
-    for tape in tapes {
-        let (Some(u), Some(f)) = (u.split_off(..law.components()), f.split_off_mut(..law.components()))
-        else {
-            break;
-        };
-        let tape = &Cell::new(&mut tape[..]);
+impl Pointwise for PowerSeries {
+    #[inline(always)]
+    fn term<S: Isa, const K: usize>(
+        law: impl Law,
+        _: usize,
+        u: &[Series<S>],
+        memory: &mut Memory<S>,
+        f: &mut [Lanes<S>],
+    ) {
+        let tape = &Cell::new(&mut memory[..]);
         law.flux(
             inlined!(|c: usize| Term::<S, K> { value: u[c][K], earlier: Some(&u[c]), tape }),
             inlined!(|c: usize, term: Term<S, K>| f[c] = term.value),
         );
-    }
-}
-
-impl<S: Isa, L: Law> Predictor<S> for PowerSeries<S, L> {
-    fn predict(
-        &mut self,
-        k: usize,
-        axis: usize,
-        u: &[Series<S>],
-        f: &mut [Lanes<S>],
-        _: &mut dyn Physics,
-    ) -> Result<()> {
-        with_constant!(k, self.term(axis, u, f));
-        Ok(())
     }
 }

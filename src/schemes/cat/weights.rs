@@ -41,9 +41,13 @@ pub struct Derivative {
 }
 
 impl Derivative {
-    pub fn times(&self, factor: f64) -> Self {
-        let scale = |matrix: [[f64; HALF]; HALF]| matrix.map(|row| row.map(|weight| weight * factor));
-        Self { even: scale(self.even), odd: scale(self.odd) }
+    /// Becomes the matrix of this order, times `factor`.
+    #[inline(always)]
+    pub fn scale(&mut self, order: usize, factor: f64) {
+        let Self { even, odd } = &Weights::of_order(order).derivative;
+        for (i, j) in (0..order * order / 4).map(|n| (n / (order / 2), n % (order / 2))) {
+            (self.even[i][j], self.odd[i][j]) = (factor * even[i][j], factor * odd[i][j]);
+        }
     }
 }
 

@@ -61,9 +61,12 @@ impl Waves for Euler {
     }
 
     /// It rises as the velocity's drop goes from `shock_jump` sound speeds to twice that.
+    #[inline]
     fn shock(&self, states: [&[f64]; 2], tuning: &Tuning) -> f64 {
         let drop = states[0][self.normal] - states[1][self.normal];
-        if drop <= 0.0 {
+        // Most drops are far too small, which shows without a square root.
+        let least = tuning.shock_jump.powi(2) * self.gamma * states[0][self.energy()];
+        if drop <= 0.0 || drop * drop * states[0][0] < 0.25 * least {
             return 0.0;
         }
         (drop / (tuning.shock_jump * self.sound(states[0]).max(self.sound(states[1]))) - 1.0).clamp(0.0, 1.0)

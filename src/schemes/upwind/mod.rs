@@ -11,7 +11,7 @@ mod slope;
 
 pub use slope::Tuning;
 
-use super::{Context, Faces, Run, Rung};
+use super::{Context, Faces, Run, Rung, Top};
 use crate::equations::{Law, Points};
 use crate::error::Result;
 use crate::grid::Window;
@@ -94,7 +94,8 @@ impl<L: Waves> Upwind<L> {
                 0 => Stencil { cells: from_fn(|j| line[j]), sign: 1.0 },
                 _ => Stencil { cells: from_fn(|j| line[5 - j]), sign: -1.0 },
             };
-            let mut tracer = Tracer { tuning, ratio: sweep.ratios[face.direction], instant: sweep.instant };
+            let mut tracer =
+                Tracer { tuning, ratio: sweep.ratios[face.direction], instant: sweep.top == Top::HostStage };
             let other = 1 - face.direction;
             let crosswise =
                 (sweep.directions == 2).then(|| self.law.along(sweep.axes[other])).filter(|law| {

@@ -37,7 +37,7 @@ impl Tracer {
     ///
     /// The `differences` between five cells lead towards the face: the cell lies between the second and the
     /// third. The target is the fifth-order one-step flux of Daru and Tenaud, held within the TVD region.
-    #[inline]
+    #[inline(always)]
     pub fn rise(&self, differences: [f64; 4], speed: f64, steepness: Steepness) -> f64 {
         let [before, behind, ahead, beyond] = differences;
         if !(behind > 0.0 && ahead > 0.0 || behind < 0.0 && ahead < 0.0) {

@@ -1,0 +1,50 @@
+# The C examples and tests.
+
+SUITES += c guest abi locale
+guest.probe = getconf GNU_LIBC_VERSION
+guest.hint = use Linux with the GNU C library
+abi.probe = $(guest.probe) && nm --version
+abi.hint = use Linux with binutils
+locale.probe = test -f /usr/share/i18n/locales/de_DE && localedef --version
+locale.hint = install the sources of the locales (Debian: apt-get install locales)
+
+PAPER_TESTS = linear burgers sod
+C_TESTS = $(addprefix $(BUILD)/c/,wrong_calls text layouts)
+C_HOSTS = $(addprefix $(BUILD)/c/,runge_kutta blocks brio_wu buckley_leverett)
+SILENT = tests/tools/silent.sh
+FUZZ_SECONDS ?= 1200
+
+.PHONY: test-c test-guest test-abi test-locale fuzz
+
+vpath %.c examples/c examples/legacy tests/c tests/abi benches
+
+$(BUILD)/c/%: %.c tests/c/check.h include/catmood.h $(SHARED)
+	@mkdir -p $(@D)
+	$(STRICT_C) -pthread $< $(LINK_CATMOOD) -o $@
+
+$(BUILD)/c/reload: tests/c/reload.c
+	@mkdir -p $(@D)
+	$(STRICT_C) $< -ldl -o $@
+
+$(BUILD)/c/%.csv: $(BUILD)/c/%
+	$< $@ >$(@:.csv=.txt) && cat $(@:.csv=.txt)
+
+test-c: $(C_TESTS) $(C_HOSTS) $(foreach in,c rust,$(PAPER_TESTS:%=$(BUILD)/$(in)/%.csv)) $(BUILD)/c/fuzz
+	for test in $(C_TESTS) $(BUILD)/c/fuzz; do $(SILENT) $$test || exit; done
+	for host in $(C_HOSTS); do $$host || exit; done
+	for test in $(PAPER_TESTS); do tests/tools/same-numbers.sh $(BUILD)/rust/$$test.csv $(BUILD)/c/$$test.csv || exit; done
+	tail -qn 1 $(PAPER_TESTS:%=$(BUILD)/c/%.txt) | awk 'BEGIN { split("1.3e-12 0.05 2e-3", most) } $$NF > most[NR] { exit 1 }'
+
+test-guest: $(addprefix $(BUILD)/c/,environment memory threads reload)
+	for test in environment memory threads; do $(SILENT) $(BUILD)/c/$$test || exit; done
+	$(SILENT) $(BUILD)/c/reload $(abspath $(SHARED))
+
+test-abi: $(BUILD)/c/options $(STATIC)
+	CC='$(CC)' tests/abi/check.sh $(SHARED) $(STATIC) $<
+
+test-locale: $(BUILD)/c/text
+	localedef -i de_DE -f ISO-8859-1 $(BUILD)/c/comma
+	LOCPATH=$(BUILD)/c $(SILENT) $< comma
+
+fuzz: $(BUILD)/c/fuzz
+	$< 1000 2000000000 $(FUZZ_SECONDS)

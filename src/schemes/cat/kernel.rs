@@ -1,0 +1,124 @@
+//! The recursion for a built-in law of M components, with every bound known to the compiler.
+//!
+//! It gives the bits of the general [`super::Recursion`] in half the time. A stencil has `ROWS` rows of N
+//! points: one row round a face, or N round a corner.
+
+use super::pairs::{Matrices, Pairs};
+use super::weights::Derivative;
+use super::{MAX_ORDER, Memory, Pointwise, Series, Stencils, filled, unrolled};
+use crate::equations::{Law, PointsMut};
+use crate::error::Result;
+use crate::schemes::Context;
+use crate::simd::{Isa, Lanes, inlined, vectorised};
+use std::marker::PhantomData;
+use std::sync::atomic::{Ordering, compiler_fence};
+
+#[derive(Clone, Copy)]
+struct Point<S: Isa, const M: usize> {
+    u: [Series<S>; M],
+    /// F_k, for the last k.
+    f: [Lanes<S>; M],
+    /// For each direction.
+    memories: [Memory<S>; 2],
+}
+
+/// The mean flux over the step, by direction, central line and component.
+type Fluxes<S, const M: usize> = [[[Lanes<S>; M]; 2]; 2];
+
+pub struct Kernel<S: Isa, L, P, const M: usize, const N: usize, const ROWS: usize> {
+    simd: S,
+    law: L,
+    matrices: Matrices<N>,
+    points: Vec<Point<S, M>>,
+    predictor: PhantomData<fn() -> P>,
+}
+
+impl<S: Isa, L: Law, P: Pointwise, const M: usize, const N: usize, const ROWS: usize>
+    Kernel<S, L, P, M, N, ROWS>
+{
+    const DIRECTIONS: usize = if ROWS == 1 { 1 } else { 2 };
+
+    pub fn new(simd: S, law: L) -> Result<Self> {
+        let zeros = [simd.splat(0.0); MAX_ORDER];
+        let points = filled(Point { u: [zeros; M], f: [zeros[0]; M], memories: [[zeros; _]; 2] }, ROWS * N)?;
+        Ok(Self { simd, law, matrices: Matrices::new(), points, predictor: PhantomData })
+    }
+
+    /// Takes F_K along every line into U_{K+1}, and into the mean flux on the central lines.
+    #[inline(always)]
+    fn advance<const K: usize, const DIRECTION: usize>(
+        law: L,
+        matrices: &[[Derivative; N]; 2],
+        points: &mut [Point<S, M>],
+        fluxes: &mut Fluxes<S, M>,
+    ) {
+        let law = law.pinned(M, DIRECTION);
+        let centre = (ROWS - 1) / 2;
+        for line in if K + 1 < N { 0..ROWS } else { centre..centre + Self::DIRECTIONS } {
+            let at = |j: usize| if DIRECTION == 0 { line * N + j } else { j * N + line };
+            for j in 0..N {
+                let Point { u, f, memories } = &mut points[at(j)];
+                P::term::<S, K>(law, N, u, &mut memories[DIRECTION], f);
+            }
+            for c in 0..M {
+                let values = Pairs::<S, N>::new(inlined!(|j: usize| points[at(j)].f[c]));
+                if let Some(flux) = fluxes[DIRECTION].get_mut(line.wrapping_sub(centre)) {
+                    flux[c] = values.averaged(K, flux[c]);
+                }
+                if K + 1 < N {
+                    for (j, &change) in values.times(&matrices[DIRECTION][K]).iter().enumerate() {
+                        let next = &mut points[at(j)].u[c][K + 1];
+                        *next = if DIRECTION == 0 { change } else { *next + change };
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl<S: Isa, L: Law, P: Pointwise, const M: usize, const N: usize, const ROWS: usize> Stencils
+    for Kernel<S, L, P, M, N, ROWS>
+{
+    fn run(&mut self, context: &mut Context, [x, y, len]: [usize; 3], mut results: PointsMut) -> Result<()> {
+        let (simd, axis) = (self.simd, context.sweep.axes[0]);
+        let laws = [axis, 1].map(|axis| self.law.along(axis));
+        // The flux is compiled for a sweep along x, so the momentum along this one goes first.
+        let mut order: [usize; M] = std::array::from_fn(|c| c);
+        order[1..=laws[0].reflected().unwrap_or(0)].rotate_right(usize::from(M > 1));
+        let matrices = self.matrices.at(&context.sweep.ratios[..Self::DIRECTIONS]);
+        let (points, old) = (&mut self.points[..ROWS * N], context.old);
+        vectorised!(simd, {
+            let (laws, matrices, points) = (laws, matrices, &mut points[..ROWS * N]);
+            for start in (0..len).step_by(S::LANES) {
+                for row in 0..ROWS {
+                    let cells = old.points(
+                        (x + start) as isize - (N / 2) as isize,
+                        (y + row) as isize - (ROWS / 2) as isize,
+                        0,
+                    );
+                    for c in 0..M {
+                        let line = cells.span(order[c], 0, N - 1 + S::LANES);
+                        for j in 0..N {
+                            points[row * N + j].u[c][0] = simd.load(line, j);
+                        }
+                    }
+                }
+                let mut fluxes = [[[simd.splat(0.0); M]; 2]; 2];
+                unrolled!(K < N, {
+                    // Or the compiler would carry each term on in a register, and then store it twice.
+                    compiler_fence(Ordering::SeqCst);
+                    Self::advance::<K, 0>(laws[0], matrices, points, &mut fluxes);
+                    if const { ROWS > 1 } {
+                        Self::advance::<K, 1>(laws[1], matrices, points, &mut fluxes);
+                    }
+                });
+                for line in 0..Self::DIRECTIONS * Self::DIRECTIONS {
+                    for c in 0..M {
+                        results.store(line * M + order[c], start, fluxes[line / 2][line % 2][c]);
+                    }
+                }
+            }
+        });
+        Ok(())
+    }
+}

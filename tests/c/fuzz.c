@@ -1,0 +1,242 @@
+/* Random sequences of calls, mostly sensible and sometimes wild. No call may crash, hang or report a defect,
+ * the state must stay finite, and a refusal must change nothing.
+ * Usage: fuzz [FIRST_SEED [SEQUENCES [SECONDS]]] */
+
+#define _GNU_SOURCE
+#include "check.h"
+#include <time.h>
+#include <unistd.h>
+
+#define COUNT(array) (int)(sizeof array / sizeof *array)
+#define ANY(array) array[below(COUNT(array))]
+
+static uint64_t random_bits;
+static int seed, components, ndim, wildness, monitored;
+static int64_t count;
+static long calls, successes;
+
+static int below(int bound) {
+  random_bits = random_bits * 6364136223846793005u + 1442695040888963407u;
+  return (int)((random_bits >> 33) % (uint64_t)bound);
+}
+
+static int rarely(void) { return below(wildness) == 0; }
+
+static double wild_real(void) {
+  static const double values[] = {0, -0.0, 1, -1, 2, 4, 0.5, 1.0000000000000002, 1e-320, 1e-300, 1e-150, 1e-30,
+                                  1e30, 1e150, 1e300, 1.7e308, -1e300, INFINITY, -INFINITY, NAN};
+  return ANY(values);
+}
+
+static int64_t wild_int(void) {
+  static const int64_t values[] = {0, 1, -1, 2, 3, 4, 5, 6, 8, 10, 33, 65, INT64_MAX, INT64_MIN, INT64_MAX / 8};
+  return ANY(values);
+}
+
+static double real_near(double usual) { return rarely() ? wild_real() : usual; }
+static int64_t int_near(int64_t usual) { return rarely() ? wild_int() : usual; }
+
+/* A word or a number, perhaps with some bytes changed. */
+static const char *mangled(const char *text, char buffer[64]) {
+  static const char letters[] = "0123456789.,+-eEdD '\"()\t\n\xff\xc3\xa9_xyz";
+  snprintf(buffer, 40, "%s", text);
+  for (int len = (int)strlen(buffer); len < 60 && below(4) == 0; len = (int)strlen(buffer)) {
+    buffer[len + 1] = 0;
+    buffer[below(len + 1)] = ANY(letters);
+  }
+  return buffer;
+}
+
+static int set_option(catmood_solver *solver) {
+  static const char *const texts[] = {"robust", "paper", "unlimited", "series", "approximate", "full", "hll",
+      "rusanov", "godunov", "step", "strang", "none", "periodic", "wall", "inflow", "callback", "scalar", "avx2",
+      "on", "0", "1", "2", "3", "4", "8", "10", ".3", "1.4d0", "1e-3", "inf", "1 -1", "1 0.5 1", "1, -1, 1, 1"};
+  static const char *const pairs[][2] = {{"order", "2"}, {"order", "4"}, {"order", "10"}, {"profile", "paper"},
+      {"boundary", "periodic"}, {"boundary", "wall"}, {"boundary", "callback"}, {"splitting", "strang"},
+      {"cascade", "full"}, {"scalars", "2"}, {"velocities", "3"}, {"components", "3"}, {"simd", "scalar"}};
+  const double list[4] = {real_near(1), real_near(0.5), real_near(1), real_near(1)};
+  char buffers[2][64];
+  const char *name = NULL, *const *pair = ANY(pairs);
+  while (!name) OK(catmood_option_name(solver, below(80), &name));
+  const int way = below(6);
+  if (way == 0) return catmood_set_real(solver, name, wild_real());
+  if (way == 1) return catmood_set_int(solver, name, wild_int());
+  if (way == 2) return catmood_set_reals(solver, name, list, below(5));
+  if (way == 3) return catmood_set_text(solver, pair[0], pair[1]);
+  /* Mangled digits would ask for hundreds of threads, which is only slow. */
+  if (!strcmp(name, "threads")) return catmood_set_int(solver, name, 2);
+  return catmood_set_text(solver, rarely() ? mangled(name, buffers[0]) : name, mangled(ANY(texts), buffers[1]));
+}
+
+static int spoil(double *values, int64_t len) {
+  if (len > 0 && below(50 * wildness) == 0) values[below((int)len)] = wild_real();
+  return below(100 * wildness) == 0;
+}
+
+static int flux(int axis, int64_t n, const double *u, double *f, void *data) {
+  UNUSED(axis, data);
+  for (int64_t i = 0; i < n * components; i++) f[i] = u[i] * u[i] / 2;
+  return spoil(f, n * components);
+}
+
+static int speeds(int axis, int64_t n, const double *a, const double *b, double *slow, double *fast, void *data) {
+  UNUSED(axis, data);
+  for (int64_t i = 0; i < n; i++) slow[i] = fast[i] = 0;
+  for (int64_t i = 0; i < n * components; i++) {
+    CHECK(isfinite(a[i]) && isfinite(b[i]));
+    slow[i % n] = fmin(slow[i % n], fmin(a[i], b[i])), fast[i % n] = fmax(fast[i % n], fmax(a[i], b[i]));
+  }
+  return spoil(fast, n);
+}
+
+static int admissible(int64_t n, const double *u, int32_t *verdicts, void *data) {
+  for (int64_t i = 0; i < n; i++) verdicts[i] = u[i] > 0;
+  return spoil(data, 0);
+}
+
+static int watch(int64_t n, const double *u, double *watched, void *data) {
+  UNUSED(data);
+  memcpy(watched, u, n * sizeof *u);
+  return spoil(watched, n);
+}
+
+static int source(int64_t n, const double *x, const double *t, const double *u, double *s, void *data) {
+  UNUSED(data, x[ndim * n - 1], t[n - 1]);
+  for (int64_t i = 0; i < n * components; i++) s[i] = -u[i];
+  return spoil(s, n * components);
+}
+
+static int boundary(int axis, int upper, double time, int64_t n, const double *x, double *u, void *data) {
+  UNUSED(axis, upper, time, x[ndim * n - 1], data);
+  return spoil(u, n * components);
+}
+
+static int monitor(double time, double dt, int64_t steps, void *data) {
+  UNUSED(time, steps, data);
+  CHECK(dt > 0);
+  return ++monitored % 4 == 0;
+}
+
+/* Exactly as long as it says, so that a memory checker sees any overrun. */
+static double *jumps(int64_t points) {
+  double *values = malloc(points * components * sizeof *values + 1), scale = real_near(1);
+  for (int64_t i = 0; i < points * components; i++) {
+    const int c = (int)(i % components);
+    const double fresh = c == 0 ? 1 + below(9) : c == components - 1 && below(2) ? 30 : 0.01 + below(100) / 100.0;
+    values[i] = i < components || below(6) == 0 ? scale * fresh : values[i - components];
+  }
+  if (rarely()) values[below((int)(points * components))] = wild_real();
+  return values;
+}
+
+static const int64_t *strides(int64_t given[4]) {
+  for (int i = 0; i < 4; i++) given[i] = below(2) ? wild_int() : below(40);
+  return rarely() ? given : NULL;
+}
+
+static int on_a_row(catmood_solver *solver) {
+  const int n = 1 + below(below(10) ? 20 : 600), g = 3 + below(3), axis = (int)int_near(0), way = below(5);
+  const int64_t cells = rarely() ? -wild_int() % 2 * INT64_MAX : n, len = components * (n + 2 * g);
+  const int64_t faces = components * (n + 1), ghosts = int_near(g);
+  const double dx = real_near(1), dt = real_near(0.02);
+  double *u = jumps(n + 2 * g), *new = jumps(n + 2 * g), *f = jumps(n + 1), stable;
+  int32_t *flags = calloc(n, 4), *orders = calloc(n, 4), *levels = calloc(n + 2, 4);
+  int64_t given[2][4], demotions;
+  const int64_t *su = strides(given[0]), *sf = strides(given[1]);
+  levels[below(n + 2)] = (int32_t)int_near(1);
+  const int status =
+      way == 0   ? catmood_fluxes(solver, axis, cells, ghosts, dx, dt, u, len, su, f, faces, sf, flags, orders)
+      : way == 1 ? catmood_limit(solver, axis, cells, ghosts, dx, dt, u, len, su, f, faces, sf, NULL, orders)
+      : way == 2 ? catmood_detect(solver, axis, cells, ghosts, u, len, su, new, len, sf, flags)
+      : way == 3 ? catmood_stable_dt(solver, axis, cells, ghosts, dx, u, len, su, &stable)
+                 : catmood_pass(solver, (int)int_near(below(3)), axis, cells, ghosts, dx, dt, u, len, su, f, faces,
+                                sf, levels, flags, NULL, &demotions);
+  for (int i = 0; i < faces && status == CATMOOD_OK && way < 2 && !sf; i++) CHECK(isfinite(f[i]));
+  free(u), free(new), free(f), free(flags), free(orders), free(levels);
+  return status;
+}
+
+static int on_the_state(catmood_solver *solver) {
+  double *values = jumps(count);
+  int64_t given[4], len = count * components - rarely();
+  const int variables = (int)int_near(below(4) > 0), way = below(8);
+  const int status = way == 0   ? catmood_get_state(solver, variables, values, len, strides(given))
+                     : way == 1 ? catmood_get_orders(solver, (int32_t *)values, len)
+                     : way == 2 ? catmood_get_centres(solver, (int)int_near(0), values, len)
+                                : catmood_set_state(solver, variables, values, len, strides(given));
+  free(values);
+  return status;
+}
+
+static int set_callback(catmood_solver *solver) {
+  const int way = below(6), on = below(3);
+  return way == 0   ? catmood_set_admissible(solver, on ? admissible : NULL, NULL)
+         : way == 1 ? catmood_set_watch(solver, rarely() ? 0 : 1, on ? watch : NULL, NULL)
+         : way == 2 ? catmood_set_source(solver, on == 0 ? source : NULL, NULL)
+         : way == 3 ? catmood_set_boundary(solver, on ? boundary : NULL, NULL)
+                    : catmood_set_flux(solver, flux, speeds, NULL);
+}
+
+static int riemann(catmood_solver *solver) {
+  double states[2][3], ray = real_near(0.1), result[3];
+  UNUSED(solver);
+  for (int i = 0; i < 6; i++) states[i / 3][i % 3] = below(4) ? 1 + below(9) : wild_real();
+  const int status = catmood_exact_riemann(real_near(1.4), states[0], states[1], 1, &ray, result);
+  CHECK(status != CATMOOD_OK || !(isnan(result[0]) || isnan(result[1]) || isnan(result[2])));
+  return status;
+}
+
+static int step(catmood_solver *solver) { return catmood_step(solver, real_near(1), NULL); }
+
+static int advance(catmood_solver *solver) {
+  double time;
+  OK(catmood_get_real(solver, "time", &time));
+  return catmood_advance(solver, real_near(time + 0.1));
+}
+
+static void sequence(void) {
+  static const char *const equations[] = {"advection", "burgers", "euler", "euler", "shallow_water", "custom"};
+  static int (*const actions[])(catmood_solver *) = {set_option, set_option, set_option, on_the_state, on_the_state,
+                                                     on_a_row, on_a_row, set_callback, riemann, step, step, advance};
+  int64_t cells[3], value;
+  double lower[3], upper[3];
+  catmood_solver *solver;
+  wildness = 4 << below(5), ndim = 1 + below(3) * below(2), count = 1, monitored = 0;
+  for (int axis = 0; axis < 3; axis++) {
+    cells[axis] = rarely() ? wild_int() / 33 : 1 + below(ndim == 1 ? 70 << 4 * !below(20) : 8);
+    lower[axis] = real_near(0), upper[axis] = real_near(1);
+  }
+  if (catmood_create(ANY(equations), ndim, cells, lower, upper, &solver) != CATMOOD_OK) return;
+  for (int axis = 0; axis < ndim; axis++) count *= cells[axis];
+  OK(catmood_set_monitor(solver, monitor, NULL));
+  for (int n = 0; n < 60; n++, calls++) {
+    OK(catmood_get_int(solver, "components", &value));
+    components = (int)value;
+    const uint64_t before = fingerprint(solver);
+    int (*const action)(catmood_solver *) = ANY(actions), status = action(solver);
+    CHECK(status >= CATMOOD_OK && status < CATMOOD_ERROR_INTERNAL && (!status || *catmood_last_error()));
+    const int may_change = action == advance || (status == CATMOOD_OK && action != on_a_row);
+    CHECK(fingerprint(solver) == before || may_change);
+    successes += status == CATMOOD_OK;
+  }
+  catmood_destroy(solver);
+}
+
+static void name_the_seed(void) {
+  if (seed >= 0) fprintf(stderr, "in the sequence of seed %d\n", seed);
+}
+
+int main(int argc, char **argv) {
+  const int first = argc > 1 ? atoi(argv[1]) : 0, sequences = argc > 2 ? atoi(argv[2]) : 1000;
+  const time_t start = time(NULL);
+  atexit(name_the_seed);
+  for (seed = first; seed - first < sequences && (argc < 4 || time(NULL) - start < atoi(argv[3])); seed++) {
+    random_bits = (uint64_t)seed * 0x9E3779B97F4A7C15u;
+    alarm(120);
+    sequence();
+  }
+  if (argc > 3) printf("%d sequences, %ld calls, %ld successes\n", seed - first, calls, successes);
+  CHECK(sequences < 20 || (successes > calls / 4 && successes < calls));
+  seed = -1;
+  return 0;
+}

@@ -1,0 +1,49 @@
+/* Under a limit on the address space, as `ulimit -v` sets one, what does not fit is refused. */
+
+#define _GNU_SOURCE
+#include "check.h"
+#include <sys/resource.h>
+
+static void grids_and_options(void) {
+  const int64_t cells[3] = {1000, 1000, 1000};
+  const double lower[3] = {0, 0, 0}, upper[3] = {1, 1, 1};
+  int64_t value;
+  catmood_solver *solver = NULL;
+  REFUSED(catmood_create("euler", 3, cells, lower, upper, &solver), MEMORY, "MiB");
+  OK(catmood_create("euler", 2, cells, lower, upper, &solver));
+  REFUSED(catmood_set_int(solver, "scalars", 50), MEMORY, "MiB");
+  REFUSED(catmood_set_int(solver, "threads", 1024), MEMORY, "memory");
+  CHECK(catmood_get_int(solver, "components", &value) == CATMOOD_OK && value == 4);
+  CHECK(catmood_get_int(solver, "threads", &value) == CATMOOD_OK && value == 1);
+  catmood_destroy(solver);
+}
+
+/* The host takes all that is left, and gives it back a little at a time. */
+static void a_full_heap(void) {
+  enum { PIECE = 1 << 16, MOST = 1 << 14 };
+  static void *pieces[MOST];
+  const int64_t cells = 100;
+  const double lower = 0, upper = 1;
+  catmood_solver *running = parting_gas(100), *solver = NULL;
+  int count = 0, status;
+  while (count < MOST && (pieces[count] = malloc(PIECE))) count++;
+  CHECK(count < MOST);
+  OK(catmood_advance(running, 0.05));
+  REFUSED(catmood_set_int(running, "order", 8), MEMORY, "memory");
+  while ((status = catmood_create("euler", 1, &cells, &lower, &upper, &solver)) == CATMOOD_ERROR_MEMORY) {
+    CHECK(count > 0);
+    free(pieces[--count]);
+  }
+  OK(status);
+  while (count > 0) free(pieces[--count]);
+  catmood_destroy(solver);
+  catmood_destroy(running);
+}
+
+int main(void) {
+  const struct rlimit limit = {512 << 20, 512 << 20};
+  CHECK(setrlimit(RLIMIT_AS, &limit) == 0);
+  a_full_heap();
+  grids_and_options();
+  return 0;
+}

@@ -1,0 +1,110 @@
+/* Each wrong call has a status and a message that names the cause, and changes nothing. */
+
+#include "check.h"
+
+enum { N = 16 };
+
+static void creating(void) {
+  const int64_t cells[3] = {4, 4, 4}, none = 0, negative = -3, vast[3] = {INT64_MAX, INT64_MAX, 2};
+  const double lower[3] = {0, 0, 0}, upper[3] = {1, 1, 1}, nan = NAN;
+  catmood_solver *solver = NULL;
+  REFUSED(catmood_create(NULL, 1, cells, lower, upper, &solver), ARGUMENT, "'equation' is NULL");
+  REFUSED(catmood_create("euler", 1, NULL, lower, upper, &solver), ARGUMENT, "'cells' is NULL");
+  REFUSED(catmood_create("euler", 1, cells, lower, upper, NULL), ARGUMENT, "'solver' is NULL");
+  REFUSED(catmood_create("eular", 1, cells, lower, upper, &solver), ARGUMENT, "did you mean 'euler'?");
+  REFUSED(catmood_create("euler", 4, cells, lower, upper, &solver), ARGUMENT, "ndim");
+  REFUSED(catmood_create("euler", 1, &none, lower, upper, &solver), ARGUMENT, "at least 1 cell");
+  REFUSED(catmood_create("euler", 1, &negative, lower, upper, &solver), ARGUMENT, "-3");
+  REFUSED(catmood_create("euler", 1, cells, upper, lower, &solver), ARGUMENT, "rising");
+  REFUSED(catmood_create("euler", 1, cells, lower, &nan, &solver), ARGUMENT, "NaN");
+  REFUSED(catmood_create("euler", 3, vast, lower, upper, &solver), MEMORY, "too large");
+  CHECK(solver == NULL && strcmp(catmood_version(), CATMOOD_VERSION) == 0);
+  catmood_destroy(NULL);
+  REFUSED(catmood_advance(NULL, 1), ARGUMENT, "'solver' is NULL");
+}
+
+static void arrays_and_steps(void) {
+  const int64_t overlapping[2] = {1, 2}, reaching[2] = {1, 4}, vast[2] = {1, INT64_MAX}, backwards[2] = {1, -3};
+  double state[3 * N], flux[3 * N], dt = -7;
+  int32_t flags[N];
+  catmood_solver *solver = line_of("euler", N);
+  REFUSED(catmood_step(solver, 1, &dt), NOT_READY, "no state");
+  catmood_destroy(solver);
+
+  solver = parting_gas(N);
+  OK(catmood_advance(solver, 0.01));
+  const uint64_t before = fingerprint(solver);
+  REFUSED(catmood_get_state(solver, 0, NULL, 3 * N, NULL), ARGUMENT, "NULL");
+  REFUSED(catmood_get_state(solver, 0, state, 3 * N - 1, NULL), ARGUMENT, "too short");
+  REFUSED(catmood_get_state(solver, 2, state, 3 * N, NULL), ARGUMENT, "CATMOOD_PRIMITIVE");
+  REFUSED(catmood_get_state(solver, 0, state, 3 * N, overlapping), ARGUMENT, "overlap");
+  REFUSED(catmood_get_state(solver, 0, state, 3 * N, reaching), ARGUMENT, "outside");
+  REFUSED(catmood_set_state(solver, 0, state, INT64_MAX, vast), ARGUMENT, "data");
+  REFUSED(catmood_set_state(solver, 0, state, 3 * N, backwards), ARGUMENT, "negative");
+  REFUSED(catmood_get_flags(solver, flags, N - 1), ARGUMENT, "too short");
+  REFUSED(catmood_get_centres(solver, 1, state, N), ARGUMENT, "axis 1");
+  OK(catmood_get_state(solver, CATMOOD_PRIMITIVE, state, 3 * N, NULL));
+  state[3 * 7 + 2] = -1;
+  REFUSED(catmood_set_state(solver, CATMOOD_PRIMITIVE, state, 3 * N, NULL), STATE, "pressure -1 in cell 7");
+  state[3 * 2 + 1] = NAN;
+  REFUSED(catmood_set_state(solver, CATMOOD_PRIMITIVE, state, 3 * N, NULL), STATE, "velocity NaN in cell 2");
+  REFUSED(catmood_fluxes(solver, 0, N - 6, 3, 1, 0.1, state, 3 * N, NULL, flux, 3, NULL, NULL, NULL), ARGUMENT, "flux");
+  REFUSED(catmood_stable_dt(solver, 0, N, 3, 1, state, 3 * N, NULL, &dt), ARGUMENT, "too short");
+
+  REFUSED(catmood_step(solver, NAN, &dt), ARGUMENT, "NaN");
+  REFUSED(catmood_step(solver, 0, &dt), ARGUMENT, "above 0");
+  REFUSED(catmood_advance(solver, 0.005), ARGUMENT, "in the past");
+  REFUSED(catmood_advance(solver, INFINITY), ARGUMENT, "finite");
+  REFUSED(catmood_advance(solver, 1e300), BREAKDOWN, "collapsed");
+  REFUSED(catmood_set_real(solver, "gamma", NAN), OPTION, "NaN");
+  OK(catmood_set_real(solver, "dt_min", 0.5));
+  REFUSED(catmood_advance(solver, 1), BREAKDOWN, "dt_min");
+  OK(catmood_set_text(solver, "boundary_x_lower", "periodic"));
+  REFUSED(catmood_advance(solver, 1), OPTION, "x_lower is periodic and side x_upper is not");
+  CHECK(dt == -7 && fingerprint(solver) == before);
+  catmood_destroy(solver);
+}
+
+typedef struct {
+  catmood_solver *solver;
+  enum { BEHAVE, FAIL, GIVE_NAN, REENTER, DESTROY } mood;
+  int calls;
+} host;
+
+static int source(int64_t n, const double *x, const double *t, const double *u, double *s, void *user_data) {
+  host *h = user_data;
+  double time;
+  UNUSED(x, t, u);
+  for (int64_t i = 0; i < 3 * n; i++) s[i] = h->mood == GIVE_NAN ? NAN : 0;
+  if (h->mood == REENTER) {
+    REFUSED(catmood_step(h->solver, 1, NULL), BUSY, "own callbacks");
+    REFUSED(catmood_set_int(h->solver, "order", 2), BUSY, "own callbacks");
+    REFUSED(catmood_get_real(h->solver, "time", &time), BUSY, "own callbacks");
+  }
+  if (h->mood == DESTROY && ++h->calls == 1) catmood_destroy(h->solver);
+  return h->mood == FAIL && ++h->calls == 5 ? 42 : 0;
+}
+
+static void callbacks(void) {
+  host h = {parting_gas(N), BEHAVE, 0};
+  REFUSED(catmood_set_flux(h.solver, NULL, NULL, NULL), ARGUMENT, "NULL");
+  OK(catmood_set_source(h.solver, source, &h));
+  OK(catmood_step(h.solver, 1, NULL));
+  const uint64_t before = fingerprint(h.solver);
+  h.mood = FAIL;
+  REFUSED(catmood_advance(h.solver, 1), CALLBACK, "42");
+  h.mood = GIVE_NAN;
+  REFUSED(catmood_advance(h.solver, 1), CALLBACK, "the source is NaN");
+  CHECK(fingerprint(h.solver) == before);
+  h.mood = REENTER;
+  OK(catmood_step(h.solver, 1, NULL));
+  h.mood = DESTROY, h.calls = 0;
+  OK(catmood_step(h.solver, 1, NULL));
+}
+
+int main(void) {
+  creating();
+  arrays_and_steps();
+  callbacks();
+  return 0;
+}
