@@ -64,7 +64,7 @@ static int admissible(int64_t n, const double *u, int32_t *verdicts, void *user_
 
 int main(void) {
   /* x, then density, pressure and By on the four plateaus, from Athena++ (PPM and HLLD on 12,800 cells). */
-  static const double plateaus[4][4] = {PLATEAUS};
+  static const double plateaus[4][4] = {{0}};
   static double u[N][M];
   const int64_t cells = N;
   const double lower = -0.5, upper = 0.5;

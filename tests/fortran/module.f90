@@ -116,7 +116,8 @@ contains
   subroutine refused(status, expected, words)
     integer, intent(in) :: status, expected
     character(*), intent(in) :: words
-    call check(status == expected .and. index(catmood_last_error(), words) > 0, words)
+    call check(status == expected, words)
+    call check(index(catmood_last_error(), words) > 0, words)
   end subroutine
 
   subroutine arrays()
@@ -158,7 +159,8 @@ contains
     call ok(solver%option_name(1, first))
     call ok(catmood_option_type('steps', writable=writable))
     call check(abs(gamma - 1.3_dp) <= 0 .and. order == 4 .and. value == 'inflow' .and. size(list) == 4, 'options')
-    call check(first == 'profile' .and. .not. writable .and. len(catmood_version()) >= 5, 'queries')
+    call check(first == 'profile' .and. .not. writable, 'queries')
+    call check(index(catmood_version(), '.') > 1, 'version')
     call refused(solver%set('gama', 1.4_dp), CATMOOD_ERROR_OPTION, "did you mean 'gamma'?")
   end subroutine
 

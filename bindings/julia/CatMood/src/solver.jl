@@ -1,0 +1,180 @@
+# A solver, its options, its state and its steps.
+
+"""
+    Solver(equation, cells, lower, upper; options...)
+
+A conservation law on a uniform grid. `equation` is `:advection`, `:burgers`, `:euler`, `:shallow_water` or
+`:custom`. `cells` has a number for each axis, and a bound may be one number for all. `solver[:name]` reads or
+sets an option. The garbage collector frees a solver, and `close` does so at once.
+"""
+mutable struct Solver
+    handle::Ptr{Cvoid}
+    cells::Dims
+    # A callback may not ask its solver for these.
+    components::Int
+    watched::Int
+    callbacks::Dict{Symbol,Any}
+    # What a callback threw, until the library has returned.
+    thrown::Union{Nothing,Some}
+end
+
+function Solver(equation, cells, lower, upper; options...)
+    counts, handle = Int64[cells...], Ref(C_NULL)
+    lower, upper = zeros(length(counts)) .+ lower, zeros(length(counts)) .+ upper
+    length(lower) == length(upper) == length(counts) || refuse("each axis needs its cells and its two bounds")
+    check(@c catmood_create(string(equation)::Cstring, length(counts)::Cint, counts::Ptr{Int64}, lower::Ptr{Cdouble},
+                            upper::Ptr{Cdouble}, handle::Ref{Ptr{Cvoid}})::Cint)
+    solver = finalizer(close, Solver(handle[], Tuple(counts), 0, 0, Dict{Symbol,Any}(), nothing))
+    solver.components = solver[:components]
+    set!(solver; options...)
+end
+
+function Base.close(solver::Solver)
+    handle, solver.handle = solver.handle, C_NULL
+    @c catmood_destroy(handle::Ptr{Cvoid})::Cvoid
+end
+
+Base.cconvert(::Type{Ptr{Cvoid}}, solver::Solver) = solver
+Base.unsafe_convert(::Type{Ptr{Cvoid}}, s::Solver) = s.handle == C_NULL ? refuse("the solver is closed") : s.handle
+Base.show(io::IO, s::Solver) = print(io, "Solver(", join(s.cells, '×'), " cells, ", s.components, " components)")
+
+"Makes a call that may run callbacks. No exception may pass through the library, so Ctrl-C waits for one of them."
+function guarded(call, solver)
+    status = disable_sigint(call)
+    thrown, solver.thrown = solver.thrown, nothing
+    thrown === nothing ? check(status) : throw(something(thrown))
+end
+
+put(s, name, x::Integer) = @c catmood_set_int(s::Ptr{Cvoid}, name::Cstring, x::Int64)::Cint
+put(s, name, x::Real) = @c catmood_set_real(s::Ptr{Cvoid}, name::Cstring, x::Cdouble)::Cint
+put(s, name, x::Union{AbstractString,Symbol}) = @c catmood_set_text(s::Ptr{Cvoid}, name::Cstring, x::Cstring)::Cint
+put(s, name, x) = @c catmood_set_reals(s::Ptr{Cvoid}, name::Cstring, Float64[x...]::Ptr{Cdouble}, length(x)::Int64)::Cint
+
+function Base.setindex!(solver::Solver, value, name)
+    check(put(solver, string(name), value))
+    solver.components = solver[:components]
+    if solver[:thread_safe] == 1
+        check(put(solver, "thread_safe", 0))
+        throw(CatMoodError(:option, "Julia's callbacks cannot run on the library's threads: leave thread_safe off"))
+    end
+end
+
+"Sets options by keyword, and returns the solver."
+function set!(solver::Solver; options...)
+    foreach(((name, value),) -> solver[name] = value, options)
+    solver
+end
+
+function option_type(name)
+    kind, writable = Ref{Cint}(), Ref{Cint}()
+    check(@c catmood_option_type(name::Cstring, kind::Ref{Cint}, writable::Ref{Cint})::Cint)
+    (type=(Float64, Int64, String, Vector)[kind[] + 1], writable=writable[] == 1)
+end
+
+function Base.getindex(s::Solver, option)
+    name, count = string(option), Ref{Int64}()
+    type = option_type(name).type
+    if type == Int64
+        check(@c catmood_get_int(s::Ptr{Cvoid}, name::Cstring, count::Ref{Int64})::Cint)
+        count[]
+    elseif type == Float64
+        number = Ref{Cdouble}()
+        check(@c catmood_get_real(s::Ptr{Cvoid}, name::Cstring, number::Ref{Cdouble})::Cint)
+        number[]
+    elseif type == String
+        text = zeros(UInt8, 2048)
+        check(@c catmood_get_text(s::Ptr{Cvoid}, name::Cstring, text::Ptr{UInt8}, length(text)::Int64)::Cint)
+        String(filter(!iszero, text))
+    else
+        list = zeros(64)
+        check(@c catmood_get_reals(s::Ptr{Cvoid}, name::Cstring, list::Ptr{Cdouble}, 64::Int64, count::Ref{Int64})::Cint)
+        list[1:count[]]
+    end
+end
+
+"The options in force. The `writable` ones and the conserved state are a whole restart."
+function options(s::Solver; writable=false)
+    found, name = Dict{Symbol,Any}(), Ref{Cstring}()
+    for index in Iterators.countfrom(0)
+        check(@c catmood_option_name(s::Ptr{Cvoid}, index::Cint, name::Ref{Cstring})::Cint)
+        name[] == C_NULL && return found
+        option = unsafe_string(name[])
+        (!writable || option_type(option).writable) && (found[Symbol(option)] = s[option])
+    end
+end
+
+"The coordinates of the cell centres along an axis."
+function centres(s::Solver, axis=1)
+    axis in eachindex(s.cells) || refuse("the grid has no axis $axis")
+    x = zeros(s.cells[axis])
+    check(@c catmood_get_centres(s::Ptr{Cvoid}, (axis - 1)::Cint, x::Ptr{Cdouble}, length(x)::Int64)::Cint)
+    x
+end
+
+"""
+    set_state!(solver, array; primitive=false)
+    set_state!(f, solver; primitive=false)
+
+Sets the state from an array `[component, x, y, z]`, or from the components `f(x...)` at each cell centre.
+"""
+function set_state!(s::Solver, array::AbstractArray; primitive=false)
+    lend("the state", array, (s.components, s.cells...)) do data, len, steps
+        guarded(s) do
+            @c catmood_set_state(s::Ptr{Cvoid}, primitive::Cint, data::Ptr{Cdouble}, len::Int64, steps::Ptr{Int64})::Cint
+        end
+    end
+    s
+end
+
+function set_state!(f, s::Solver; primitive=false)
+    array, axes = zeros(s.components, s.cells...), [centres(s, axis) for axis in eachindex(s.cells)]
+    for (cell, x) in zip(CartesianIndices(s.cells), Iterators.product(axes...))
+        array[:, cell] .= f(x...)
+    end
+    set_state!(s, array; primitive=primitive)
+end
+
+"Writes the state into an array `[component, x, y, z]`."
+function state!(array, s::Solver; primitive=false)
+    lend("the state", array, (s.components, s.cells...); output=true) do data, len, steps
+        check(@c catmood_get_state(s::Ptr{Cvoid}, primitive::Cint, data::Ptr{Cdouble}, len::Int64, steps::Ptr{Int64})::Cint)
+    end
+    array
+end
+
+"The state, as a new array `[component, x, y, z]`."
+state(s::Solver; primitive=false) = state!(zeros(s.components, s.cells...), s; primitive=primitive)
+
+"Takes one step of at most `dt_max`, and returns its length."
+function step!(s::Solver, dt_max=Inf)
+    dt = Ref{Cdouble}()
+    guarded(() -> @c(catmood_step(s::Ptr{Cvoid}, dt_max::Cdouble, dt::Ref{Cdouble})::Cint), s)
+    dt[]
+end
+
+"""
+    advance!(solver, time; monitor=nothing)
+
+Steps until `time`. `monitor(time, dt, steps)` is called after each step, and cancels the run by returning
+`true`. Ctrl-C stops it too, at the last whole step.
+"""
+function advance!(s::Solver, time; monitor=nothing)
+    run = @cfunction(run_monitor, Cint, (Cdouble, Cdouble, Int64, Any))
+    attach!(() -> @c(catmood_set_monitor(s::Ptr{Cvoid}, run::Ptr{Cvoid}, s::Any)::Cint), s; monitor=monitor)
+    guarded(() -> @c(catmood_advance(s::Ptr{Cvoid}, time::Cdouble)::Cint), s)
+    s
+end
+
+"The detectors that fired in each cell during the last step, as bits of `CatMood.FLAGS`."
+function flags(s::Solver)
+    marks = zeros(Int32, s.cells)
+    check(@c catmood_get_flags(s::Ptr{Cvoid}, marks::Ptr{Int32}, length(marks)::Int64)::Cint)
+    marks
+end
+
+"The order that each cell ended the last step on."
+function orders(s::Solver)
+    marks = zeros(Int32, s.cells)
+    check(@c catmood_get_orders(s::Ptr{Cvoid}, marks::Ptr{Int32}, length(marks)::Int64)::Cint)
+    marks
+end

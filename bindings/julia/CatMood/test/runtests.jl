@@ -1,0 +1,97 @@
+using CatMood, Test
+
+thrown(f) = try f() catch exception exception end
+refused(f, kind, words) = (error = thrown(f); error.kind == kind && occursin(words, error.message))
+
+sod(cells=100; options...) =
+    set_state!(x -> x < 0 ? (1, 0, 1) : (0.125, 0, 0.1), Solver(:euler, cells, -1, 1; options...); primitive=true)
+
+function burgers(flux!)
+    solver = set_state!(sign, Solver(:custom, 50, -1, 1))
+    set_flux!(solver, flux!, (slow, fast, a, b, axis) -> (slow .= min.(a, b)[:]; fast .= max.(a, b)[:]))
+end
+
+@testset "options and errors" begin
+    solver = sod(order=4, boundary=:wall, inflow_x_lower=(1, 0, 1), cfl=0.5)
+    @test [solver[name] for name in (:order, :boundary, :inflow_x_lower, :cfl)] == [4, "wall", [1, 0, 1], 0.5]
+    @test refused(() -> set!(solver, gama=1.3), :option, "did you mean 'gamma'?")
+    @test refused(() -> set!(solver, thread_safe=true), :option, "threads") && solver[:thread_safe] == 0
+    @test refused(() -> set_state!(solver, ones(100, 3)), :argument, "size")
+    @test refused(() -> set_state!(solver, -ones(3, 100)), :state, "density -1 in cell 0")
+    step!(solver)
+    restarted = set_state!(Solver(:euler, 100, -1, 1; options(solver, writable=true)...), state(solver))
+    @test state(advance!(restarted, 0.2)) == state(advance!(solver, 0.2))
+    @test (flags(solver) .!= 0) == (orders(solver) .< 4) != falses(100)
+    close(solver)
+    @test refused(() -> step!(solver), :argument, "closed")
+    @test occursin("version = \"$(CatMood.version())\"", read(joinpath(@__DIR__, "..", "Project.toml"), String))
+    @test all(name -> haskey(Docs.meta(CatMood), Docs.Binding(CatMood, name)), names(CatMood))
+end
+
+@testset "arrays in any layout" begin
+    solver = Solver(:advection, (7, 5), 0, (7, 1))
+    values = [1 + i + 100j for i in 0:6, j in 0:4]
+    @test state(set_state!(solver, values))[1, :, :] == values
+    wide = zeros(14, 9)
+    state!(view(wide, 1:2:14, 3:7), solver)
+    @test wide[1:2:14, 3:7] == values && sum(wide) == sum(values)
+    @test state!(zeros(Float32, 5, 7)', solver) == values
+    @test state(set_state!((x, y) -> x, solver))[1, :, 2] == centres(solver) == 0.5:6.5
+end
+
+@testset "callbacks" begin
+    solver = Solver(:custom, 20, 0, 1, components=2, boundary=:callback)
+    exact(x, t) = exp.(x .+ t) .* [2 3]
+    set_flux!(solver, (f, u, axis) -> f .= u, (slow, fast, a, b, axis) -> slow .= fast .= axis)
+    set_source!(solver, (s, u, x, t) -> s .= u .+ exact(x, t))
+    set_boundary!(solver, (u, x, t, axis, upper) -> u .= exact(x, t))
+    set_watch!(set_admissible!(solver, u -> u[:, 1] .> 0), (q, u) -> sum!(q, u), 1)
+    @test refused(() -> set_state!(solver, -ones(2, 20)), :state, "inadmissible")
+    advance!(set_state!(solver, exact(centres(solver), 0)'), 1)
+    @test state(solver)' ≈ exact(centres(solver), 1) rtol = 1e-8
+    @test refused(() -> advance!(solver, 2, monitor=(t, dt, steps) -> t > 1.5), :cancelled, "monitor")
+
+    calls, failure = 0, DomainError(5)
+    failing = burgers((f, u, axis) -> (calls += 1) == 5 ? throw(failure) : f .= u .^ 2 ./ 2)
+    @test thrown(() -> advance!(failing, 0.5)) === failure && state(failing)[:] == sign.(centres(failing))
+    @test state(advance!(failing, 0.5))[:] ≈ clamp.(2centres(failing), -1, 1) atol = 0.2
+    @test refused(() -> advance!(failing, 1, monitor=(_...) -> step!(failing)), :busy, "own callbacks")
+end
+
+@testset "a block that is its own neighbour" begin
+    halves = x -> mod(x, 1) < 0.5
+    block = Solver(:advection, 16, 0, 2, boundary=:periodic)
+    set_block!(block, 32, 0, (receive, send, _...) -> receive .= send[:, [2, 1]], identity)
+    whole = Solver(:advection, 16, 0, 1, boundary=:periodic)
+    @test state(advance!(set_state!(halves, block), 0.3)) == state(advance!(set_state!(halves, whole), 0.3))
+end
+
+@testset "rows" begin
+    solver, flux, again = sod(64), zeros(3, 65), zeros(3, 65)
+    u = state(solver)[:, clamp.(-2:67, 1, 64)]
+    dt = stable_dt(solver, u, dx=1 / 32)
+    marks = fluxes!(flux, solver, u, dx=1 / 32, dt=dt)
+    @test step!(solver) == dt && state(solver) == u[:, 4:67] - 32dt * diff(flux, dims=2) && marks.flags == flags(solver)
+    levels, start = zeros(Int32, 66), :cat
+    while pass!(again, levels, solver, u, start, dx=1 / 32, dt=dt).demotions > 0
+        start = :continue
+    end
+    @test again == flux
+    again[1, 5] = NaN
+    @test limit!(again, solver, u, dx=1 / 32, dt=dt).flags[4] == CatMood.FLAGS.cad && again[:, 5] ≈ flux[:, 5]
+    @test all(detect(solver, u, -u) .& CatMood.FLAGS.pad .!= 0)
+end
+
+@testset "Ctrl-C" begin
+    Base.exit_on_sigint(false)
+    solver = advance!(sod(20_000, boundary=:wall), 1e-4)
+    sender = run(`sh -c "sleep 0.5; kill -INT $(getpid())"`, wait=false)
+    @test thrown(() -> advance!(solver, 20)) isa InterruptException
+    @test 1e-4 < solver[:time] < 20 && step!(solver) > 0
+end
+
+@testset "a missing library" begin
+    script = "ENV[\"CATMOOD_LIBRARY\"] = \"nowhere\"; try CatMood.__init__() catch e print(e.msg) end"
+    message = read(`$(Base.julia_cmd()) --project=$(dirname(@__DIR__)) -e "using CatMood; $script"`, String)
+    @test occursin("cannot load the catmood library from 'nowhere'", message)
+end

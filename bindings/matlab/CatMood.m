@@ -1,0 +1,288 @@
+classdef CatMood < handle
+  %CATMOOD  CAT-MOOD schemes for hyperbolic conservation laws.
+  %   S = CatMood(EQUATION, CELLS, LOWER, UPPER, NAME, VALUE, ...) makes a solver for 'advection', 'burgers',
+  %   'euler', 'shallow_water' or 'custom'. CELLS has a number for each axis; a bound may be one for all.
+  %
+  %   A state is indexed (component, x, y, z), and a callback's batch (point, component). Axes count from 1;
+  %   cells in messages count from 0. Errors have identifiers such as 'catmood:option'.
+  %
+  %   Options:     set, get, options
+  %   State:       centres, set_state, get_state
+  %   Steps:       step, advance, flags, orders
+  %   Physics:     set_flux, set_admissible, set_watch, set_source, set_boundary, set_block
+  %   Host's rows: fluxes, limit, pass, detect, stable_dt
+  %   Static:      exact_riemann, version
+
+  properties (Constant)
+    FLAGS = struct('cad', 1, 'pad', 2, 'nad', 4, 'rough', 8)
+  end
+
+  properties (Access = private)
+    id = zeros(1, 3, 'uint64')
+    callbacks = struct()
+  end
+
+  methods
+    function self = CatMood(equation, cells, lower, upper, varargin)
+      each = zeros(1, numel(cells));
+      made = call_library('create', [], [], char(equation), whole(cells), each + double(lower(:)'), each + double(upper(:)'));
+      self.id = made{1};
+      self.set(varargin{:});
+    end
+
+    function delete(self)
+      if any(self.id)
+        catmood_mex('destroy', self.id);
+      end
+    end
+
+    function set(self, varargin)
+      %SET  set(NAME, VALUE, ...) or set(STRUCT) sets options.
+      if numel(varargin) == 1 && isstruct(varargin{1})
+        varargin = [fieldnames(varargin{1}), struct2cell(varargin{1})]';
+      end
+      if mod(numel(varargin), 2)
+        error('catmood:argument', 'options come as names and values');
+      end
+      for k = 1:2:numel(varargin)
+        [name, value] = deal(char(varargin{k}), varargin{k + 1});
+        if ischar(value) || isa(value, 'string')
+          self.call('set_text', name, char(value));
+        elseif ~isscalar(value)
+          self.call('set_reals', name, double(value));
+        elseif isinteger(value)
+          self.call('set_int', name, int64(value));
+        else
+          self.call('set_real', name, double(value));
+        end
+      end
+      if self.get('thread_safe')
+        self.call('set_real', 'thread_safe', 0);
+        error('catmood:option', 'callbacks cannot run on the library''s threads here: leave thread_safe off');
+      end
+    end
+
+    function value = get(self, name)
+      %GET  The value in force of an option.
+      type = self.last('option_type', char(name), int32([0, 0]));
+      switch type(1)
+        case 0
+          value = self.last('get_real', char(name), 0);
+        case 1
+          value = double(self.last('get_int', char(name), int64(0)));
+        case 2
+          value = as_text(self.last('get_text', char(name), zeros(1, 2048, 'uint8')));
+        otherwise
+          found = self.call('get_reals', char(name), zeros(1, 64), int64(0));
+          value = found{2}(1:found{3});
+      end
+    end
+
+    function [writable, reports] = options(self)
+      %OPTIONS  Two structs: the options that can be set, which with the state are a restart, and the others.
+      found = {struct(), struct()};
+      for index = 0:intmax('int16')
+        name = as_text(self.last('option_name', double(index), zeros(1, 64, 'uint8')));
+        if isempty(name)
+          break
+        end
+        type = self.last('option_type', name, int32([0, 0]));
+        found{2 - type(2)}.(name) = self.get(name);
+      end
+      [writable, reports] = found{:};
+    end
+
+    function x = centres(self, axis)
+      %CENTRES  The coordinates of the cell centres along an axis (1), as a row.
+      if nargin < 2
+        axis = 1;
+      end
+      cells = self.get('cells');
+      x = self.last('get_centres', double(axis) - 1, zeros(1, prod(cells((1:end) == axis))));
+    end
+
+    function set_state(self, state, varargin)
+      %SET_STATE  set_state(STATE) takes conserved variables, and set_state(STATE, 'primitive') primitive ones.
+      self.call('set_state', variables(varargin{:}), sized(state, 'state', [self.get('components'), self.get('cells')]));
+    end
+
+    function state = get_state(self, varargin)
+      %GET_STATE  get_state() gives conserved variables, and get_state('primitive') primitive ones.
+      state = self.last('get_state', variables(varargin{:}), zeros([self.get('components'), self.get('cells')]));
+    end
+
+    function dt = step(self, dt_max)
+      %STEP  Takes one step of at most DT_MAX (Inf), and returns its length.
+      if nargin < 2
+        dt_max = Inf;
+      end
+      dt = self.last('step', double(dt_max));
+    end
+
+    function advance(self, time, monitor)
+      %ADVANCE  Steps until TIME. MONITOR(time, dt, steps), if given, cancels the run by returning true.
+      if nargin < 3
+        monitor = @(time, dt, steps) false;
+      end
+      self.callbacks.monitor = monitor;
+      self.call('advance', double(time), double(nargin == 3));
+    end
+
+    function marks = flags(self)
+      %FLAGS  The detectors that fired in each cell during the last step, as bits of CatMood.FLAGS.
+      marks = self.marks('get_flags');
+    end
+
+    function marks = orders(self)
+      %ORDERS  The order that each cell ended the last step on.
+      marks = self.marks('get_orders');
+    end
+
+    function set_flux(self, flux, speeds)
+      %SET_FLUX  Gives a custom equation f = FLUX(u, axis) and [slowest, fastest] = SPEEDS(left, right, axis).
+      %   The flux may see inadmissible states, and must stay real on them.
+      self.attach('flux', flux);
+      self.callbacks.speeds = speeds;
+    end
+
+    function set_admissible(self, test)
+      %SET_ADMISSIBLE  TEST(u) says which states of a custom equation are admissible; [] admits all.
+      self.attach('admissible', test);
+    end
+
+    function set_watch(self, watch, count)
+      %SET_WATCH  The detectors watch the COUNT (1) columns of WATCH(u); with [], the components.
+      if nargin < 3
+        count = 1;
+      end
+      self.attach('watch', watch, double(count));
+    end
+
+    function set_source(self, source)
+      %SET_SOURCE  Adds the source SOURCE(u, x, t); [] takes it away.
+      self.attach('source', source);
+    end
+
+    function set_boundary(self, fill)
+      %SET_BOUNDARY  u = FILL(mirror_images, x, t, [axis, upper]) fills the ghost cells of 'callback' sides.
+      self.attach('boundary', fill);
+    end
+
+    function set_block(self, global_cells, offset, exchange, reduce)
+      %SET_BLOCK  Makes the solver one block of a larger grid, with OFFSET cells before it.
+      %   received = EXCHANGE(sent, axis, [lower, upper]) trades column 1 with the lower neighbour and column 2
+      %   with the upper one. REDUCE(values) gives the largest of each over all blocks.
+      self.call('set_block', 1, whole(global_cells), whole(offset));
+      [self.callbacks.exchange, self.callbacks.reduce] = deal(exchange, reduce);
+    end
+
+    function [flux, flags, orders] = fluxes(self, u, dx, dt, varargin)
+      %FLUXES  The limited fluxes of the row U(component, cell), which holds ghost cells at each end.
+      %   Here and below, the names 'axis' (1) and 'ghosts' (the option) may follow, with their values.
+      [row, marks] = self.row(u, dx, dt, varargin);
+      found = self.call('fluxes', row{:}, zeros(size(u, 1), numel(marks) + 1), marks, marks);
+      [flux, flags, orders] = found{4:6};
+    end
+
+    function [flux, flags, orders] = limit(self, u, flux, dx, dt, varargin)
+      %LIMIT  Replaces the host's own FLUX at the faces of troubled cells.
+      [row, marks] = self.row(u, dx, dt, varargin);
+      found = self.call('limit', row{:}, sized(flux, 'flux', [size(u, 1), numel(marks) + 1]), marks, marks);
+      [flux, flags, orders] = found{4:6};
+    end
+
+    function [flux, levels, demotions, flags, orders] = pass(self, start, u, flux, levels, dx, dt, varargin)
+      %PASS  One pass, for a host with several blocks. START is 'cat', 'host' or 'continue'.
+      %   LEVELS holds the cells and one ghost at each end.
+      [row, marks] = self.row(u, dx, dt, varargin);
+      starts = {'cat', 'host', 'continue'};
+      row{2}(4) = find(strcmp(validatestring(start, starts), starts)) - 1;
+      flux = sized(flux, 'flux', [size(u, 1), numel(marks) + 1]);
+      found = self.call('pass', row{:}, flux, marks, marks, int32(levels), int64(0));
+      [flux, flags, orders, levels, demotions] = found{4:8};
+    end
+
+    function flags = detect(self, u, candidate, varargin)
+      %DETECT  The flags of the host's CANDIDATE, which has the size of the row U.
+      [row, marks] = self.row(u, 1, 0, varargin);
+      flags = self.last('detect', row{:}, sized(candidate, 'candidate', size(u)), marks);
+    end
+
+    function dt = stable_dt(self, u, dx, varargin)
+      %STABLE_DT  The time step that the option cfl allows on the row U.
+      row = self.row(u, dx, 0, varargin);
+      dt = self.last('stable_dt', row{:}, 0);
+    end
+  end
+
+  methods (Static)
+    function states = exact_riemann(gamma, left, right, speeds)
+      %EXACT_RIEMANN  The exact density, velocity and pressure of a gas on each ray x / t of SPEEDS.
+      found = call_library('exact_riemann', [], [], double(gamma), double(left), double(right), double(speeds), zeros(3, numel(speeds)));
+      states = found{end};
+    end
+
+    function text = version()
+      %VERSION  The version of the library.
+      found = call_library('version', [], [], zeros(1, 32, 'uint8'));
+      text = as_text(found{1});
+    end
+  end
+
+  methods (Access = private)
+    function values = call(self, command, varargin)
+      values = call_library(command, self.id, self.callbacks, varargin{:});
+    end
+
+    function value = last(self, varargin)
+      values = self.call(varargin{:});
+      value = values{end};
+    end
+
+    function marks = marks(self, command)
+      cells = self.get('cells');
+      marks = self.last(command, zeros([ones(1, isscalar(cells)), cells], 'int32'));
+    end
+
+    function attach(self, name, callback, varargin)
+      self.call(['set_', name], double(~isempty(callback)), varargin{:});
+      self.callbacks.(name) = callback;
+    end
+
+    function [row, marks] = row(self, u, dx, dt, pairs)
+      given = struct('axis', 1, 'ghosts', self.get('ghosts'));
+      for k = 1:2:numel(pairs)
+        given.(validatestring(pairs{k}, {'axis', 'ghosts'})) = double(pairs{k + 1});
+      end
+      cells = size(u, 2) - 2 * given.ghosts;
+      u = sized(u, 'row', [self.get('components'), size(u, 2)]);
+      row = {u, whole([given.axis - 1, cells, given.ghosts, 0]), [double(dx), double(dt)]};
+      marks = zeros(1, cells, 'int32');
+    end
+  end
+end
+
+function counts = whole(numbers)
+  counts = int64(numbers);
+  if any(counts ~= numbers)
+    error('catmood:argument', '%s must be whole numbers', mat2str(numbers));
+  end
+end
+
+function text = as_text(bytes)
+  text = char(bytes(bytes ~= 0));
+end
+
+function code = variables(name)
+  code = double(nargin > 0 && strcmp(validatestring(name, {'conserved', 'primitive'}), 'primitive'));
+end
+
+% An array of one component may leave that axis out.
+function array = sized(array, name, shape)
+  found = size(array);
+  padded = @(extents) [extents, ones(1, 8 - numel(extents))];
+  if ~isequal(padded(found), padded(shape)) && ~isequal(padded([1, found]), padded(shape))
+    error('catmood:argument', 'the %s has the size %s, not %s', name, mat2str(found), mat2str(shape));
+  end
+  array = full(double(array));
+end

@@ -1,0 +1,22 @@
+function values = call_library(command, id, callbacks, varargin)
+  %CALL_LIBRARY  Runs a command of the gateway, and answers its callbacks. Returns the arguments as it left them.
+  persistent built
+  if isempty(built) && ~exist(fullfile(fileparts(mfilename('fullpath')), ['catmood_mex.', mexext]), 'file')
+    error('catmood:library', 'the MEX gateway of CatMood is missing: run catmood_build');
+  end
+  built = true;
+  for k = find(cellfun(@ischar, varargin))
+    varargin{k} = uint8([unicode2native([varargin{k}, ' '], 'UTF-8'), 0]);
+  end
+  [request, values] = catmood_mex(command, id, varargin{:});
+  if ~isempty(request)
+    % After an error in a callback or Ctrl-C, this ends the library's call at its last whole step.
+    abort = onCleanup(@() catmood_mex('abort', id));
+  end
+  while ~isempty(request)
+    answers = cell(1, 1 + strcmp(request, 'speeds'));
+    [answers{:}] = callbacks.(request)(values{:});
+    answers = cellfun(@double, answers, 'UniformOutput', false);
+    [request, values] = catmood_mex('resume', id, answers{:});
+  end
+end

@@ -1,0 +1,141 @@
+function test_catmood()
+  options_and_errors();
+  arrays();
+  callbacks();
+  blocks();
+  rows();
+  stale_handles();
+  interrupts();
+end
+
+function refused(call, identifier, words)
+  try
+    call();
+  catch failure
+    assert(strcmp(failure.identifier, identifier) && ~isempty(strfind(failure.message, words)), failure.message);
+    return
+  end
+  error('the call was not refused');
+end
+
+function solver = sod(cells, varargin)
+  solver = CatMood('euler', cells, -1, 1, varargin{:});
+  left = solver.centres() < 0;
+  solver.set_state([1; 0; 1] * left + [0.125; 0; 0.1] * ~left, 'primitive');
+end
+
+function options_and_errors()
+  s = sod(100, 'order', int8(4), 'boundary', 'wall', 'inflow_x_lower', [1, 0, 1], 'cfl', 0.5);
+  assert(isequal({s.get('order'), s.get('boundary'), s.get('inflow_x_lower'), s.get('cfl')}, {4, 'wall', [1, 0, 1], 0.5}));
+  refused(@() s.set('gama', 1.3), 'catmood:option', 'did you mean ''gamma''?');
+  refused(@() s.set('thread_safe', true), 'catmood:option', 'threads');
+  refused(@() s.set_state(ones(100, 3)), 'catmood:argument', 'size');
+  refused(@() s.set_state(1i * ones(3, 100)), 'catmood:argument', 'real');
+  refused(@() s.set_state(-ones(3, 100)), 'catmood:state', 'density -1 in cell 0');
+  refused(@() CatMood('euler', 2.5, 0, 1), 'catmood:argument', 'whole');
+  s.step();
+  restarted = CatMood('euler', 100, -1, 1, s.options());
+  restarted.set_state(s.get_state());
+  restarted.advance(0.2);
+  s.advance(0.2);
+  assert(isequal(restarted.get_state(), s.get_state()) && any(s.flags()) && isequal(s.flags() ~= 0, s.orders() < 4));
+  assert(~isempty(regexp(CatMood.version(), '^\d+\.\d+\.\d+$', 'once')) && ~isempty(strfind(get_help_text('CatMood'), 'solver')));
+end
+
+function arrays()
+  s = CatMood('advection', [7, 5], 0, [7, 1], 'speed_y', 0);
+  values = (1:7)' + 100 * (0:4);
+  s.set_state(values);
+  assert(isequal(squeeze(s.get_state()), values) && isequal(size(s.flags()), [7, 5]));
+  assert(isequal(s.centres(1), 0.5:6.5) && numel(s.centres(2)) == 5);
+  refused(@() s.set_state(values'), 'catmood:argument', 'size');
+end
+
+function f = failing_flux(u, calls)
+  calls('count') = calls('count') + 1;
+  if calls('count') == 5
+    error('mine:fifth', 'the fifth call');
+  end
+  f = u;
+end
+
+function callbacks()
+  exact = @(x, t) exp(x + t) * [2, 3];
+  calls = containers.Map({'count'}, {0});
+  s = CatMood('custom', 20, 0, 1, 'components', 2, 'boundary', 'callback');
+  s.set_flux(@(u, axis) failing_flux(u, calls), @(left, right, axis) deal(axis, axis));
+  s.set_source(@(u, x, t) u + exact(x, t));
+  s.set_boundary(@(u, x, t, side) exact(x, t));
+  s.set_admissible(@(u) u(:, 1) > 0);
+  s.set_watch(@(u) sum(u, 2));
+  refused(@() s.set_state(-ones(2, 20)), 'catmood:state', 'inadmissible');
+  start = exact(s.centres()', 0)';
+  s.set_state(start);
+  refused(@() s.advance(1), 'mine:fifth', 'the fifth call');
+  assert(isequal(s.get_state(), start));
+  s.advance(1);
+  assert(max(max(abs(s.get_state() - exp(1) * start))) < 1e-7);
+  refused(@() s.advance(2, @(time, dt, steps) time > 1.2), 'catmood:cancelled', 'monitor');
+  refused(@() s.advance(2, @(time, dt, steps) s.step()), 'catmood:busy', 'own callbacks');
+  s.set_source(@(u, x, t) u');
+  refused(@() s.step(), 'catmood:callback', 'the source callback must return');
+  s.set_source([]);
+  assert(s.step() > 0);
+end
+
+% A periodic block of a pattern that repeats is its own neighbour.
+function blocks()
+  pair = {CatMood('advection', 16, 0, 2, 'boundary', 'periodic'), CatMood('advection', 16, 0, 1, 'boundary', 'periodic')};
+  pair{1}.set_block(32, 0, @(sent, axis, sides) fliplr(sent), @(values) values);
+  for k = 1:2
+    pair{k}.set_state(1:16 > 8);
+    pair{k}.advance(0.3);
+  end
+  assert(isequal(pair{1}.get_state(), pair{2}.get_state()));
+end
+
+function rows()
+  s = sod(64);
+  before = s.get_state();
+  u = before(:, min(max(-3:68, 1), 64));
+  dt = s.stable_dt(u, 1 / 32, 'ghosts', 4);
+  [flux, flags] = s.fluxes(u, 1 / 32, dt, 'ghosts', 4);
+  assert(s.step() == dt && isequal(s.get_state(), before - 32 * dt * diff(flux, 1, 2)) && isequal(flags, s.flags()));
+  u = u(:, 2:end - 1);
+  [again, levels, demotions] = s.pass('cat', u, 0 * flux, zeros(1, 66), 1 / 32, dt);
+  while demotions
+    [again, levels, demotions] = s.pass('continue', u, again, levels, 1 / 32, dt);
+  end
+  assert(isequal(again, flux));
+  again(1, 5) = NaN;
+  [again, flags] = s.limit(u, again, 1 / 32, dt);
+  assert(flags(4) == CatMood.FLAGS.cad && norm(again(:, 5) - flux(:, 5)) < 1e-14);
+  assert(all(bitand(s.detect(u, -u), CatMood.FLAGS.pad)));
+  refused(@() s.fluxes(u(:, 1:4), 1, 0.1), 'catmood:argument', '');
+end
+
+function output = in_new_octave(script)
+  folder = fileparts(which('CatMood'));
+  [~, output] = system(sprintf('timeout 60 "%s" --norc --quiet --path "%s" --eval "%s" 2>&1', ...
+                               fullfile(OCTAVE_HOME, 'bin', 'octave-cli'), folder, script));
+end
+
+function stale_handles()
+  s = sod(10);
+  delete(s);
+  refused(@() s.step(), 'catmood:stale', 'no longer exists');
+  output = in_new_octave(['setappdata(0, ''kept'', CatMood(''burgers'', 9, 0, 1, ''threads'', 2)); clear all; ', ...
+    'new = CatMood(''euler'', 5, 0, 1); old = getappdata(0, ''kept''); ', ...
+    'try, disp(old.get(''cells'')), catch failure, disp(failure.identifier), end']);
+  assert(~isempty(regexp(output, '^(catmood:stale|9)\n', 'once')), output);
+end
+
+function interrupts()
+  for source = {'[]', '@(u, x, t) 0 * sin(u)'}
+    output = in_new_octave(['s = CatMood(''burgers'', 5000, 0, 1, ''boundary'', ''periodic''); ', ...
+      's.set_state(1 + s.centres()); s.set_source(', source{1}, '); ', ...
+      'system(sprintf(''sleep 1; kill -INT %d'', getpid()), false, ''async''); unwind_protect, s.advance(1e4); ', ...
+      'unwind_protect_cleanup, printf(''stopped %d\n'', s.get(''time'') < 1e4 && s.step() > 0), end_unwind_protect']);
+    assert(~isempty(strfind(output, 'stopped 1')), output);
+  end
+end

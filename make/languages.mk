@@ -1,0 +1,42 @@
+# Julia, Octave, and the tests across all languages.
+
+SUITES += parity julia octave same-bits
+julia.probe = $(JULIA) --version
+julia.hint = install Julia 1.5 or later
+octave.probe = $(OCTAVE) --version && mkoctfile --version
+octave.hint = install Octave with its headers (Debian: apt-get install octave octave-dev)
+same-bits.probe = $(fortran.probe) && $(julia.probe) && $(octave.probe) && $(call python_has,numpy)
+same-bits.hint = install gfortran, Julia, Octave and NumPy
+
+BLOCKS = tests/tools/code-blocks.sh
+RUN_JULIA = CATMOOD_LIBRARY=$(abspath $(SHARED)) JULIA_DEPOT_PATH=$(abspath $(BUILD)/julia) \
+    $(JULIA) --startup-file=no --depwarn=error --project=bindings/julia/CatMood
+RUN_OCTAVE = $(OCTAVE) --no-gui --norc --no-history --quiet --path $(abspath $(BUILD)/matlab)
+BITS = $(BUILD)/same-bits
+
+.PHONY: test-parity test-julia test-octave test-same-bits
+
+test-parity:
+	tests/languages/parity.sh
+
+test-julia: $(SHARED)
+	$(RUN_JULIA) bindings/julia/CatMood/test/runtests.jl
+	code=$$($(BLOCKS) docs/julia.md julia) && $(RUN_JULIA) -e "$$code"
+
+# The gateway is built in a copy, which keeps the checkout clean.
+$(BUILD)/matlab/private/catmood_mex.mex: $(wildcard bindings/matlab/*.m bindings/matlab/private/*.[chm]) $(STATIC)
+	rm -rf $(BUILD)/matlab $(BUILD)/include && cp -R bindings/matlab include $(BUILD)
+	CFLAGS='-std=c99 -O2 -Wall -Wextra -Werror' $(RUN_OCTAVE) --eval "catmood_build('$(abspath $(BUILD))')"
+
+test-octave: $(BUILD)/matlab/private/catmood_mex.mex
+	$(RUN_OCTAVE) --path $(CURDIR)/bindings/matlab/test --eval test_catmood
+	code=$$($(BLOCKS) docs/matlab.md matlab) && $(RUN_OCTAVE) --eval "$$code"
+
+# The scripting languages run the Sod example of their own page.
+test-same-bits: $(foreach in,rust c fortran,$(BUILD)/$(in)/sod.csv) $(BUILD)/matlab/private/catmood_mex.mex
+	@mkdir -p $(BITS)
+	$(RUN_JULIA) -e "$$($(BLOCKS) docs/julia.md julia 1); println.([\"x\"; join.(eachcol([x'; gas]), ',')])" >$(BITS)/julia.csv
+	$(RUN_OCTAVE) --eval "$$($(BLOCKS) docs/matlab.md matlab 1); disp x; printf('%.17g,%.17g,%.17g,%.17g\n', [x; gas])" >$(BITS)/octave.csv
+	$(PYTHON_WITH_CATMOOD) -c "$$($(BLOCKS) docs/python.md python 1); import sys; \
+	    np.savetxt(sys.stdout, np.c_[x, density, velocity, pressure], delimiter=',', header='x')" >$(BITS)/python.csv
+	tests/tools/same-numbers.sh $(filter %.csv,$^) $(foreach in,julia octave python,$(BITS)/$(in).csv)
