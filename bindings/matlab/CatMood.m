@@ -6,7 +6,7 @@ classdef CatMood < handle
   %   A state is indexed (component, x, y, z), and a callback's batch (point, component). Axes count from 1;
   %   cells in messages count from 0. Errors have identifiers such as 'catmood:option'.
   %
-  %   Options:     set, get, options
+  %   Options:     set, get, options, close
   %   State:       centres, set_state, get_state
   %   Steps:       step, advance, flags, orders
   %   Physics:     set_flux, set_admissible, set_watch, set_source, set_boundary, set_block
@@ -17,23 +17,26 @@ classdef CatMood < handle
     FLAGS = struct('cad', 1, 'pad', 2, 'nad', 4, 'rough', 8)
   end
 
-  properties (Access = private)
+  % Hidden and not private, since Octave forgets who may see a private member when functions are cleared.
+  properties (Hidden)
     id = zeros(1, 3, 'uint64')
     callbacks = struct()
+    owner
   end
 
   methods
     function self = CatMood(equation, cells, lower, upper, varargin)
       each = zeros(1, numel(cells));
       made = call_library('create', [], [], char(equation), whole(cells), each + double(lower(:)'), each + double(upper(:)'));
-      self.id = made{1};
+      [id, gateway] = deal(made{1}, @catmood_mex);
+      % Octave cannot run a delete method during `clear all`.
+      [self.id, self.owner] = deal(id, onCleanup(@() gateway('destroy', id)));
       self.set(varargin{:});
     end
 
-    function delete(self)
-      if any(self.id)
-        catmood_mex('destroy', self.id);
-      end
+    function close(self)
+      %CLOSE  Frees the solver now, and not when its last handle goes.
+      catmood_mex('destroy', self.id);
     end
 
     function set(self, varargin)
@@ -229,7 +232,7 @@ classdef CatMood < handle
     end
   end
 
-  methods (Access = private)
+  methods (Hidden)
     function values = call(self, command, varargin)
       values = call_library(command, self.id, self.callbacks, varargin{:});
     end

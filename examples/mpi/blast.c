@@ -50,10 +50,10 @@ int main(int argc, char **argv) {
 
   for (int64_t i = 0, bits; i < len; i++) {
     memcpy(&bits, &state[i], sizeof bits);
-    checksum ^= bits;
+    checksum += bits % 1000000007;
   }
-  MPI_Allreduce(MPI_IN_PLACE, &checksum, 1, MPI_INT64_T, MPI_BXOR, cart);
-  if (rank == 0) printf("%d steps, checksum %016llX\n%.3f s\n", (int)steps, (unsigned long long)checksum, seconds);
+  MPI_Allreduce(MPI_IN_PLACE, &checksum, 1, MPI_INT64_T, MPI_SUM, cart);
+  if (rank == 0) printf("%d steps, checksum %lld\n%.3f s\n", (int)steps, (long long)checksum, seconds);
   free(x);
   catmood_destroy(solver);
   MPI_Comm_free(&cart);

@@ -40,8 +40,9 @@ program blast
   if (ndim == 2) call check(solver%get_state(CATMOOD_CONSERVED, state))
   call check(solver%get('steps', steps))
 
-  call MPI_Allreduce(iparity(transfer(state, [0_int64])), checksum, 1, MPI_INTEGER8, MPI_BXOR, cart, error)
-  if (rank == 0) print '(i0, a, z16.16)', steps, ' steps, checksum ', checksum
+  checksum = sum(mod(transfer(state, [0_int64]), 1000000007_int64))
+  call MPI_Allreduce(MPI_IN_PLACE, checksum, 1, MPI_INTEGER8, MPI_SUM, cart, error)
+  if (rank == 0) print '(i0, a, i0)', steps, ' steps, checksum ', checksum
   call solver%destroy()
   call MPI_Comm_free(cart, error)
   call MPI_Finalize(error)

@@ -20,7 +20,9 @@ fn burgers() -> Result<(Solver, f64)> {
 fn sod() -> Result<(Solver, f64)> {
     let mut solver = Solver::new(Equation::Euler, &[200], &[-1.0], &[1.0])?;
     let (left, right) = ([1.0, 0.0, 1.0], [0.125, 0.0, 0.1]);
-    solver.set_state_with(Primitive, |x, state| state.copy_from_slice(if x[0] < 0.0 { &left } else { &right }))?;
+    solver.set_state_with(Primitive, |x, state| {
+        state.copy_from_slice(if x[0] < 0.0 { &left } else { &right })
+    })?;
     Ok((solver, 0.3))
 }
 

@@ -118,6 +118,7 @@ static void destroy(slot **link) {
   catmood_destroy(s->solver);
   *link = s->next;
   free(s);
+  if (!slots && mexIsLocked()) mexUnlock();
 }
 
 static void destroy_all(void) {
@@ -132,6 +133,7 @@ static mxArray *adopt(catmood_solver *solver) {
   s->handle[0] = (uint64_t)time(NULL), s->handle[1] = (uint64_t)clock(), s->handle[2] = ++count;
   s->solver = solver, s->next = slots, slots = s;
   mexAtExit(destroy_all);
+  if (!mexIsLocked()) mexLock(); /* or `clear functions` would end solvers that are still in use */
   mxArray *handle = mxCreateNumericMatrix(1, 3, mxUINT64_CLASS, mxREAL);
   memcpy(mxGetData(handle), s->handle, sizeof s->handle);
   return handle;
@@ -215,7 +217,7 @@ void mexFunction(int wanted, mxArray **outputs, int given, const mxArray **input
     if (*link) name[0] == 'd' ? destroy(link) : end_call(s);
     return;
   }
-  if (!s) mexErrMsgIdAndTxt("catmood:stale", "the solver no longer exists: it was deleted, or cleared");
+  if (!s) mexErrMsgIdAndTxt("catmood:stale", "the solver no longer exists: it was closed, or cleared");
   if (wanted != 2) refuse(CATMOOD_ERROR_ARGUMENT, "a command has two outputs");
   if (!strcmp(name, "resume"))
     resume(s, given - 2, inputs + 2);

@@ -111,23 +111,23 @@ function rows()
   [again, flags] = s.limit(u, again, 1 / 32, dt);
   assert(flags(4) == CatMood.FLAGS.cad && norm(again(:, 5) - flux(:, 5)) < 1e-14);
   assert(all(bitand(s.detect(u, -u), CatMood.FLAGS.pad)));
-  refused(@() s.fluxes(u(:, 1:4), 1, 0.1), 'catmood:argument', '');
+  refused(@() s.fluxes(u(:, 1:4), 1, 0.1), 'catmood:argument', 'size');
 end
 
 function output = in_new_octave(script)
   folder = fileparts(which('CatMood'));
-  [~, output] = system(sprintf('timeout 60 "%s" --norc --quiet --path "%s" --eval "%s" 2>&1', ...
+  [~, output] = system(sprintf('timeout 60 "%s" --norc --no-history --quiet --path "%s" --eval "%s" 2>&1', ...
                                fullfile(OCTAVE_HOME, 'bin', 'octave-cli'), folder, script));
 end
 
 function stale_handles()
   s = sod(10);
-  delete(s);
+  s.close();
   refused(@() s.step(), 'catmood:stale', 'no longer exists');
-  output = in_new_octave(['setappdata(0, ''kept'', CatMood(''burgers'', 9, 0, 1, ''threads'', 2)); clear all; ', ...
-    'new = CatMood(''euler'', 5, 0, 1); old = getappdata(0, ''kept''); ', ...
-    'try, disp(old.get(''cells'')), catch failure, disp(failure.identifier), end']);
-  assert(~isempty(regexp(output, '^(catmood:stale|9)\n', 'once')), output);
+  output = in_new_octave(['old = CatMood(''burgers'', 9, 0, 1, ''threads'', 2); setappdata(0, ''id'', old.id); ', ...
+    'clear functions; disp(old.get(''cells'')); clear all; clear all; new = CatMood(''euler'', 5, 0, 1); ', ...
+    'new.id = getappdata(0, ''id''); try, new.step(), catch failure, disp(failure.identifier), end']);
+  assert(output, sprintf('9\ncatmood:stale\n'));
 end
 
 function interrupts()

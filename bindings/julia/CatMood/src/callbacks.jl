@@ -89,6 +89,19 @@ function run_monitor(time, dt, steps, s)::Cint
     catching(() -> stop[] = monitor !== nothing && monitor(time, dt, steps) === true, s) | stop[]
 end
 
+"""
+    advance!(solver, time; monitor=nothing)
+
+Steps until `time`. `monitor(time, dt, steps)` is called after each step, and cancels the run by returning
+`true`. Ctrl-C stops it too, at the last whole step.
+"""
+function advance!(s::Solver, time; monitor=nothing)
+    run = @cfunction(run_monitor, Cint, (Cdouble, Cdouble, Int64, Any))
+    attach!(() -> @c(catmood_set_monitor(s::Ptr{Cvoid}, run::Ptr{Cvoid}, s::Any)::Cint), s; monitor=monitor)
+    guarded(() -> @c(catmood_advance(s::Ptr{Cvoid}, time::Cdouble)::Cint), s)
+    s
+end
+
 run_exchange(axis, lower, upper, n, send, receive, s) =
     catching(() -> s.callbacks[:exchange](batch(receive, n, 2), batch(send, n, 2), axis + 1, lower != 0, upper != 0), s)
 

@@ -38,13 +38,15 @@ Base.showerror(io::IO, error::CatMoodError) = print(io, "CatMoodError: ", error.
 
 refuse(message) = throw(CatMoodError(:argument, message))
 
+text_of(entry) = unsafe_string(ccall(dlsym(LIBRARY[], entry), Cstring, ()))
+
 function check(status)
-    status == 0 || throw(CatMoodError(get(KINDS, status, :internal), unsafe_string(@c catmood_last_error()::Cstring)))
+    status == 0 || throw(CatMoodError(get(KINDS, status, :internal), text_of(:catmood_last_error)))
     nothing
 end
 
 "The version of the library that is loaded."
-version() = VersionNumber(unsafe_string(@c catmood_version()::Cstring))
+version() = VersionNumber(text_of(:catmood_version))
 
 """
     exact_riemann(left, right, speeds; gamma=1.4)

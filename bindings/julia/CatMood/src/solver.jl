@@ -152,19 +152,6 @@ function step!(s::Solver, dt_max=Inf)
     dt[]
 end
 
-"""
-    advance!(solver, time; monitor=nothing)
-
-Steps until `time`. `monitor(time, dt, steps)` is called after each step, and cancels the run by returning
-`true`. Ctrl-C stops it too, at the last whole step.
-"""
-function advance!(s::Solver, time; monitor=nothing)
-    run = @cfunction(run_monitor, Cint, (Cdouble, Cdouble, Int64, Any))
-    attach!(() -> @c(catmood_set_monitor(s::Ptr{Cvoid}, run::Ptr{Cvoid}, s::Any)::Cint), s; monitor=monitor)
-    guarded(() -> @c(catmood_advance(s::Ptr{Cvoid}, time::Cdouble)::Cint), s)
-    s
-end
-
 "The detectors that fired in each cell during the last step, as bits of `CatMood.FLAGS`."
 function flags(s::Solver)
     marks = zeros(Int32, s.cells)

@@ -1,0 +1,43 @@
+# For FetchContent and add_subdirectory: builds the library with cargo, and gives the targets of an install.
+cmake_minimum_required(VERSION 3.18)
+project(catmood LANGUAGES C)
+
+find_program(CATMOOD_CARGO cargo HINTS "$ENV{HOME}/.cargo/bin" REQUIRED)
+set(CATMOOD_TARGET_DIR "${PROJECT_BINARY_DIR}/target" CACHE PATH "Where cargo builds catmood")
+file(STRINGS Cargo.toml major REGEX "^version = ")
+string(REGEX MATCH "[0-9]+" major "${major}")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.rs)
+set(built "${CATMOOD_TARGET_DIR}/release")
+
+if(WIN32)
+  set(shared "${built}/catmood.dll")
+  if(MSVC)
+    set(import "${built}/catmood.dll.lib")
+    set(static "${built}/catmood.lib")
+  else()
+    set(import "${built}/libcatmood.dll.a")
+    set(static "${built}/libcatmood.a")
+  endif()
+else()
+  # Programs look for the shared library under its versioned name.
+  set(shared "${PROJECT_BINARY_DIR}/libcatmood.so.${major}")
+  if(APPLE)
+    set(shared "${PROJECT_BINARY_DIR}/libcatmood.${major}.dylib")
+  endif()
+  set(static "${PROJECT_BINARY_DIR}/libcatmood.a")
+  set(finish
+    COMMAND "${CMAKE_COMMAND}" -E copy "${built}/libcatmood${CMAKE_SHARED_LIBRARY_SUFFIX}" "${shared}"
+    COMMAND "${CMAKE_COMMAND}" -E env "CC=${CMAKE_C_COMPILER}" sh packaging/seal-archive.sh "${built}/libcatmood.a" "${static}")
+endif()
+
+add_custom_command(OUTPUT "${shared}" "${static}" ${import}
+  COMMAND "${CATMOOD_CARGO}" build --release --locked --target-dir "${CATMOOD_TARGET_DIR}" ${finish}
+  DEPENDS ${sources} Cargo.toml Cargo.lock build.rs
+  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" VERBATIM USES_TERMINAL)
+add_custom_target(catmood_cargo ALL DEPENDS "${shared}" "${static}")
+
+include(packaging/catmoodTargets.cmake)
+catmood_add_targets(SHARED "${shared}" IMPORT "${import}" STATIC "${static}"
+  INCLUDE "${PROJECT_SOURCE_DIR}/include" FORTRAN "${PROJECT_SOURCE_DIR}/bindings/fortran")
+add_dependencies(catmood::catmood catmood_cargo)
+add_dependencies(catmood::static catmood_cargo)

@@ -1,0 +1,65 @@
+"""One run of catmood or of a peer on a problem. Only the stepping is timed."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from clawpack import pyclaw, riemann
+
+from problems import Array, Problem
+
+
+@dataclass
+class Run:
+    seconds: float
+    steps: int
+    density: Array
+
+    @property
+    def nanoseconds(self) -> float:
+        """For one cell and step."""
+        return 1e9 * self.seconds / self.steps / self.density.size
+
+
+Method = Callable[[Problem], Run]
+
+
+def catmood_with(**options: Any) -> Method:
+    def run(problem: Problem) -> Run:
+        solver = problem.solver(**options)
+        start = time.perf_counter()
+        solver.advance(problem.time)
+        return Run(time.perf_counter() - start, solver.get("steps"), solver.get_state()[0])
+
+    return run
+
+
+def classic(problem: Problem) -> Run:
+    """Roe's solver with the MC limiter; split in two dimensions."""
+    solver = pyclaw.ClawSolver1D(riemann.euler_with_efix_1D)
+    if problem.ndim == 2:
+        solver = pyclaw.ClawSolver2D(riemann.euler_4wave_2D)
+    solver.limiters = pyclaw.limiters.tvd.MC
+    return with_pyclaw(solver, problem)
+
+
+def sharpclaw(problem: Problem) -> Run:
+    """WENO5, with its ten-stage Runge-Kutta method."""
+    if problem.ndim == 2:
+        return with_pyclaw(pyclaw.SharpClawSolver2D(riemann.euler_4wave_2D), problem)
+    return with_pyclaw(pyclaw.SharpClawSolver1D(riemann.euler_with_efix_1D), problem)
+
+
+def with_pyclaw(solver: Any, problem: Problem) -> Run:
+    solver.all_bcs = {"periodic": pyclaw.BC.periodic, "wall": pyclaw.BC.wall}.get(problem.boundary, pyclaw.BC.extrap)
+    domain = pyclaw.Domain(*([value] * problem.ndim for value in (*problem.bounds, problem.cells)))
+    state, ours = pyclaw.State(domain, 2 + problem.ndim), problem.solver(cfl=0.5)
+    state.problem_data["gamma"], state.q[...] = problem.gamma, ours.get_state()
+    solution = pyclaw.Solution(state, domain)
+    solver.setup(solution)
+    solver.max_steps, solver.dt = 10**7, ours.step() / 0.5 * solver.cfl_desired
+    start = time.perf_counter()
+    solver.evolve_to_time(solution, problem.time)
+    return Run(time.perf_counter() - start, solver.status["numsteps"], np.array(state.q[0]))

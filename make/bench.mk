@@ -1,0 +1,34 @@
+# Benchmarks and pictures. They install what they need, PyClaw included, into a Python environment of their own.
+
+LINTS += bench
+lint-bench.probe = true
+
+BENCH = $(BUILD)/bench
+BENCH_PYTHON ?= $(abspath $(BENCH))/venv/bin/python
+# PyClaw writes a log wherever it is imported.
+RUN_BENCH = mkdir -p $(BENCH) && cd $(BENCH) && $(WITH_CATMOOD) $(BENCH_PYTHON)
+MPIRUN ?= mpirun
+
+.PHONY: bench bench-mpi pictures lint-bench
+
+$(abspath $(BENCH))/venv/bin/python:
+	$(PYTHON) -m venv $(BENCH)/venv
+	$@ -m pip install numpy matplotlib $(PYCLAW_PACKAGE) || { rm -rf $(BENCH)/venv; echo "PyClaw needs gfortran"; exit 1; }
+
+# Built as a user would build a callback: optimised, for this processor.
+$(BUILD)/c/costs: CFLAGS += -O3 -march=native -fno-math-errno
+
+bench: $(SHARED) $(BUILD)/c/costs | $(BENCH_PYTHON)
+	$(CARGO) bench --quiet --target-dir $(CARGO_TARGET_DIR) --bench kernel
+	$(BUILD)/c/costs
+	$(RUN_BENCH) $(CURDIR)/benches/speed.py $(CURDIR)/docs/pictures/speed.png
+
+bench-mpi: $(BUILD)/mpi/blast-c
+	for round in 1 2 3 4 5; do for ranks in 1 2; do $(MPIRUN) -n $$ranks $< 2 256 0.015 | tail -n 1; done; done | \
+	    awk 'NR % 2 { one = $$1; next } { printf "%s s on one rank, %s s on two: efficiency %.0f%%\n", one, $$1, 50 * one / $$1 }'
+
+pictures: $(SHARED) | $(BENCH_PYTHON)
+	$(RUN_BENCH) $(CURDIR)/benches/accuracy.py $(CURDIR)/docs/pictures
+
+lint-bench:
+	$(STRICT_C) -fsyntax-only benches/costs.c

@@ -1,0 +1,50 @@
+# `make install`, `make uninstall` and `make dist`, and their tests on projects outside the checkout.
+
+SUITES += install fetch crate
+install.probe = cmake --version && pkg-config --version && $(CXX) --version && $(FC) --version
+install.hint = install CMake, pkg-config, g++ and gfortran
+fetch.probe = $(install.probe) && git --version
+fetch.hint = install git, CMake, g++ and gfortran
+crate.probe = git --version
+crate.hint = install git
+
+PREFIX ?= /usr/local
+ROOT = $(DESTDIR)$(PREFIX)
+SHARED_FOLDER = $(if $(IMPORT_LIBRARY),bin,lib)
+CMAKE_FOLDER = lib/cmake/catmood
+DIST = catmood-$(VERSION)-$(shell uname -sm | tr 'A-Z ' 'a-z-')
+FILL = sed $(foreach name,VERSION SYSTEM_LIBRARIES SHARED_FOLDER SHARED_FILE IMPORT_LIBRARY,-e 's|@$(name)@|$($(name))|')
+OUTSIDE = MAKE='$(MAKE)' CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR)) tests/outside/check.sh
+
+.PHONY: install uninstall dist test-install test-fetch test-crate
+
+install: lib
+	for folder in include lib/pkgconfig $(SHARED_FOLDER) $(CMAKE_FOLDER) share/catmood; do mkdir -p "$(ROOT)/$$folder"; done
+	install -m 755 $(BUILD)/lib/$(SHARED_FILE) "$(ROOT)/$(SHARED_FOLDER)"
+	for link in $(SHARED_LINKS); do ln -sf $(SHARED_FILE) "$(ROOT)/lib/$$link"; done
+	install -m 644 $(STATIC) $(addprefix $(BUILD)/lib/,$(IMPORT_LIBRARY)) "$(ROOT)/lib"
+	install -m 644 include/*.h "$(ROOT)/include"
+	install -m 644 bindings/fortran/*.f90 "$(ROOT)/share/catmood"
+	install -m 644 packaging/catmoodTargets.cmake "$(ROOT)/$(CMAKE_FOLDER)"
+	umask 022; $(FILL) packaging/catmood.pc.in >"$(ROOT)/lib/pkgconfig/catmood.pc"
+	umask 022; for file in catmoodConfig catmoodConfigVersion; do \
+	    $(FILL) packaging/$$file.cmake.in >"$(ROOT)/$(CMAKE_FOLDER)/$$file.cmake" || exit; \
+	done
+
+uninstall:
+	for file in $(wildcard include/*.h) $(SHARED_FOLDER)/$(SHARED_FILE) \
+	    $(addprefix lib/,$(SHARED_LINKS) $(IMPORT_LIBRARY) libcatmood.a pkgconfig/catmood.pc); do rm -f "$(ROOT)/$$file"; done
+	rm -rf "$(ROOT)/$(CMAKE_FOLDER)" "$(ROOT)/share/catmood"
+
+dist: lib
+	rm -rf $(BUILD)/$(DIST)
+	$(MAKE) install DESTDIR= PREFIX=$(abspath $(BUILD))/$(DIST)
+	cp -R README.md docs examples $(BUILD)/$(DIST)
+	tar -C $(BUILD) -czf $(BUILD)/$(DIST).tar.gz $(DIST)
+	rm -rf $(BUILD)/$(DIST)
+
+test-install: dist
+	$(OUTSIDE) install $(abspath $(BUILD))/$(DIST).tar.gz
+
+test-fetch test-crate: lib
+	$(OUTSIDE) $(@:test-%=%)

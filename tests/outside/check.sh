@@ -1,0 +1,59 @@
+#!/bin/sh
+# Builds and runs projects outside the checkout, as a user would.
+# Usage, from the project's root: check.sh install TARBALL | fetch | crate
+set -eu
+root=$PWD work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+unset MAKEFLAGS
+mkdir "$work/project"
+cp tests/outside/CMakeLists.txt tests/outside/sod.cpp examples/c/sod.c examples/fortran/sod.f90 \
+    examples/mpi/blast.f90 "$work/project"
+
+with_cmake() {
+    cmake -S "$work/project" -B "$work/build" -DCMAKE_CXX_FLAGS='-Wall -Wextra -pedantic -Werror' "$@" >/dev/null
+    cmake --build "$work/build" --parallel 2 >/dev/null
+    (cd "$work/build" && ctest --output-on-failure --no-tests=error)
+}
+
+with_source() {
+    tests/tools/snapshot.sh "$work/catmood"
+    tests/tools/seed-target.sh "$work/target"
+}
+
+case $1 in
+install)
+    ${MAKE:-make} --silent install DESTDIR="$work/staged here" PREFIX=/opt/catmood
+    [ -f "$work/staged here/opt/catmood/lib/libcatmood.a" ]
+    ${MAKE:-make} --silent uninstall DESTDIR="$work/staged here" PREFIX=/opt/catmood
+    [ -z "$(find "$work/staged here" ! -type d)" ]
+
+    mkdir "$work/moved"
+    tar -C "$work/moved" --strip-components=1 -xzf "$2"
+    with_cmake -DCMAKE_PREFIX_PATH="$work/moved"
+    cd "$work/project"
+    "$root/tests/tools/code-blocks.sh" "$root/docs/install.md" sh 2 >commands.sh
+    PREFIX=$work/moved sh -e commands.sh | grep -c 'error in density [12].*E-03' | grep -x 2
+    # The page's CMake project, with the package found as a user would point to it.
+    "$root/tests/tools/code-blocks.sh" "$root/docs/install.md" cmake 1 >CMakeLists.txt
+    cmake -S . -B page -DCMAKE_PREFIX_PATH="$work/moved" >/dev/null && cmake --build page >/dev/null && page/sod
+    ;;
+fetch)
+    with_source
+    with_cmake -DCATMOOD_GIT="file://$work/catmood" -DCATMOOD_TARGET_DIR="$work/target"
+    ;;
+crate)
+    with_source
+    export CARGO_TARGET_DIR="$work/target"
+    (cd "$work/catmood" && cargo package --quiet --no-verify)
+    # The dependency is on what was packaged, so one build shows that both work.
+    mkdir "$work/packaged" "$work/project/src"
+    tar -C "$work/packaged" --strip-components=1 -xzf "$work"/target/package/catmood-*.crate
+    (cd "$work/packaged" && "$root/tests/tools/snapshot.sh" "$work/repository")
+    cd "$work/project"
+    cp "$root/examples/rust/paper.rs" src/main.rs
+    cp "$root/Cargo.lock" .
+    printf '[package]\nname = "outside"\nedition = "2024"\n[dependencies]\ncatmood = { git = "file://%s" }\n' \
+        "$work/repository" >Cargo.toml
+    cargo run --quiet --release sod | awk -F, 'NR == 122 { print; found = $4 > 0.302 && $4 < 0.304 } END { exit !found }'
+    ;;
+esac
