@@ -1346,7 +1346,7 @@ contains
 
   type(c_funptr) function only_if(given, callback)
     logical, intent(in) :: given
-    type(c_funptr), intent(in) :: callback
+    type(c_funptr), value, intent(in) :: callback
     only_if = c_null_funptr
     if (given) only_if = callback
   end function

@@ -64,7 +64,8 @@ static int admissible(int64_t n, const double *u, int32_t *verdicts, void *user_
 
 int main(void) {
   /* x, then density, pressure and By on the four plateaus, from Athena++ (PPM and HLLD on 12,800 cells). */
-  static const double plateaus[4][4] = {{0}};
+  static const double plateaus[4][4] = {
+      {-0.06, 0.6763, 0.4574, 0.5850}, {0.015, 0.697, 0.516, -0.534}, {0.1, 0.2354, 0.516, -0.534}, {0.23, 0.1170, 0.0876, -0.9025}};
   static double u[N][M];
   const int64_t cells = N;
   const double lower = -0.5, upper = 0.5;

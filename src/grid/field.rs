@@ -56,13 +56,13 @@ impl<T: bytemuck::Zeroable + Copy> Field<T> {
 
     /// The first cell of every line along `axis`, reaching `margin` ghost cells out along the other axes.
     pub fn lines(&self, axis: usize, margin: [usize; 3]) -> impl Iterator<Item = [isize; 3]> + use<T> {
-        let [x, y, z] = [0, 1, 2].map(|other| match other == axis {
-            true => 0..1,
-            false => -(margin[other] as isize)..(self.cells[other] + margin[other]) as isize,
-        });
-        z.flat_map(move |k| {
-            let x = x.clone();
-            y.clone().flat_map(move |j| x.clone().map(move |i| [i, j, k]))
+        let [inner, outer] = [[1, 2], [0, 2], [0, 1]][axis];
+        let [width, height] = [inner, outer].map(|other| self.cells[other] + 2 * margin[other]);
+        (0..width * height).map(move |n| {
+            let mut cell = [0; 3];
+            cell[inner] = (n % width) as isize - margin[inner] as isize;
+            cell[outer] = (n / width) as isize - margin[outer] as isize;
+            cell
         })
     }
 

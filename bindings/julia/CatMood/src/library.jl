@@ -41,7 +41,7 @@ refuse(message) = throw(CatMoodError(:argument, message))
 text_of(entry) = unsafe_string(ccall(dlsym(LIBRARY[], entry), Cstring, ()))
 
 function check(status)
-    status == 0 || throw(CatMoodError(get(KINDS, status, :internal), text_of(:catmood_last_error)))
+    status == 0 || throw(CatMoodError(KINDS[min(status, end)], text_of(:catmood_last_error)))
     nothing
 end
 

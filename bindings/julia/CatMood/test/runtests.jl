@@ -92,6 +92,6 @@ end
 
 @testset "a missing library" begin
     script = "ENV[\"CATMOOD_LIBRARY\"] = \"nowhere\"; try CatMood.__init__() catch e print(e.msg) end"
-    message = read(`$(Base.julia_cmd()) --project=$(dirname(@__DIR__)) -e "using CatMood; $script"`, String)
+    message = read(`$(Base.julia_cmd()) --project=$(pkgdir(CatMood)) -e "using CatMood; $script"`, String)
     @test occursin("cannot load the catmood library from 'nowhere'", message)
 end
