@@ -89,9 +89,10 @@ impl Law for Euler {
                 f(c, transverse * velocity);
             }
         }
-        let pressure = (energy - twice_kinetic * 0.5) * (self.gamma - 1.0);
-        f(self.energy(), (energy + pressure) * velocity);
-        f(self.normal, ram_pressure + pressure);
+        // p = (γ − 1) · internal
+        let internal = energy.plus(-0.5, twice_kinetic);
+        f(self.energy(), energy.plus(self.gamma - 1.0, internal) * velocity);
+        f(self.normal, ram_pressure.plus(self.gamma - 1.0, internal));
         // Rounding the flux of ρ like that of ρY keeps a pure substance at Y = 1 exactly.
         f(0, if self.scalars == 0 { momentum } else { density * velocity });
         for c in self.fractions() {

@@ -51,7 +51,7 @@ impl Law for ShallowWater {
     fn flux<T: Number>(&self, u: impl Fn(usize) -> T, mut f: impl FnMut(usize, T)) {
         let (depth, discharge) = (u(0), u(self.normal));
         let velocity = discharge.over_or_zero(depth);
-        f(self.normal, discharge * velocity + depth * depth * (0.5 * self.gravity));
+        f(self.normal, (discharge * velocity).plus(0.5 * self.gravity, depth * depth));
         f(0, discharge);
         for c in self.velocities() {
             if c != self.normal {

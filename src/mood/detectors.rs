@@ -131,10 +131,10 @@ impl Detectors {
             }
             for index in 0..criteria.watched {
                 let quantity = Quantity::new(simd, criteria, index, new, &old[..=2 * rows], sizes);
-                // With constants for the default profile in one direction, its loops unroll.
-                match (criteria.reach, rows) {
-                    (1, 0) => examine(&quantity, [1, 0], is_hosts, faults),
-                    (reach, _) => examine(&quantity, [reach, reach.min(rows)], is_hosts, faults),
+                match (criteria.reach, criteria.stencil, rows) {
+                    (1, 3, 0) => examine(&quantity.in_line(3), [1, 0], is_hosts, faults),
+                    (3, 3, 0) => examine(&quantity.in_line(3), [3, 0], is_hosts, faults),
+                    (reach, ..) => examine(&quantity, [reach, reach.min(rows)], is_hosts, faults),
                 }
                 if criteria.bounded.contains(&index) || criteria.fronts.contains(&index) {
                     for (n, faults) in faults.iter_mut().enumerate() {

@@ -10,6 +10,8 @@ const NOISE: f64 = 1e-10;
 pub struct Quantity<'a, S> {
     simd: S,
     criteria: &'a Criteria,
+    /// `criteria.stencil`, where the compiler can see it.
+    stencil: usize,
     index: usize,
     new: &'a [f64],
     /// The rows round the cells, each reaching `criteria.stencil` cells further on both sides.
@@ -29,8 +31,15 @@ impl<'a, S: Isa> Quantity<'a, S> {
         rows: &'a [Batch],
         sizes: &'a Batch,
     ) -> Self {
-        let [new, own, sizes] = [new, &rows[rows.len() / 2], sizes].map(|batch| batch.points().from(index));
-        Self { simd, criteria, index, new, rows, own, sizes }
+        let [new, own, sizes] =
+            [new.points().from(index), rows[rows.len() / 2].points().from(index), sizes.points().from(index)];
+        Self { simd, criteria, stencil: criteria.stencil, index, new, rows, own, sizes }
+    }
+
+    /// The same in a single row, with a constant `stencil` for which the loops unroll.
+    #[inline(always)]
+    pub fn in_line(&self, stencil: usize) -> Self {
+        Self { stencil, rows: &self.rows[..1], ..*self }
     }
 
     /// The old value `x` cells along and `y` rows up.
@@ -40,12 +49,12 @@ impl<'a, S: Isa> Quantity<'a, S> {
             0 => self.own,
             _ => self.rows[(self.rows.len() / 2).wrapping_add_signed(y)].points().from(self.index),
         };
-        self.simd.load(row, (at + self.criteria.stencil).wrapping_add_signed(x))
+        self.simd.load(&row[at..][..2 * self.stencil + S::LANES], self.stencil.wrapping_add_signed(x))
     }
 
     #[inline(always)]
     fn size(&self, at: usize) -> Lanes<S> {
-        self.simd.load(self.sizes, at + self.criteria.stencil)
+        self.simd.load(self.sizes, at + self.stencil)
     }
 
     #[inline(always)]
@@ -99,8 +108,7 @@ impl<'a, S: Isa> Quantity<'a, S> {
     /// max |δ⁴q| ≤ smoothness · max |δ²q|, over every line of cells that the top rung has read.
     #[inline(always)]
     pub fn is_smooth(&self, at: usize, [low, high]: [Lanes<S>; 2]) -> Mask<S> {
-        let (zero, stencil, aside) =
-            (self.simd.splat(0.0), self.criteria.stencil as isize, self.rows.len() / 2);
+        let (zero, stencil, aside) = (self.simd.splat(0.0), self.stencil as isize, self.rows.len() / 2);
         if self.criteria.smoothness == 0.0 {
             return zero.is_positive();
         }
@@ -130,7 +138,7 @@ impl<'a, S: Isa> Quantity<'a, S> {
             return self.leaves(at, [own.min(own.splat(lower)), own.max(own.splat(upper))], zero);
         }
         // Shallow water stays between the least u − 2c and the greatest u + 2c, and c is the size of u.
-        let below = self.simd.load(self.sizes, at + self.criteria.stencil - 1);
+        let below = self.simd.load(self.sizes, at + self.stencil - 1);
         let celerity = below.max(self.size(at)).max(self.size(at + 1));
         self.leaves(at, self.range(at, [1, self.rows.len().min(2) - 1]), celerity * 2.0)
     }

@@ -135,6 +135,11 @@ impl<S: Isa> Neg for Lanes<S> {
 
 impl<S: Isa> Number for Lanes<S> {
     #[inline(always)]
+    fn plus(self, factor: f64, other: Self) -> Self {
+        other.mul_add(self.splat(factor), self)
+    }
+
+    #[inline(always)]
     fn over(self, divisor: Self) -> Self {
         self * (self.splat(1.0) / divisor)
     }

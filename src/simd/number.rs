@@ -6,6 +6,9 @@ use std::ops::{Add, Mul, Sub};
 pub trait Number:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
 {
+    /// `self + factor · other`
+    fn plus(self, factor: f64, other: Self) -> Self;
+
     /// The quotient, as a product with 1/`divisor`, so that several quotients share one division.
     fn over(self, divisor: Self) -> Self;
 
@@ -14,6 +17,11 @@ pub trait Number:
 }
 
 impl Number for f64 {
+    #[inline(always)]
+    fn plus(self, factor: f64, other: f64) -> f64 {
+        self + factor * other
+    }
+
     #[inline(always)]
     fn over(self, divisor: f64) -> f64 {
         self * (1.0 / divisor)

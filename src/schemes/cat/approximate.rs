@@ -8,7 +8,7 @@
 //! makes F_k exactly zero in a uniform state.
 
 use super::weights::Weights;
-use super::{Memory, Pointwise, Series};
+use super::{Memory, Pointwise, Series, Taper};
 use crate::equations::Law;
 use crate::simd::{Isa, Lanes, inlined};
 
@@ -35,6 +35,8 @@ pub fn predicted<S: Isa>(u: &Series<S>, k: usize, time: f64) -> Lanes<S> {
 pub struct Approximate;
 
 impl Pointwise for Approximate {
+    const TAPER: Taper = Taper(false);
+
     #[inline(always)]
     fn term<S: Isa, const K: usize>(
         law: impl Law,

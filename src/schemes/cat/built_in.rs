@@ -20,8 +20,8 @@ impl<S: Isa, L: Law, P: Pointwise> BuiltIn<S, L, P> {
         Ok(Self { simd, law, order: shape.order, memories, predictor: PhantomData })
     }
 
-    fn terms<const K: usize>(&mut self, axis: usize, u: &[Series<S>], f: &mut [Lanes<S>]) {
-        let (law, order, memories) = (self.law.along(axis), self.order, &mut self.memories[..]);
+    fn terms<const K: usize>(&mut self, axis: usize, first: usize, u: &[Series<S>], f: &mut [Lanes<S>]) {
+        let (law, order, memories) = (self.law.along(axis), self.order, &mut self.memories[first..]);
         vectorised!(self.simd, {
             let (law, mut u, mut f) = (law, u, f);
             for memory in memories {
@@ -38,6 +38,7 @@ impl<S: Isa, L: Law, P: Pointwise> Predictor<S> for BuiltIn<S, L, P> {
         &mut self,
         k: usize,
         axis: usize,
+        first: usize,
         u: &[Series<S>],
         f: &mut [Lanes<S>],
         _: &mut dyn Physics,
@@ -45,7 +46,7 @@ impl<S: Isa, L: Law, P: Pointwise> Predictor<S> for BuiltIn<S, L, P> {
         // With k a constant, the sums over the earlier terms unroll.
         unrolled!(K < MAX_ORDER, {
             if k == K {
-                self.terms::<K>(axis, u, f);
+                self.terms::<K>(axis, first, u, f);
             }
         });
         Ok(())

@@ -53,23 +53,28 @@ impl<S: Isa, L: Law, P: Pointwise, const M: usize, const N: usize, const ROWS: u
         fluxes: &mut Fluxes<S, M>,
     ) {
         let law = law.pinned(M, DIRECTION);
-        let centre = (ROWS - 1) / 2;
-        for line in if K + 1 < N { 0..ROWS } else { centre..centre + Self::DIRECTIONS } {
-            let at = |j: usize| if DIRECTION == 0 { line * N + j } else { j * N + line };
-            for j in 0..N {
+        let (now, next) = (P::TAPER.points(N, K), P::TAPER.points(N, K + 1));
+        for line in if ROWS == 1 { 0..1 } else { next.clone() } {
+            let at =
+                |j: usize| if DIRECTION == 0 { line * N + now.start + j } else { (now.start + j) * N + line };
+            for j in 0..now.len() {
                 let Point { u, f, memories } = &mut points[at(j)];
                 P::term::<S, K>(law, N, u, &mut memories[DIRECTION], f);
             }
             for c in 0..M {
-                let values = Pairs::<S, N>::new(inlined!(|j: usize| points[at(j)].f[c]));
-                if let Some(flux) = fluxes[DIRECTION].get_mut(line.wrapping_sub(centre)) {
+                let values = Pairs::new(now.len() / 2, inlined!(|j: usize| points[at(j)].f[c]));
+                if let Some(flux) = fluxes[DIRECTION].get_mut(line.wrapping_sub((ROWS - 1) / 2)) {
                     flux[c] = values.averaged(K, flux[c]);
                 }
                 if K + 1 < N {
-                    for (j, &change) in values.times(&matrices[DIRECTION][K]).iter().enumerate() {
-                        let next = &mut points[at(j)].u[c][K + 1];
-                        *next = if DIRECTION == 0 { change } else { *next + change };
-                    }
+                    values.times(
+                        &matrices[DIRECTION][K],
+                        next.start - now.start,
+                        inlined!(|j: usize, change| {
+                            let u = &mut points[at(j)].u[c][K + 1];
+                            *u = if DIRECTION == 0 { change } else { *u + change };
+                        }),
+                    );
                 }
             }
         }
@@ -85,7 +90,7 @@ impl<S: Isa, L: Law, P: Pointwise, const M: usize, const N: usize, const ROWS: u
         // The flux is compiled for a sweep along x, so the momentum along this one goes first.
         let mut order: [usize; M] = std::array::from_fn(|c| c);
         order[1..=laws[0].reflected().unwrap_or(0)].rotate_right(usize::from(M > 1));
-        let matrices = self.matrices.at(&context.sweep.ratios[..Self::DIRECTIONS]);
+        let matrices = self.matrices.at(P::TAPER, &context.sweep.ratios[..Self::DIRECTIONS]);
         let (points, old) = (&mut self.points[..ROWS * N], context.old);
         vectorised!(simd, {
             let (laws, matrices, points) = (laws, matrices, &mut points[..ROWS * N]);

@@ -40,8 +40,26 @@ type Series<S> = [Lanes<S>; MAX_ORDER];
 /// quotient, and one for each other computed factor of a product.
 type Memory<S> = [Series<S>; 7];
 
+/// Whether the later terms, which carry higher powers of Δt, are worked out on fewer points.
+///
+/// Term k on n points errs by O(Δxᵏ⁺ⁿ). With k + n above the order, the leading error stays as it is, and a
+/// linear law in one dimension keeps its scheme exactly. At order 6 the terms take 6, 6, 6, 4, 4 and 2 points.
+#[derive(Clone, Copy)]
+struct Taper(bool);
+
+impl Taper {
+    /// The points of a line that term `k` is needed on. After the last term, these are the two at the face.
+    #[inline(always)]
+    fn points(self, order: usize, k: usize) -> std::ops::Range<usize> {
+        let margin = if self.0 || k == order { k.saturating_sub(1) / 2 } else { 0 };
+        margin..order - margin
+    }
+}
+
 /// A predictor for a built-in law, whose flux is compiled into it.
 trait Pointwise: 'static {
+    const TAPER: Taper;
+
     /// F_K at one point, from U_0 … U_K. K counts up from 0.
     fn term<S: Isa, const K: usize>(
         law: impl Law,
@@ -70,11 +88,12 @@ impl Rung for Line {
 
 /// A way to the Taylor coefficients of the flux along one axis.
 trait Predictor<S: Isa>: Send {
-    /// F_k at every point, from U_0 … U_k. The components of a point lie together, and k counts up from 0.
+    /// F_k at some points from the `first` on, from U_0 … U_k. The components of a point lie together, and k counts up from 0.
     fn predict(
         &mut self,
         k: usize,
         axis: usize,
+        first: usize,
         u: &[Series<S>],
         f: &mut [Lanes<S>],
         physics: &mut dyn Physics,
@@ -136,7 +155,7 @@ impl Cat {
                 }
             };
         }
-        if const { S::LANES > 1 && N <= 6 } {
+        if const { S::LANES > 1 && N <= 8 } {
             match (self.sources, self.series) {
                 (true, _) => {}
                 (false, true) => kernels!(PowerSeries:
@@ -155,7 +174,13 @@ impl Cat {
         let shape = Shape { order: N, directions: self.directions, vectors, components: model.components() };
         let predictors =
             (0..self.directions).map(|_| self.predictor(simd, model, shape)).collect::<Result<_>>()?;
-        Ok(Box::new(Recursion::<S, N>::new(simd, shape, predictors, self.sources)?))
+        Ok(Box::new(Recursion::<S, N>::new(
+            simd,
+            shape,
+            Taper(self.series && !self.sources),
+            predictors,
+            self.sources,
+        )?))
     }
 
     fn predictor<S: Isa>(self, simd: S, model: &Model, shape: Shape) -> Result<Box<dyn Predictor<S>>> {

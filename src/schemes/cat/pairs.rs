@@ -1,7 +1,7 @@
 //! The two sums along a line of a stencil: the face weights w and the derivative matrix D.
 
-use super::MAX_ORDER;
 use super::weights::{Derivative, Weights};
+use super::{MAX_ORDER, Taper};
 use crate::simd::{Isa, Lanes};
 
 /// The matrices −Δt/Δx · D / (k + 1), for each direction and each k.
@@ -15,11 +15,12 @@ impl<const N: usize> Matrices<N> {
         Self { ratios: [f64::NAN; 2], scaled: [[Weights::of_order(N).derivative; N]; 2] }
     }
 
-    pub fn at(&mut self, ratios: &[f64]) -> &[[Derivative; N]; 2] {
+    #[inline(always)]
+    pub fn at(&mut self, taper: Taper, ratios: &[f64]) -> &[[Derivative; N]; 2] {
         for ((held, scaled), &ratio) in self.ratios.iter_mut().zip(&mut self.scaled).zip(ratios) {
             if std::mem::replace(held, ratio) != ratio {
                 for (k, matrix) in scaled.iter_mut().enumerate() {
-                    matrix.scale(N, -ratio / (k + 1) as f64);
+                    matrix.scale(taper.points(N, k).len(), -ratio / (k + 1) as f64);
                 }
             }
         }
@@ -27,9 +28,10 @@ impl<const N: usize> Matrices<N> {
     }
 }
 
-/// N values on a line, as sums and differences of mirror pairs. This halves the work, and a mirrored
+/// 2P values on a line, as sums and differences of mirror pairs. This halves the work, and a mirrored
 /// line gives the mirrored result to the bit.
-pub struct Pairs<S: Isa, const N: usize> {
+pub struct Pairs<S: Isa> {
+    p: usize,
     /// The sum of the central pair.
     centre: Lanes<S>,
     /// The sum of each pair less that of the central one, so that a uniform line gives exact zeros.
@@ -37,46 +39,45 @@ pub struct Pairs<S: Isa, const N: usize> {
     odd: [Lanes<S>; MAX_ORDER / 2],
 }
 
-impl<S: Isa, const N: usize> Pairs<S, N> {
-    const P: usize = N / 2;
-
+impl<S: Isa> Pairs<S> {
     #[inline(always)]
-    pub fn new(value: impl Fn(usize) -> Lanes<S>) -> Self {
-        let centre = value(Self::P - 1) + value(Self::P);
+    pub fn new(p: usize, value: impl Fn(usize) -> Lanes<S>) -> Self {
+        let centre = value(p - 1) + value(p);
         let (mut even, mut odd) = ([centre; _], [centre; _]);
-        for j in 0..Self::P {
-            let (own, image) = (value(j), value(N - 1 - j));
+        for j in 0..p {
+            let (own, image) = (value(j), value(2 * p - 1 - j));
             (even[j], odd[j]) = (own + image - centre, own - image);
         }
-        Self { centre, even, odd }
+        Self { p, centre, even, odd }
     }
 
     /// Adds Σ_j w_j F_{k,j} / (k + 1) to the `flux` of the terms before.
     #[inline(always)]
     pub fn averaged(&self, k: usize, flux: Lanes<S>) -> Lanes<S> {
-        let mut sum = self.centre * 0.5;
-        for j in 0..Self::P - 1 {
-            sum = self.even[j].mul_add(sum.splat(Weights::of_order(N).face[j]), sum);
+        let share = 1.0 / (k + 1) as f64;
+        let mut sum =
+            if k == 0 { self.centre * 0.5 } else { self.centre.mul_add(flux.splat(0.5 * share), flux) };
+        for j in 0..self.p - 1 {
+            sum = self.even[j].mul_add(sum.splat(share * Weights::of_order(2 * self.p).face[j]), sum);
         }
-        if k == 0 { sum } else { sum.mul_add(sum.splat(1.0 / (k + 1) as f64), flux) }
+        sum
     }
 
-    /// The product with a derivative matrix.
+    /// Hands `put` each row of the product with a derivative matrix, but for the `skipped` at each end.
     #[inline(always)]
-    pub fn times(&self, matrix: &Derivative) -> [Lanes<S>; N] {
-        let mut product = [self.centre; N];
-        for i in 0..Self::P {
-            let (even, odd) =
-                (dot(&self.even, &matrix.even[i], Self::P - 1), dot(&self.odd, &matrix.odd[i], Self::P));
-            (product[i], product[N - 1 - i]) = (odd + even, odd - even);
+    pub fn times(&self, matrix: &Derivative, skipped: usize, mut put: impl FnMut(usize, Lanes<S>)) {
+        for i in skipped..self.p {
+            let odd = dot(&self.odd, &matrix.odd[i], self.p);
+            let even = if self.p > 1 { dot(&self.even, &matrix.even[i], self.p - 1) } else { odd.splat(0.0) };
+            put(i, odd + even);
+            put(2 * self.p - 1 - i, odd - even);
         }
-        product
     }
 }
 
 #[inline(always)]
 fn dot<S: Isa>(values: &[Lanes<S>], weights: &[f64], len: usize) -> Lanes<S> {
-    let mut sum = if len == 0 { values[0].splat(0.0) } else { values[0] * weights[0] };
+    let mut sum = values[0] * weights[0];
     for j in 1..len {
         sum = values[j].mul_add(sum.splat(weights[j]), sum);
     }

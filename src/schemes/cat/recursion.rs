@@ -5,7 +5,7 @@
 use super::pairs::{Matrices, Pairs};
 use super::sampled::Sampled;
 use super::weights::Derivative;
-use super::{MAX_ORDER, Predictor, Series, Stencils, filled};
+use super::{MAX_ORDER, Predictor, Series, Stencils, Taper, filled, unrolled};
 use crate::equations::{PointsMut, matrix};
 use crate::error::Result;
 use crate::schemes::{Context, Source};
@@ -46,6 +46,7 @@ pub struct Recursion<S: Isa, const N: usize> {
     capacity: Shape,
     /// What the last [`Self::recurse`] held.
     shape: Shape,
+    taper: Taper,
     predictors: Vec<Box<dyn Predictor<S>>>,
     matrices: Matrices<N>,
     /// Indexed by row, column, vector and component, the last fastest.
@@ -66,7 +67,13 @@ struct Sources<S: Isa> {
 }
 
 impl<S: Isa, const N: usize> Recursion<S, N> {
-    pub fn new(simd: S, shape: Shape, predictors: Vec<Box<dyn Predictor<S>>>, sources: bool) -> Result<Self> {
+    pub fn new(
+        simd: S,
+        shape: Shape,
+        taper: Taper,
+        predictors: Vec<Box<dyn Predictor<S>>>,
+        sources: bool,
+    ) -> Result<Self> {
         let zero = simd.splat(0.0);
         let make_sources = || -> Result<_> {
             let events = Buffer::new(4 * shape.points() * S::LANES * (N - 1))?;
@@ -76,6 +83,7 @@ impl<S: Isa, const N: usize> Recursion<S, N> {
             simd,
             capacity: shape,
             shape,
+            taper,
             predictors,
             matrices: Matrices::new(),
             u: filled([zero; MAX_ORDER], shape.values())?,
@@ -88,22 +96,29 @@ impl<S: Isa, const N: usize> Recursion<S, N> {
     /// Runs the recursion on the `len` stencils that lie just below the cells from (x, y) on.
     fn recurse(&mut self, context: &mut Context, x: usize, y: usize, len: usize) -> Result<()> {
         self.shape.vectors = len.div_ceil(S::LANES);
-        let (simd, shape, values) = (self.simd, self.shape, self.shape.values());
+        let (simd, shape, taper) = (self.simd, self.shape, self.taper);
         let first = (x as isize - (N / 2) as isize, y as isize - (shape.rows() / 2) as isize);
         self.load(context, first);
         for k in 0..N {
             for direction in 0..shape.directions {
-                let (u, f) = (&mut self.u[..values], &mut self.terms[..values]);
-                self.predictors[direction].predict(
-                    k,
-                    context.sweep.axes[direction],
-                    u,
-                    f,
-                    context.physics,
-                )?;
-                let matrix = &self.matrices.at(&context.sweep.ratios[..shape.directions])[direction][k];
+                let (axis, predictor) = (context.sweep.axes[direction], &mut self.predictors[direction]);
+                let (now, ratios) = (taper.points(N, k), &context.sweep.ratios[..shape.directions]);
+                // Whole rows lie in one piece, which a callback takes as one batch.
+                let points = if shape.rows() == 1 { now.clone() } else { now.start * N..now.end * N };
+                let values = points.start * shape.width()..points.end * shape.width();
+                let (u, f) = (&self.u[values.clone()], &mut self.terms[values]);
+                predictor.predict(k, axis, points.start * shape.vectors, u, f, context.physics)?;
+
+                let (matrix, f, u) =
+                    (&self.matrices.at(taper, ratios)[direction][k], &self.terms, &mut self.u);
                 let fluxes = &mut self.fluxes[2 * direction * shape.width()..][..2 * shape.width()];
-                vectorised!(simd, { advance::<S, N>(shape, k, direction, matrix, f, u, fluxes) });
+                unrolled!(HALF < N / 2, {
+                    if now.len() == 2 * (HALF + 1) {
+                        vectorised!(simd, {
+                            advance::<S, N>(shape, taper, [k, direction, HALF + 1], matrix, f, u, fluxes)
+                        });
+                    }
+                });
             }
             if let Some(source) = context.sweep.source {
                 self.add_source(context, source, k, first, len)?;
@@ -222,33 +237,37 @@ impl<S: Isa, const N: usize> Stencils for Recursion<S, N> {
     }
 }
 
-/// Takes F_k along one direction into U_{k+1}, and into the mean flux on the central lines.
+/// Takes F_k on 2p points along one direction into U_{k+1}, and into the mean flux on the central lines.
 #[inline(always)]
 fn advance<S: Isa, const N: usize>(
     shape: Shape,
-    k: usize,
-    direction: usize,
+    taper: Taper,
+    [k, direction, p]: [usize; 3],
     matrix: &Derivative,
     f: &[Lanes<S>],
     u: &mut [Series<S>],
     fluxes: &mut [Lanes<S>],
 ) {
-    let width = shape.width();
+    let (width, margin, next) = (shape.width(), N / 2 - p, taper.points(N, k + 1));
     let (along, across) = if direction == 0 { (width, N * width) } else { (N * width, width) };
-    for line in 0..shape.rows() {
+    for line in if shape.rows() == 1 { 0..1 } else { next.clone() } {
         let central = line.wrapping_sub((shape.rows() - 1) / 2);
         for i in 0..width {
-            let first = line * across + i;
-            let values = Pairs::<S, N>::new(inlined!(|j| f[first + j * along]));
+            let first = line * across + margin * along + i;
+            let values = Pairs::new(p, inlined!(|j| f[first + j * along]));
             if central < 2 {
                 let flux = &mut fluxes[central * width + i];
                 *flux = values.averaged(k, *flux);
             }
             if k + 1 < N {
-                for (j, change) in values.times(matrix).into_iter().enumerate() {
-                    let next = &mut u[first + j * along][k + 1];
-                    *next = if direction == 0 { change } else { *next + change };
-                }
+                values.times(
+                    matrix,
+                    next.start - margin,
+                    inlined!(|j: usize, change| {
+                        let u = &mut u[first + j * along][k + 1];
+                        *u = if direction == 0 { change } else { *u + change };
+                    }),
+                );
             }
         }
     }

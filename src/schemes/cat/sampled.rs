@@ -101,6 +101,7 @@ impl<S: Isa> Predictor<S> for Sampled<S> {
         &mut self,
         k: usize,
         axis: usize,
+        _first: usize,
         u: &[Series<S>],
         f: &mut [Lanes<S>],
         physics: &mut dyn Physics,

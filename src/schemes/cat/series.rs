@@ -1,6 +1,6 @@
 //! The series predictor: the flux is evaluated once on power series in time, a term at a time.
 
-use super::{Memory, Pointwise, Series};
+use super::{Memory, Pointwise, Series, Taper};
 use crate::equations::Law;
 use crate::simd::{Isa, Lanes, Number, inlined};
 use std::cell::Cell;
@@ -105,6 +105,11 @@ impl<S: Isa, const K: usize> Mul for Term<'_, '_, S, K> {
 
 impl<S: Isa, const K: usize> Number for Term<'_, '_, S, K> {
     #[inline(always)]
+    fn plus(self, factor: f64, other: Self) -> Self {
+        self.with(self.value.plus(factor, other.value))
+    }
+
+    #[inline(always)]
     fn over(self, divisor: Self) -> Self {
         self.quotient(divisor, self.value.splat(1.0).over(divisor.value))
     }
@@ -118,6 +123,8 @@ impl<S: Isa, const K: usize> Number for Term<'_, '_, S, K> {
 pub struct PowerSeries;
 
 impl Pointwise for PowerSeries {
+    const TAPER: Taper = Taper(true);
+
     #[inline(always)]
     fn term<S: Isa, const K: usize>(
         law: impl Law,
