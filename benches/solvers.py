@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +24,7 @@ class Run:
         return 1e9 * self.seconds / self.steps / self.density.size
 
 
+APART = ThreadPoolExecutor(1)
 Method = Callable[[Problem], Run]
 
 
@@ -33,7 +35,8 @@ def catmood_with(**options: Any) -> Method:
         solver.advance(problem.time)
         return Run(time.perf_counter() - start, solver.get("steps"), solver.get_state()[0])
 
-    return run
+    # On the main thread, the binding would return to Python after each step to look for Ctrl-C.
+    return lambda problem: APART.submit(run, problem).result()
 
 
 def classic(problem: Problem) -> Run:

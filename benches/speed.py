@@ -29,7 +29,7 @@ def step_cost(method: Method, problem: Problem) -> Callable[[], float]:
 
 
 def steps() -> None:
-    line, plane, large = rippled(2**14), rippled(256, ndim=2), replace(rippled(2**21), time=10)
+    line, plane, large = rippled(2**14), rippled(256, ndim=2), replace(rippled(2**21), time=20)
     ours, peer = step_cost(DEFAULT, line), step_cost(classic, line)
     compare("ripple, ns: a step over Classic's", ours, peer, 15)
     if line.solver().get("simd") == "avx512":
@@ -62,9 +62,12 @@ def race(title: str, peer: Method, theirs: Problem, ours: Problem, rounds: int) 
 
 
 def races() -> None:
-    for name, problem, error, rounds in ("wave", WAVE.on(20), 1e-8, 7), ("vortex", VORTEX, 1e-7, 1):
-        theirs, ours = (problem.on(cells_for(method, problem, error)) for method in (sharpclaw, DEFAULT))
-        race(f"{name} to {error}, SharpClaw", sharpclaw, theirs, ours, rounds)
+    theirs, ours = (WAVE.on(cells_for(method, WAVE.on(20), 1e-8)) for method in (sharpclaw, DEFAULT))
+    race("wave to 1e-8, SharpClaw", sharpclaw, theirs, ours, 15)
+    # SharpClaw is of second order here, and would need thousands of cells a side. This is a lower bound.
+    theirs, ours = VORTEX.on(400), VORTEX.on(cells_for(DEFAULT, VORTEX, 1e-7))
+    error = theirs.mean_error(sharpclaw(theirs).density)
+    race(f"vortex to 1e-7, SharpClaw only to {error:.1e}", sharpclaw, theirs, ours, 3)
     for name in "shu_osher", "blast", "sod":
         theirs = shocks()[name].on(1600)
         error = theirs.mean_error(classic(theirs).density)

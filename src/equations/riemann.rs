@@ -37,6 +37,7 @@ impl Gas {
     }
 
     /// The solution at x = 0 between two admissible states. Linear acoustics stands in for weak waves.
+    #[inline]
     pub(crate) fn on_face(gamma: f64, left: Self, right: Self) -> Self {
         const WEAK: f64 = 0.02;
         let waves = [Wave::new(gamma, left), Wave::new(gamma, right.mirrored())];

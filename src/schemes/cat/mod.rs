@@ -168,7 +168,7 @@ impl Cat {
         let callbacks = self.sources || matches!(model, Model::Custom(_));
         let vectors = match (callbacks, self.directions) {
             (false, _) => 1,
-            (true, 1) => 32 / S::LANES,
+            (true, 1) => 64 / S::LANES,
             (true, _) => 8 / S::LANES,
         };
         let shape = Shape { order: N, directions: self.directions, vectors, components: model.components() };

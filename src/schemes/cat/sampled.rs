@@ -1,7 +1,7 @@
 //! The paper's predictor for a callback, which sees all the predicted states of one k as one batch.
 
 use super::approximate::{predicted, sample};
-use super::{MAX_ORDER, Predictor, Series, Shape, filled};
+use super::{MAX_ORDER, Predictor, Series, Shape, filled, unrolled};
 use crate::equations::{Batch, Physics, Points};
 use crate::error::Result;
 use crate::simd::{Buffer, Isa, Lanes, vectorised};
@@ -48,22 +48,24 @@ impl<S: Isa> Sampled<S> {
         let times = &times[..count.max(1)];
         let per_time = u.len() / self.components * S::LANES;
         let len = per_time * times.len();
-        self.extrapolate(k, u, times, per_time);
+        unrolled!(K < MAX_ORDER, {
+            if k == K {
+                self.extrapolate::<K>(u, times, per_time);
+            }
+        });
         evaluate(times, Points::new(&self.states, len, len), &mut self.values)?;
         self.difference(&weights[..count], per_time, result);
         Ok(())
     }
 
-    fn extrapolate(&mut self, k: usize, u: &[Series<S>], times: &[f64], per_time: usize) {
+    fn extrapolate<const K: usize>(&mut self, u: &[Series<S>], times: &[f64], per_time: usize) {
         let (simd, m, states) = (self.simd, self.components, &mut self.states[..]);
         vectorised!(simd, {
-            let (k, times, per_time, states) = (k.min(MAX_ORDER - 1), times, per_time, &mut *states);
-            for (point, u) in u.chunks_exact(m).enumerate() {
-                let mut at = point * S::LANES;
-                for u in u {
-                    for &time in times {
-                        predicted(u, k, time).store(states, at);
-                        at += per_time;
+            let mut rows = states.chunks_exact_mut(per_time);
+            for c in 0..m {
+                for (&time, row) in times.iter().zip(&mut rows) {
+                    for (u, state) in u[c..].iter().step_by(m).zip(row.chunks_exact_mut(S::LANES)) {
+                        predicted(u, K, time).store(state, 0);
                     }
                 }
             }
@@ -76,20 +78,19 @@ impl<S: Isa> Sampled<S> {
             (self.simd, self.components, self.values.points(), &mut self.present[..]);
         vectorised!(simd, {
             let (weights, per_time, values) = (weights, per_time, values);
-            for (point, (result, present)) in
-                result.chunks_exact_mut(m).zip(present.chunks_exact_mut(m)).enumerate()
-            {
-                for (c, (result, present)) in result.iter_mut().zip(present).enumerate() {
-                    let mut sum = simd.splat(0.0);
-                    for (r, &weight) in weights.iter().enumerate() {
-                        let value = values.load(simd, c, r * per_time + point * S::LANES);
-                        sum = simd.splat(weight).mul_add(value - *present, sum);
-                    }
+            for c in 0..m {
+                let samples = values.row(c);
+                let points = result[c..].iter_mut().step_by(m).zip(present[c..].iter_mut().step_by(m));
+                for (at, (result, present)) in (0..per_time).step_by(S::LANES).zip(points) {
                     if weights.is_empty() {
-                        sum = values.load(simd, c, point * S::LANES);
-                        *present = sum;
+                        *present = simd.load(samples, at);
                     }
-                    *result = sum;
+                    let (first, mut sum) = (*present, simd.splat(0.0));
+                    for (r, &weight) in weights.iter().enumerate() {
+                        sum =
+                            (simd.load(samples, at + r * per_time) - first).mul_add(simd.splat(weight), sum);
+                    }
+                    *result = if weights.is_empty() { first } else { sum };
                 }
             }
         });

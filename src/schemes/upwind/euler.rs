@@ -3,6 +3,7 @@
 use super::{Steepness, Stencil, Tracer, Tuning, Waves, trace_shear, upstream};
 use crate::equations::{Euler, Gas, Law, MAX_COMPONENTS};
 use crate::schemes::first_order::hll;
+use crate::simd::inlined;
 use std::array::from_fn;
 
 /// A difference between mass fractions that is only round-off.
@@ -13,16 +14,22 @@ impl Waves for Euler {
         let (normal, energy, sign) = (self.normal, self.energy(), stencil.sign);
         let (density, velocity) = (stencil.own(0), sign * stencil.own(normal));
         let sound = self.sound(stencil.cells[2]);
-        let [d_density, d_velocity, d_pressure] = [0, normal, energy].map(|c| stencil.differences(c));
+        let (d_density, d_velocity, d_pressure) =
+            (stencil.differences(0), stencil.differences(normal), stencil.differences(energy));
 
         // Each wave is measured by the density that it carries.
         let (impedance, softness) = (sign * density * sound, 1.0 / (sound * sound));
-        let [backward, forward] = [-1.0, 1.0].map(|way| {
+        let sound_wave = inlined!(|way: f64| {
             let wave = from_fn(|j| 0.5 * softness * (d_pressure[j] + way * impedance * d_velocity[j]));
             tracer.rise(wave, velocity + way * sound, Steepness::Usual)
         });
+        let (backward, forward) = (sound_wave(-1.0), sound_wave(1.0));
         let entropy: [f64; 4] = from_fn(|j| d_density[j] - softness * d_pressure[j]);
-        let around = if sign > 0.0 { [1, 3] } else { [3, 1] }.map(|j| stencil.cells[j]);
+        let around = if sign > 0.0 {
+            [stencil.cells[1], stencil.cells[3]]
+        } else {
+            [stencil.cells[3], stencil.cells[1]]
+        };
         let steepness = if self.shock(around, &tracer.tuning) > 0.0 {
             Steepness::Least
         } else if (entropy[1] + entropy[2]).abs() > tracer.tuning.contact_jump * density {
@@ -45,7 +52,7 @@ impl Waves for Euler {
     }
 
     fn godunov(&self, states: [&[f64]; 2], flux: &mut [f64]) {
-        let [left, right] = states.map(|state| self.gas(state));
+        let (left, right) = (self.gas(states[0]), self.gas(states[1]));
         let Gas { density, velocity, pressure } = Gas::on_face(self.gamma, left, right);
         let mass = density * velocity;
         let (source, mut speed_squared) = (upstream(states, mass), velocity * velocity);

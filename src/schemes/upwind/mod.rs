@@ -31,8 +31,10 @@ impl Stencil<'_> {
         self.cells[2][variable]
     }
 
+    #[inline(always)]
     fn differences(&self, variable: usize) -> [f64; 4] {
-        from_fn(|j| self.cells[j + 1][variable] - self.cells[j][variable])
+        let q = |j: usize| self.cells[j][variable];
+        [q(1) - q(0), q(2) - q(1), q(3) - q(2), q(4) - q(3)]
     }
 }
 
@@ -175,7 +177,7 @@ impl Across {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn read(law: &impl Law, cell: Points, primitive: &mut [f64]) {
     primitive.iter_mut().enumerate().for_each(|(c, value)| *value = cell.get(c, 0));
     law.to_primitive(primitive);
@@ -186,6 +188,7 @@ fn slices(states: &[Vec<f64>; 2]) -> [&[f64]; 2] {
 }
 
 /// Traces the velocities other than the `normal` one, which the flow carries along at `speed`.
+#[inline(always)]
 fn trace_shear(
     stencil: Stencil,
     tracer: &Tracer,
