@@ -92,7 +92,10 @@ impl ExactRiemann {
         let (left, right) = (left.into(), right.into());
         check(left, "left").and(check(right, "right"))?;
         let solution = Self::between([Wave::new(gamma, left), Wave::new(gamma, right.mirrored())], 1e-14);
-        if !(solution.star_pressure + solution.star_velocity[0] + solution.star_velocity[1]).is_finite() {
+        let Self { waves, star_pressure, star_velocity: [lower, upper] } = solution;
+        let stars = [(0, lower), (1, -upper)].map(|(side, u)| waves[side].sample(u, star_pressure, u).density);
+        let values = [star_pressure, lower, upper, stars[0], stars[1], waves[0].sound, waves[1].sound];
+        if star_pressure < 0.0 || !values.iter().all(|value| value.is_finite()) {
             refuse!(State, "the solution for {left:?} and {right:?} is beyond the range of a double");
         }
         Ok(solution)
@@ -240,7 +243,7 @@ impl Wave {
                 pressure,
             };
         }
-        let cooling = ((in_fan - speed) / sound).max(0.0);
+        let cooling = ((in_fan - speed) / sound).clamp(0.0, 1.0);
         let thinning = cooling.powf(2.0 / (gamma - 1.0));
         Gas {
             density: ahead.density * thinning,

@@ -132,8 +132,9 @@ impl Detectors {
             for index in 0..criteria.watched {
                 let quantity = Quantity::new(simd, criteria, index, new, &old[..=2 * rows], sizes);
                 match (criteria.reach, criteria.stencil, rows) {
-                    (1, 3, 0) => examine(&quantity.in_line(3), [1, 0], is_hosts, faults),
-                    (3, 3, 0) => examine(&quantity.in_line(3), [3, 0], is_hosts, faults),
+                    (1, 3, 0) => examine(&quantity.pinned(3, 1), [1, 0], is_hosts, faults),
+                    (1, 3, 3) => examine(&quantity.pinned(3, 7), [1, 1], is_hosts, faults),
+                    (3, 3, 0) => examine(&quantity.pinned(3, 1), [3, 0], is_hosts, faults),
                     (reach, ..) => examine(&quantity, [reach, reach.min(rows)], is_hosts, faults),
                 }
                 if criteria.bounded.contains(&index) || criteria.fronts.contains(&index) {

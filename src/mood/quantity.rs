@@ -36,10 +36,10 @@ impl<'a, S: Isa> Quantity<'a, S> {
         Self { simd, criteria, stencil: criteria.stencil, index, new, rows, own, sizes }
     }
 
-    /// The same in a single row, with a constant `stencil` for which the loops unroll.
+    /// The same, rebuilt from a constant `stencil` and count of `rows`, for which the loops unroll.
     #[inline(always)]
-    pub fn in_line(&self, stencil: usize) -> Self {
-        Self { stencil, rows: &self.rows[..1], ..*self }
+    pub fn pinned(&self, stencil: usize, rows: usize) -> Self {
+        Self { stencil, rows: &self.rows[..rows], ..*self }
     }
 
     /// The old value `x` cells along and `y` rows up.

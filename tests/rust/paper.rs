@@ -163,6 +163,8 @@ fn the_exact_riemann_solver_knows_vacuum() {
         let exact = ExactRiemann::new(1.4, [1.0, -4.0, 0.4], right).unwrap();
         assert!(exact.sample(front - 1e-3).density > 0.0 && exact.sample(front + 1e-3).density == 0.0);
     }
+    let beyond = ExactRiemann::new(2.0, [1e-150, 7.0, 1e150], [3.0, 2.0, 1e-150]);
+    assert_refused(beyond, ErrorKind::State, "beyond the range of a double");
     assert_refused(
         ExactRiemann::new(1.4, [1.0, 0.0, -1.0], [1.0; 3]),
         ErrorKind::State,
