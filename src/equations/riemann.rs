@@ -93,7 +93,8 @@ impl ExactRiemann {
         check(left, "left").and(check(right, "right"))?;
         let solution = Self::between([Wave::new(gamma, left), Wave::new(gamma, right.mirrored())], 1e-14);
         let Self { waves, star_pressure, star_velocity: [lower, upper] } = solution;
-        let stars = [(0, lower), (1, -upper)].map(|(side, u)| waves[side].sample(u, star_pressure, u).density);
+        let stars =
+            [(0, lower), (1, -upper)].map(|(side, u)| waves[side].sample(u, star_pressure, u).density);
         let values = [star_pressure, lower, upper, stars[0], stars[1], waves[0].sound, waves[1].sound];
         if star_pressure < 0.0 || !values.iter().all(|value| value.is_finite()) {
             refuse!(State, "the solution for {left:?} and {right:?} is beyond the range of a double");

@@ -11,6 +11,7 @@ pub struct TwoWave {
     rusanov: bool,
     fluxes: [Batch; 2],
     speeds: Batch,
+    middle: Batch,
 }
 
 impl TwoWave {
@@ -20,6 +21,7 @@ impl TwoWave {
             rusanov,
             fluxes: [Batch::new(components)?, Batch::new(components)?],
             speeds: Batch::new(2)?,
+            middle: Batch::new(components)?,
         })
     }
 
@@ -44,6 +46,39 @@ impl TwoWave {
                 let top = fastest[i].max(-slowest[i]);
                 let speeds = if self.rusanov { [-top, top] } else { [slowest[i], fastest[i]] };
                 *flux = hll(speeds, [left.get(c, i), right.get(c, i)], [f_left[i], f_right[i]]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes up to half of the diffusion out of the waves between the two, after [`Self::solve`].
+    ///
+    /// The flux moves towards that of HLL's middle state. For a linear system, that bends HLL's viscosity, a
+    /// chord of |λ|, into the lowest parabola above |λ|.
+    pub fn sharpen(
+        &mut self,
+        physics: &mut dyn Physics,
+        axis: usize,
+        states: [Points; 2],
+        run: Run,
+        faces: &mut Faces,
+    ) -> Result<()> {
+        if self.rusanov || self.components == 1 {
+            return Ok(());
+        }
+        let ([left, right], [f_left, f_right]) = (states, self.fluxes.each_ref().map(Batch::points));
+        let (slowest, fastest) = (self.speeds.row(0), self.speeds.row(1));
+        self.middle.fill_with(self.components, run.len, |c, i| {
+            let swept = fastest[i] * right.get(c, i) - slowest[i] * left.get(c, i);
+            (swept - (f_right.get(c, i) - f_left.get(c, i))) / (fastest[i] - slowest[i])
+        });
+        physics.flux(axis, self.middle.points(), &mut self.fluxes[0])?;
+        for c in 0..self.components {
+            for (i, (flux, middle)) in faces.row_mut(run, c).iter_mut().zip(self.fluxes[0].row(c)).enumerate()
+            {
+                if slowest[i] < 0.0 && fastest[i] > 0.0 {
+                    *flux += fastest[i].min(-slowest[i]) / (fastest[i] - slowest[i]) * (middle - *flux);
+                }
             }
         }
         Ok(())

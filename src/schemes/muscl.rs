@@ -96,6 +96,8 @@ impl Rung for Muscl {
     fn fluxes(&mut self, context: &mut Context, run: Run, faces: &mut Faces) -> Result<()> {
         (0..2).try_for_each(|side| self.predict(context, run, side))?;
         let states = self.states.each_ref().map(Batch::points);
-        self.riemann.solve(context.physics, context.sweep.axes[run.direction], states, run, faces)
+        let axis = context.sweep.axes[run.direction];
+        self.riemann.solve(context.physics, axis, states, run, faces)?;
+        self.riemann.sharpen(context.physics, axis, states, run, faces)
     }
 }
