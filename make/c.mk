@@ -1,6 +1,6 @@
 # The C examples and tests.
 
-SUITES += c guest abi locale
+SUITES += c docs guest abi locale
 guest.probe = getconf GNU_LIBC_VERSION
 guest.hint = use Linux with the GNU C library
 abi.probe = $(guest.probe) && nm --version
@@ -11,10 +11,9 @@ locale.hint = install the sources of the locales (Debian: apt-get install locale
 PAPER_TESTS = linear burgers sod
 C_TESTS = $(addprefix $(BUILD)/c/,wrong_calls text layouts)
 C_HOSTS = $(addprefix $(BUILD)/c/,runge_kutta blocks brio_wu buckley_leverett)
-SILENT = tests/tools/silent.sh
 FUZZ_SECONDS ?= 1200
 
-.PHONY: test-c test-guest test-abi test-locale fuzz
+.PHONY: test-c test-docs test-guest test-abi test-locale fuzz
 
 vpath %.c examples/c examples/legacy tests/c tests/abi benches
 
@@ -34,6 +33,15 @@ test-c: $(C_TESTS) $(C_HOSTS) $(foreach in,c rust,$(PAPER_TESTS:%=$(BUILD)/$(in)
 	for host in $(C_HOSTS); do $$host || exit; done
 	for test in $(PAPER_TESTS); do tests/tools/same-numbers.sh $(BUILD)/rust/$$test.csv $(BUILD)/c/$$test.csv || exit; done
 	tail -qn 1 $(PAPER_TESTS:%=$(BUILD)/c/%.txt) | awk 'BEGIN { split("1.3e-12 0.05 2e-3", most) } $$NF > most[NR] { exit 1 }'
+
+# Each C block of a page is a whole program, and the examples leave out the casts that silence a warning.
+test-docs: $(SHARED)
+	@mkdir -p $(BUILD)/c
+	for page in $$(grep -l '^```c$$' README.md docs/*.md); do \
+	    $(BLOCKS) $$page c >$(BUILD)/c/page.c && \
+	    $(STRICT_C) -Wno-unused-parameter $(BUILD)/c/page.c $(LINK_CATMOOD) -o $(BUILD)/c/page && $(BUILD)/c/page || exit; \
+	done
+	for function in $$(sed -n 's/^symbol catmood_//p' tests/abi/abi.txt | grep -v ^f77); do grep -q "\`$$function\`" docs/c-api.md || exit; done
 
 test-guest: $(addprefix $(BUILD)/c/,environment memory threads reload)
 	for test in environment memory threads; do $(SILENT) $(BUILD)/c/$$test || exit; done

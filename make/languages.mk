@@ -8,7 +8,6 @@ octave.hint = install Octave with its headers (Debian: apt-get install octave oc
 same-bits.probe = $(fortran.probe) && $(julia.probe) && $(octave.probe) && $(call python_has,numpy)
 same-bits.hint = install gfortran, Julia, Octave and NumPy
 
-BLOCKS = tests/tools/code-blocks.sh
 RUN_JULIA = CATMOOD_LIBRARY=$(abspath $(SHARED)) JULIA_DEPOT_PATH=$(abspath $(BUILD)/julia) \
     $(JULIA) --startup-file=no --depwarn=error --project=bindings/julia/CatMood
 RUN_OCTAVE = $(OCTAVE) --no-gui --norc --no-history --quiet --path $(abspath $(BUILD)/matlab)

@@ -5,6 +5,9 @@
 # NAME.probe is a command that succeeds where the toolchain is present, and NAME.hint says how to get it.
 # A linter with other needs than its suite has lint-NAME.probe and lint-NAME.hint.
 
+BLOCKS = tests/tools/code-blocks.sh
+SILENT = tests/tools/silent.sh
+
 .PHONY: test lint
 
 test: lib
