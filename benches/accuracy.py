@@ -15,7 +15,11 @@ THREADS = 2
 
 def draw_shocks(folder: Path) -> None:
     figure, panels = plt.subplots(5, 3, figsize=(12, 14), layout="constrained")
-    print("| case | cells | best peer | `robust` | ÷ peer | `paper` ÷ peer | variation ÷ exact |\n" + "|---" * 7 + "|")
+    print(
+        "| case | cells | best peer | `robust` | ÷ peer | `paper` ÷ peer | variation ÷ exact |\n"
+        + "|---" * 7
+        + "|"
+    )
     ratios = []
     for panel, (name, case) in zip(panels.flat, shocks().items(), strict=False):
         assert case.exact
@@ -55,9 +59,11 @@ def double_mach() -> catmood.Solver:
 
     def fill(axis: int, upper: bool, t: float, x: Array, u: Array) -> Array:
         wall = (axis == 1 and not upper) & (x[0] > 1 / 6)
-        return np.where(wall, u * np.c_[[1, 1, -1, 1]], state(t, x[0], x[1]))
+        return np.where(wall, u * np.array([[1], [1], [-1], [1]]), state(t, x[0], x[1]))
 
-    solver = catmood.Solver("euler", (640, 200), 0, (3.2, 1), boundary="callback", threads=THREADS, splitting="strang")
+    solver = catmood.Solver(
+        "euler", (640, 200), 0, (3.2, 1), boundary="callback", threads=THREADS, splitting="strang"
+    )
     solver.set_boundary(fill)
     solver.set_state(state(0, *solver.mesh()))
     solver.advance(0.2)
@@ -79,7 +85,10 @@ def sedov(x: Array, y: Array) -> list[Any]:
 
 
 def quadrants(x: Array, y: Array) -> Array:
-    states = [[[0.138, 1.206, 1.206, 0.029], [0.5323, 1.206, 0, 0.3]], [[0.5323, 0, 1.206, 0.3], [1.5, 0, 0, 1.5]]]
+    states = [
+        [[0.138, 1.206, 1.206, 0.029], [0.5323, 1.206, 0, 0.3]],
+        [[0.5323, 0, 1.206, 0.3], [1.5, 0, 0, 1.5]],
+    ]
     return np.moveaxis(np.array(states)[1 * (x > 0.8), 1 * (y > 0.8)], -1, 0)
 
 
@@ -97,10 +106,12 @@ def draw_planes(folder: Path) -> None:
     draw_plane(panels, double_mach(), "Double Mach reflection, 640 x 200 cells, split")
     figure.savefig(folder / "double-mach.png", dpi=90)
     figure, panels = plt.subplots(3, 2, figsize=(10, 12), height_ratios=(2, 2, 1), layout="constrained")
-    for row, (title, problem) in enumerate([
-        ("Sedov", Problem(160, (-1.2, 1.2), 1, sedov, boundary="wall", ndim=2)),
-        ("Four quadrants", Problem(256, (0, 1), 0.8, quadrants, boundary="outflow", ndim=2)),
-    ]):
+    for row, (title, problem) in enumerate(
+        [
+            ("Sedov", Problem(160, (-1.2, 1.2), 1, sedov, boundary="wall", ndim=2)),
+            ("Four quadrants", Problem(256, (0, 1), 0.8, quadrants, boundary="outflow", ndim=2)),
+        ]
+    ):
         draw_plane(panels[row], problem.solved(threads=THREADS), title)
     draw_plane(panels[2], jet(), "Mach 2000 jet", log=True)
     figure.savefig(folder / "planes.png", dpi=80)

@@ -17,7 +17,7 @@ DATA = Path(__file__).parent.parent / "tests" / "data"
 
 @dataclass(frozen=True)
 class Problem:
-    """A gas on an interval or a square. `initial` gives its primitive variables, and `exact` its last density."""
+    """A gas on an interval or a square. `initial` gives its primitives, and `exact` its last density."""
 
     cells: int
     bounds: tuple[float, float]
@@ -41,8 +41,8 @@ class Problem:
         return self.bounds[1] - self.bounds[0]
 
     def solver(self, **options: Any) -> catmood.Solver:
-        options = {"gamma": self.gamma, "boundary": self.boundary} | options
-        solver = catmood.Solver("euler", (self.cells,) * self.ndim, *self.bounds, **options)
+        solver = catmood.Solver("euler", (self.cells,) * self.ndim, self.bounds[0], self.bounds[1])
+        solver.set(gamma=self.gamma, boundary=self.boundary, **options)
         solver.set_state(list(self.initial(*self.mesh())), primitive=True)
         return solver
 
@@ -63,11 +63,13 @@ def cell_averages(bounds: tuple[float, float], fine: Array) -> Callable[[Array],
 
 
 def shock(name: str, row: dict[str, float]) -> Problem:
-    left, right = ([row[f"{side}_{q}"] for q in ("density", "velocity", "pressure")] for side in ("left", "right"))
+    left, right = (
+        [row[f"{side}_{q}"] for q in ("density", "velocity", "pressure")] for side in ("left", "right")
+    )
     bounds = (row["lower"], row["upper"])
 
     def initial(x: Array) -> Array:
-        state = np.where(x < row["jump"], np.c_[left], np.c_[right])
+        state: Array = np.where(x < row["jump"], np.array(left)[:, None], np.array(right)[:, None])
         if name == "shu_osher":
             state[0] += 0.2 * np.sin(5 * x) * (x >= row["jump"])
         if name == "blast":
@@ -81,12 +83,18 @@ def shock(name: str, row: dict[str, float]) -> Problem:
         fine = catmood.exact_riemann(left, right, (x - row["jump"]) / row["time"], gamma=row["gamma"])[0]
     boundary = "wall" if name == "blast" else "outflow"
     exact = cell_averages(bounds, fine)
-    return Problem(int(row["cells"]), bounds, row["time"], initial, exact, boundary, row["gamma"], 1, row["best_peer"])
+    return Problem(
+        int(row["cells"]), bounds, row["time"], initial, exact, boundary, row["gamma"], 1, row["best_peer"]
+    )
 
 
 def shocks() -> dict[str, Problem]:
-    rows = {row.pop("name"): row for row in csv.DictReader((DATA / "shock_cases.csv").read_text().splitlines())}
-    return {name: shock(name, {key: float(value) for key, value in row.items()}) for name, row in rows.items()}
+    rows = {
+        row.pop("name"): row for row in csv.DictReader((DATA / "shock_cases.csv").read_text().splitlines())
+    }
+    return {
+        name: shock(name, {key: float(value) for key, value in row.items()}) for name, row in rows.items()
+    }
 
 
 def wave(x: Array) -> list[Any]:

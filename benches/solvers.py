@@ -56,7 +56,9 @@ def sharpclaw(problem: Problem) -> Run:
 
 
 def with_pyclaw(solver: Any, problem: Problem) -> Run:
-    solver.all_bcs = {"periodic": pyclaw.BC.periodic, "wall": pyclaw.BC.wall}.get(problem.boundary, pyclaw.BC.extrap)
+    solver.all_bcs = {"periodic": pyclaw.BC.periodic, "wall": pyclaw.BC.wall}.get(
+        problem.boundary, pyclaw.BC.extrap
+    )
     domain = pyclaw.Domain(*([value] * problem.ndim for value in (*problem.bounds, problem.cells)))
     state, ours = pyclaw.State(domain, 2 + problem.ndim), problem.solver(cfl=0.5)
     state.problem_data["gamma"], state.q[...] = problem.gamma, ours.get_state()

@@ -37,11 +37,22 @@ def steps() -> None:
     paper = step_cost(catmood_with(profile="paper"), line)
     compare("the same under the paper profile", paper, peer)
     compare("scalar over vector, default", step_cost(catmood_with(simd="scalar"), line), ours, 3)
-    compare("scalar over vector, paper", step_cost(catmood_with(simd="scalar", profile="paper"), line), paper, 3)
+    compare(
+        "scalar over vector, paper", step_cost(catmood_with(simd="scalar", profile="paper"), line), paper, 3
+    )
     compare("2^21 cells over 2^14", step_cost(DEFAULT, large), ours, 5)
-    compare("one thread over two, 2^21 cells", step_cost(DEFAULT, large), step_cost(catmood_with(threads=2), large), 5)
+    compare(
+        "one thread over two, 2^21 cells",
+        step_cost(DEFAULT, large),
+        step_cost(catmood_with(threads=2), large),
+        5,
+    )
     small = rippled(1024)
-    compare("two threads over one, 1024 cells", step_cost(catmood_with(threads=2), small), step_cost(DEFAULT, small))
+    compare(
+        "two threads over one, 1024 cells",
+        step_cost(catmood_with(threads=2), small),
+        step_cost(DEFAULT, small),
+    )
     split = step_cost(catmood_with(splitting="strang"), plane)
     compare("2D, ns: a split step over Classic's", split, step_cost(classic, plane), 5)
     compare("2D, ns: an unsplit step over a split one", step_cost(DEFAULT, replace(plane, time=5)), split, 3)
@@ -90,7 +101,11 @@ print(f'memory at 1e7 cells over the state: {(resident() - before) / state.nbyte
 
 def draw(path: str) -> None:
     figure, panels = plt.subplots(1, 3, figsize=(12, 4), layout="constrained")
-    problems = {"wave": WAVE.on(20), "shu_osher": shocks()["shu_osher"].on(100), "sod": shocks()["sod"].on(100)}
+    problems = {
+        "wave": WAVE.on(20),
+        "shu_osher": shocks()["shu_osher"].on(100),
+        "sod": shocks()["sod"].on(100),
+    }
     for panel, (name, coarse) in zip(panels, problems.items(), strict=True):
         for label, method in ("catmood", DEFAULT), ("PyClaw Classic", classic), ("SharpClaw", sharpclaw):
             grids = [coarse.on(coarse.cells << level) for level in range(5)]

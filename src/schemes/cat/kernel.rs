@@ -101,8 +101,8 @@ impl<S: Isa, L: Law, P: Pointwise, const M: usize, const N: usize, const ROWS: u
                         (y + row) as isize - (ROWS / 2) as isize,
                         0,
                     );
-                    for c in 0..M {
-                        let line = cells.span(order[c], 0, N - 1 + S::LANES);
+                    for (c, &own) in order.iter().enumerate() {
+                        let line = cells.span(own, 0, N - 1 + S::LANES);
                         for j in 0..N {
                             points[row * N + j].u[c][0] = simd.load(line, j);
                         }
