@@ -59,7 +59,7 @@ def double_mach() -> catmood.Solver:
 
     def fill(axis: int, upper: bool, t: float, x: Array, u: Array) -> Array:
         wall = (axis == 1 and not upper) & (x[0] > 1 / 6)
-        return np.where(wall, u * np.array([[1], [1], [-1], [1]]), state(t, x[0], x[1]))
+        return np.asarray(np.where(wall, u * np.c_[[1, 1, -1, 1]], state(t, x[0], x[1])))
 
     solver = catmood.Solver(
         "euler", (640, 200), 0, (3.2, 1), boundary="callback", threads=THREADS, splitting="strang"
@@ -89,7 +89,7 @@ def quadrants(x: Array, y: Array) -> Array:
         [[0.138, 1.206, 1.206, 0.029], [0.5323, 1.206, 0, 0.3]],
         [[0.5323, 0, 1.206, 0.3], [1.5, 0, 0, 1.5]],
     ]
-    return np.moveaxis(np.array(states)[1 * (x > 0.8), 1 * (y > 0.8)], -1, 0)
+    return np.asarray(np.moveaxis(np.array(states)[1 * (x > 0.8), 1 * (y > 0.8)], -1, 0))
 
 
 def draw_plane(panels: Any, solver: catmood.Solver, title: str, log: bool = False) -> None:

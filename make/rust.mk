@@ -14,7 +14,7 @@ test-rust:
 	$(CARGO) test --release --target-dir $(CARGO_TARGET_DIR)
 
 stress:
-	STRESS_CASES=100000 $(CARGO) test --release --target-dir $(CARGO_TARGET_DIR) --test rust stress
+	STRESS_FACTOR=250 $(CARGO) test --release --target-dir $(CARGO_TARGET_DIR) --test rust stress
 
 $(BUILD)/rust/%.csv: examples/rust/paper.rs $(SHARED)
 	@mkdir -p $(@D)

@@ -88,6 +88,15 @@ fn a_real_vacuum_keeps_its_time_step() {
 }
 
 #[test]
+fn a_vacuum_does_not_drain_towards_underflow() {
+    for gamma in [1.05, 1.4, 3.0] {
+        let parting = |x: &[f64]| [1.0, 400.0 * (x[0] - 0.5).signum(), 0.4];
+        let solver = advanced(solver(Euler, &[(400, 0.0, 1.0)], &format!("gamma={gamma}"), parting), 0.005);
+        assert!(extremes(&variable(&solver, 0))[0] > 1e-20 && solver.steps() < 1000, "gamma {gamma}");
+    }
+}
+
+#[test]
 fn a_fast_contact_leaves_velocity_and_pressure_uniform() {
     let slab = |x: &[f64]| [if x[0].abs() < 2.0 { 10.0 } else { 1.0 }, 100.0, 10.0];
     let solver = advanced(solver(Euler, &[(128, -10.0, 10.0)], "boundary=periodic", slab), 0.2);

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 fn config(cases: u32) -> Config {
-    let cases = std::env::var("STRESS_CASES").map_or(cases, |count| count.parse().unwrap());
+    let cases = cases * std::env::var("STRESS_FACTOR").map_or(1, |factor| factor.parse().unwrap());
     Config { cases, rng_seed: RngSeed::Fixed(2303), failure_persistence: None, ..Config::default() }
 }
 
@@ -53,6 +53,29 @@ proptest! {
         });
         advance_conserving(&mut solver, 0.1, &[0, 1]);
         prop_assert!(extremes(&variable(&solver, 0))[0] >= 0.0);
+        prop_assert!(solver.steps() < 300, "{} steps", solver.steps());
+    }
+}
+
+proptest! {
+    #![proptest_config(config(20))]
+
+    #[test]
+    fn a_plane_of_mixed_gases_stays_admissible_and_conserved(
+        patches in prop::collection::vec((gas(), 0.0..std::f64::consts::TAU, 0..3), 9),
+        gamma in 1.05..3.0f64,
+        splitting in prop::sample::select(&["none", "strang"][..]),
+    ) {
+        let options = format!("gamma={gamma}; scalars=2; boundary=periodic; splitting={splitting}");
+        let mut solver = solver(Euler, &[(15, 0.0, 3.0), (12, 0.0, 3.0)], &options, |x| {
+            let ([density, mach, pressure], angle, halves) = patches[x[0] as usize + 3 * x[1] as usize];
+            let (speed, fraction) = (mach * (gamma * pressure / density).sqrt(), 0.5 * f64::from(halves));
+            [density, speed * angle.cos(), speed * angle.sin(), pressure, fraction, 1.0 - fraction]
+        });
+        let time = 15.0 * solver.step(f64::INFINITY).unwrap();
+        advance_conserving(&mut solver, time, &[0, 1, 2, 3, 4, 5]);
+        let [low, high] = extremes(&variable(&solver, 4));
+        prop_assert!(low > -1e-10 && high < 1.0 + 1e-10 && extremes(&variable(&solver, 3))[0] > 0.0);
         prop_assert!(solver.steps() < 300, "{} steps", solver.steps());
     }
 }

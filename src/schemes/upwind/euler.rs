@@ -65,6 +65,14 @@ impl Waves for Euler {
         flux[self.energy()] =
             self.gamma / (self.gamma - 1.0) * pressure * velocity + 0.5 * mass * speed_squared;
         self.fractions().for_each(|c| flux[c] = mass * source[c]);
+
+        // The exact flux drains a vacuum until it underflows, and a shock that enters it then runs away.
+        // So HLL's takes over as the gases part at once to twice the speed that opens one, or at Mach 5.
+        let escape = (2.0 / (self.gamma - 1.0)).min(5.0) * (left.sound(self.gamma) + right.sound(self.gamma));
+        let parting = right.velocity - left.velocity;
+        if parting > escape {
+            self.damp(states, (parting / escape - 1.0).min(1.0), flux);
+        }
     }
 
     /// It rises as the velocity's drop goes from `shock_jump` sound speeds to twice that.
