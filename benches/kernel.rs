@@ -23,9 +23,9 @@ use std::{hint::black_box, time::Instant};
 const CELLS: usize = 16_384;
 const TILE: usize = 511;
 
-/// The multiplications and FMAs for one face, at order 6 with 3 components. At each of 6 points: a quotient and
-/// two products of 21 each, and 12 for the pressure. For each component: 5 times 15 in D, and 23 in the weights.
-const MULTIPLICATIONS: f64 = 6.0 * (3.0 * 21.0 + 12.0) + 3.0 * (5.0 * 15.0 + 23.0);
+/// The multiplications and FMAs for one face at order 6, as the compiled kernel has them too. Term k takes
+/// 3(k + 2) at each of its 6, 6, 6, 4, 4 and 2 points, and each component 49 in D and 14 in the weights.
+const MULTIPLICATIONS: f64 = (3 * (6 * (2 + 3 + 4) + 4 * (5 + 6) + 2 * 7) + 3 * (49 + 14)) as f64;
 
 fn ripple(cell: f64) -> [f64; 3] {
     let phase = std::f64::consts::TAU * cell.floor() / 128.0;

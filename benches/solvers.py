@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,7 +23,6 @@ class Run:
         return 1e9 * self.seconds / self.steps / self.density.size
 
 
-APART = ThreadPoolExecutor(1)
 Method = Callable[[Problem], Run]
 
 
@@ -35,8 +33,7 @@ def catmood_with(**options: Any) -> Method:
         solver.advance(problem.time)
         return Run(time.perf_counter() - start, solver.get("steps"), solver.get_state()[0])
 
-    # On the main thread, the binding would return to Python after each step to look for Ctrl-C.
-    return lambda problem: APART.submit(run, problem).result()
+    return run
 
 
 def classic(problem: Problem) -> Run:

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
@@ -31,9 +32,9 @@ def step_cost(method: Method, problem: Problem) -> Callable[[], float]:
 def steps() -> None:
     line, plane, large = rippled(2**14), rippled(256, ndim=2), replace(rippled(2**21), time=20)
     ours, peer = step_cost(DEFAULT, line), step_cost(classic, line)
-    compare("ripple, ns: a step over Classic's", ours, peer, 15)
+    compare("ripple, ns: a step over Classic's", ours, peer, 31)
     if line.solver().get("simd") == "avx512":
-        compare("the same with AVX2", step_cost(catmood_with(simd="avx2"), line), peer)
+        compare("the same with AVX2", step_cost(catmood_with(simd="avx2"), line), peer, 15)
     paper = step_cost(catmood_with(profile="paper"), line)
     compare("the same under the paper profile", paper, peer)
     compare("scalar over vector, default", step_cost(catmood_with(simd="scalar"), line), ours, 3)
@@ -119,7 +120,8 @@ def draw(path: str) -> None:
 
 
 if __name__ == "__main__":
-    steps()
-    races()
-    memory()
-    draw(sys.argv[1])
+    plt.switch_backend("agg")
+    # On the main thread, the binding would return to Python after each step to look for Ctrl-C.
+    with ThreadPoolExecutor(1) as apart:
+        for part in steps, races, memory, lambda: draw(sys.argv[1]):
+            apart.submit(part).result()
