@@ -37,7 +37,7 @@ int main(int argc, char **argv) {
   if (!x) MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
   for (int axis = 0; axis < ndim; axis++) check(catmood_get_centres(solver, axis, axis ? y : x, n));
   for (int64_t i = 0; i < len / m; i++) {
-    const double dx = x[i % cells[0]] - 0.4, dy = ndim == 2 ? y[i / cells[0]] - 0.3 : 0;
+    const double dx = x[i % cells[0]] - 0.5, dy = ndim == 2 ? y[i / cells[0]] - 0.3 : 0;
     state[m * i] = 1 + dx * dx;
     state[m * i + m - 1] = dx * dx + dy * dy < 0.04 ? 50 : 0.1;
   }

@@ -30,8 +30,8 @@ program blast
   call check(solver%get_centres(1, x))
   if (ndim == 2) call check(solver%get_centres(2, y))
   do i = 1, cells(2)
-    state(1, :, i) = 1 + (x - 0.4_dp)**2
-    state(2 + ndim, :, i) = merge(50.0_dp, 0.1_dp, (x - 0.4_dp)**2 + (y(i) - 0.3_dp)**2 < 0.04_dp)
+    state(1, :, i) = 1 + (x - 0.5_dp)**2
+    state(2 + ndim, :, i) = merge(50.0_dp, 0.1_dp, (x - 0.5_dp)**2 + (y(i) - 0.3_dp)**2 < 0.04_dp)
   end do
   if (ndim == 1) call check(solver%set_state(CATMOOD_PRIMITIVE, state(:, :, 1)))
   if (ndim == 2) call check(solver%set_state(CATMOOD_PRIMITIVE, state))

@@ -66,6 +66,10 @@ impl Law for Euler {
         Self { normal: 1 + axis, ..*self }
     }
 
+    fn has_scalars(&self) -> bool {
+        self.scalars > 0
+    }
+
     #[inline(always)]
     fn pinned(self, components: usize, axis: usize) -> Self {
         Self { velocities: components - 2, scalars: 0, normal: 1 + axis, ..self }

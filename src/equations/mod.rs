@@ -106,10 +106,6 @@ impl Model {
         match_law!(self, law => law.components(), custom => custom.components)
     }
 
-    pub fn has_scalars(&self) -> bool {
-        matches!(self, Self::Euler(euler) if !euler.fractions().is_empty())
-    }
-
     /// How many quantities the detectors watch.
     pub fn watched(&self) -> usize {
         match_law!(self, law => law.watched(), custom => custom.watched())

@@ -235,12 +235,23 @@ fn update<S: Isa>(
     sides: [[Points; 2]; 2],
     new: &mut Batch,
 ) {
-    new.resize(old.len);
+    let len = old.len;
+    new.resize(len);
     let (new, stride) = new.storage();
     vectorised!(simd, {
         let (new, old, sides, Sweep { directions, ratios, source, .. }) = (&mut *new, old, sides, *sweep);
         for c in 0..components {
-            for i in (0..old.len).step_by(S::LANES) {
+            if directions == 1 && source.is_none() {
+                // The usual case, with nothing to decide in the loop.
+                let (old, [below, above], new) =
+                    (old.from(c), sides[0].map(|side| side.from(c)), &mut new[c * stride..]);
+                for i in (0..len).step_by(S::LANES) {
+                    let loss = (simd.load(above, i) - simd.load(below, i)) * ratios[0];
+                    (simd.load(old, i) - loss).store(new, i);
+                }
+                continue;
+            }
+            for i in (0..len).step_by(S::LANES) {
                 let mut losses = [simd.splat(0.0); 2];
                 for direction in 0..2 {
                     if direction < directions {

@@ -65,7 +65,7 @@ impl<S: Isa> Lanes<S> {
     /// Writes every lane, from `to[at]` on.
     #[inline(always)]
     pub fn store(self, to: &mut [f64], at: usize) {
-        to[at..at + S::LANES].copy_from_slice(bytemuck::cast_slice(&[self.values]));
+        super::access::write(to, at, self.values);
     }
 
     /// Writes the lanes that fit, from `to[at]` on.

@@ -1,5 +1,7 @@
 //! Lanes, run-time dispatch, and the rest of what depends on the processor.
 
+#[allow(unsafe_code)]
+mod access;
 mod buffer;
 #[allow(unsafe_code)]
 mod environment;
@@ -34,7 +36,7 @@ pub trait Isa: pulp::Simd {
     /// The vector that starts at `from[at]`.
     #[inline(always)]
     fn load(self, from: &[f64], at: usize) -> Lanes<Self> {
-        Lanes::new(self, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[at..at + Self::LANES])))
+        Lanes::new(self, access::read(from, at))
     }
 
     /// Runs `kernel` compiled for this instruction set. It, and all it calls, must be `#[inline(always)]`.

@@ -148,7 +148,7 @@ impl Cat {
         macro_rules! kernels {
             ($predictor:ty: $($law:ident $components:literal $rows:tt),*) => {
                 match (model, model.components(), if self.directions == 2 { N } else { 1 }) {
-                    $((Model::$law(law), $components, rows) if rows == $rows && !model.has_scalars() => {
+                    $((Model::$law(law), $components, rows) if rows == $rows && !law.has_scalars() => {
                         return Ok(Box::new(Kernel::<S, _, $predictor, $components, N, $rows>::new(simd, *law)?));
                     })*
                     _ => {}
