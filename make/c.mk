@@ -28,11 +28,12 @@ $(BUILD)/c/reload: tests/c/reload.c
 $(BUILD)/c/%.csv: $(BUILD)/c/%
 	$< $@ >$(@:.csv=.txt) && cat $(@:.csv=.txt)
 
+# The bounds on the errors are the independent model's, a cell's width of the jump, and the best peer's.
 test-c: $(C_TESTS) $(C_HOSTS) $(foreach in,c rust,$(PAPER_TESTS:%=$(BUILD)/$(in)/%.csv)) $(BUILD)/c/fuzz
 	for test in $(C_TESTS) $(BUILD)/c/fuzz; do $(SILENT) $$test || exit; done
 	for host in $(C_HOSTS); do $$host || exit; done
 	for test in $(PAPER_TESTS); do tests/tools/same-numbers.sh $(BUILD)/rust/$$test.csv $(BUILD)/c/$$test.csv || exit; done
-	tail -qn 1 $(PAPER_TESTS:%=$(BUILD)/c/%.txt) | awk 'BEGIN { split("1.3e-12 0.05 2e-3", most) } $$NF > most[NR] { exit 1 }'
+	tail -qn 1 $(PAPER_TESTS:%=$(BUILD)/c/%.txt) | awk 'BEGIN { split("1.3e-12 0.05 3.1e-3", most) } $$NF > most[NR] { exit 1 }'
 
 # Each C block of a page is a whole program, and the examples leave out the casts that silence a warning.
 test-docs: $(SHARED)

@@ -34,6 +34,7 @@ endfunction()
 
 function(catmood_add_module name source)
   set(folder "${CMAKE_CURRENT_BINARY_DIR}/${name}")
+  file(MAKE_DIRECTORY "${folder}")
   add_library(${name} STATIC EXCLUDE_FROM_ALL "${source}")
   set_target_properties(${name} PROPERTIES Fortran_MODULE_DIRECTORY "${folder}" POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${name} INTERFACE "${folder}")

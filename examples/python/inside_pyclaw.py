@@ -19,6 +19,7 @@ class CatmoodSolver1D(pyclaw.ClawSolver1D):  # type: ignore[misc]
         self.scheme = catmood.Solver("euler", 1, 0, 1, cfl=1, **options)
         super().__init__(claw_package="clawpack.pyclaw")
         self.kernel_language, self.num_ghost = "Python", self.scheme.get("ghosts")
+        self.fwave = False
         self.num_eqn = self.num_waves = self.scheme.components
 
     def step_hyperbolic(self, solution: Any) -> None:

@@ -139,7 +139,6 @@ impl<S: Isa, L: Law> Physics for OnLanes<S, L> {
         Ok(vectorised!(simd, {
             let lane = simd.load(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0], 0);
             let (mut top, mut remaining) = (simd.splat(0.0), simd.splat(states.len as f64));
-            let states = states;
             with_pinned!(
                 law,
                 axis,

@@ -3,6 +3,7 @@
 Start with `Solver`. Arrays are indexed by component, then x, y and z, and may have any layout in memory.
 """
 
+from . import _library
 from ._errors import (
     ArgumentError,
     BreakdownError,
@@ -17,12 +18,11 @@ from ._errors import (
     StateError,
     TimeStepError,
 )
-from ._library import library as _library
 from ._riemann import exact_riemann
 from ._rows import RowFluxes, RowPass
 from ._solver import Flag, Solver
 
-__version__: str = _library.catmood_version().decode()
+__version__: str = _library.library.catmood_version().decode()
 
 __all__ = [
     "ArgumentError",

@@ -88,7 +88,8 @@ impl Rung for Line {
 
 /// A way to the Taylor coefficients of the flux along one axis.
 trait Predictor<S: Isa>: Send {
-    /// F_k at some points from the `first` on, from U_0 … U_k. The components of a point lie together, and k counts up from 0.
+    /// F_k at some points from the `first` on, from U_0 … U_k. The components of a point lie together, and
+    /// k counts up from 0.
     fn predict(
         &mut self,
         k: usize,

@@ -17,7 +17,7 @@ def test_the_papers_sod_test_matches_an_independent_model(root):
     solver.set_state([np.where(left, 1, 0.125), 0, np.where(left, 1, 0.1)], primitive=True)
     solver.advance(0.3)
     assert_allclose(solver.centres(), reference["x"], atol=1e-12)
-    assert_allclose(solver.get_state()[0], reference["rho"], rtol=0, atol=1e-9)
+    assert_allclose(solver.get_state()[0], reference["density"], rtol=0, atol=1e-9)
     assert solver.time == 0.3
 
 
