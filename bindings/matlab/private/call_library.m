@@ -8,11 +8,11 @@ function values = call_library(command, id, callbacks, varargin)
   for k = find(cellfun(@ischar, varargin))
     varargin{k} = uint8([unicode2native([varargin{k}, ' '], 'UTF-8'), 0]);
   end
+  % After an error in a callback or Ctrl-C, this ends the library's call at its last whole step. A call from a
+  % callback is refused first, so that it cannot end the one that is running.
+  catmood_mex('check', id);
+  abort = onCleanup(@() catmood_mex('abort', id));
   [request, values] = catmood_mex(command, id, varargin{:});
-  if ~isempty(request)
-    % After an error in a callback or Ctrl-C, this ends the library's call at its last whole step.
-    abort = onCleanup(@() catmood_mex('abort', id));
-  end
   while ~isempty(request)
     answers = cell(1, 1 + strcmp(request, 'speeds'));
     [answers{:}] = callbacks.(request)(values{:});

@@ -158,7 +158,6 @@ static int has_type(const mxArray *array, char type) {
 static void begin_call(slot *s, const char *name, int count, const mxArray **arguments) {
   const command *found = commands;
   while (found->name && strcmp(found->name, name)) found++;
-  if (s->asked) refuse(CATMOOD_ERROR_BUSY, "the solver is busy: it was called from one of its own callbacks");
   if (!found->name || count != (int)strlen(found->types)) refuse(CATMOOD_ERROR_ARGUMENT, "no such command");
   for (int k = 0; k < count; k++)
     if (!has_type(arguments[k], found->types[k]))
@@ -218,6 +217,9 @@ void mexFunction(int wanted, mxArray **outputs, int given, const mxArray **input
     return;
   }
   if (!s) mexErrMsgIdAndTxt("catmood:stale", "the solver no longer exists: it was closed, or cleared");
+  if (s->asked && strcmp(name, "resume"))
+    refuse(CATMOOD_ERROR_BUSY, "the solver is busy: it was called from one of its own callbacks");
+  if (!strcmp(name, "check")) return;
   if (wanted != 2) refuse(CATMOOD_ERROR_ARGUMENT, "a command has two outputs");
   if (!strcmp(name, "resume"))
     resume(s, given - 2, inputs + 2);

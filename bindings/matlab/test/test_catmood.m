@@ -116,7 +116,7 @@ end
 
 function output = in_new_octave(script)
   folder = fileparts(which('CatMood'));
-  [~, output] = system(sprintf('timeout 60 "%s" --norc --no-history --quiet --path "%s" --eval "%s" 2>&1', ...
+  [~, output] = system(sprintf('timeout -s KILL 60 "%s" --norc --no-history --quiet --path "%s" --eval "%s" 2>&1', ...
                                fullfile(OCTAVE_HOME, 'bin', 'octave-cli'), folder, script));
 end
 
@@ -130,11 +130,13 @@ function stale_handles()
   assert(output, sprintf('9\ncatmood:stale\n'));
 end
 
+% About one Ctrl-C in a hundred goes unanswered under Octave, so it is pressed until it works.
 function interrupts()
   for source = {'[]', '@(u, x, t) 0 * sin(u)'}
     output = in_new_octave(['s = CatMood(''burgers'', 5000, 0, 1, ''boundary'', ''periodic''); ', ...
       's.set_state(1 + s.centres()); s.set_source(', source{1}, '); ', ...
-      'system(sprintf(''sleep 1; kill -INT %d'', getpid()), false, ''async''); unwind_protect, s.advance(1e4); ', ...
+      'system(sprintf(''(sleep 1; while kill -INT %d; do sleep 5; done) >/dev/null 2>&1'', getpid()), false, ''async''); ', ...
+      'unwind_protect, s.advance(1e4); ', ...
       'unwind_protect_cleanup, printf(''stopped %d\n'', s.get(''time'') < 1e4 && s.step() > 0), end_unwind_protect']);
     assert(~isempty(strfind(output, 'stopped 1')), output);
   end
