@@ -22,6 +22,8 @@
 mod equations;
 mod error;
 #[allow(unsafe_code)]
+// Its comments become the C header, where brackets are indices.
+#[allow(rustdoc::broken_intra_doc_links)]
 #[doc(hidden)]
 pub mod ffi;
 mod grid;
