@@ -35,13 +35,23 @@ fn name_shared_library() {
     let major = version("_MAJOR");
     let option = if from_cargo("CARGO_CFG_TARGET_VENDOR") == "apple" {
         let (minor, patch) = (version("_MINOR"), version("_PATCH"));
+        link_beside_output("libcatmood.dylib", &format!("libcatmood.{major}.dylib"));
         format!("-install_name,@rpath/libcatmood.{major}.dylib,-current_version,{major}.{minor}.{patch}")
     } else if env::var_os("CARGO_CFG_UNIX").is_some() {
+        link_beside_output("libcatmood.so", &format!("libcatmood.so.{major}"));
         format!("-soname,libcatmood.so.{major}")
     } else {
         return;
     };
     println!("cargo::rustc-link-arg-cdylib=-Wl,{option}");
+}
+
+/// Lets a program that is linked straight against `target/release` start. `make` does not rely on it.
+fn link_beside_output(library: &str, name: &str) {
+    #[cfg(unix)]
+    if let Some(folder) = Path::new(&from_cargo("OUT_DIR")).ancestors().nth(3) {
+        let _ = std::os::unix::fs::symlink(library, folder.join(name));
+    }
 }
 
 fn write_header() {
