@@ -8,15 +8,19 @@ mod equations;
 mod error;
 #[path = "../src/grid/mod.rs"]
 mod grid;
+#[path = "../src/law/mod.rs"]
+mod law;
+#[path = "../src/options/mod.rs"]
+mod options;
 #[path = "../src/schemes/mod.rs"]
 mod schemes;
 #[path = "../src/simd/mod.rs"]
 mod simd;
 
-use equations::{Euler, Law, Model};
-use error::Error;
-use grid::{Field, Geometry, Window};
-use schemes::{Context, Faces, Sweep, Top, cat::Cat};
+use equations::{Equation, Problem};
+use grid::{Geometry, GridArray, Window};
+use options::{Resolver, Values};
+use schemes::{Candidate, Context, Faces, Sweep, cat::Cat};
 use simd::{Buffer, InstructionSet, Isa, dispatch, vectorised};
 use std::{hint::black_box, time::Instant};
 
@@ -56,30 +60,34 @@ fn one_fma<S: Isa>(simd: S) -> f64 {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (law, geometry) = (Euler::new(1.4, 1, 0), Geometry::new(&[TILE], &[0.0], &[1.0])?);
-    let (mut field, mut old) = (Field::new(3, geometry.cells, [3, 0, 0])?, Window::new(3, TILE, 1, 1)?);
+    let problem = Problem { ndim: 1, callbacks: &Default::default() };
+    let model = (Equation::Euler.description().model)(&mut Resolver::new(&Values::default()), &problem)?;
+    let physics = (model.physics)(InstructionSet::Scalar(pulp::Scalar::new()))?;
+    let (layout, geometry) = (&model.layout, Geometry::new(&[TILE], &[0.0], &[1.0])?);
+    let (mut field, mut old) = (GridArray::new(3, geometry.cells, [3, 0, 0])?, Window::new(3, TILE, 1, 1)?);
     for cell in 0..TILE + 6 {
         let mut state = ripple(cell as f64);
-        law.to_conserved(&mut state);
+        physics.make_conserved(&mut state);
         field.set_state(cell, state);
     }
     old.gather(&field, [0, 1, 2], -3..TILE as isize + 3, 0..1);
     let (geometry, ratios) = (&geometry, [0.7; 2]);
     let sweep = Sweep {
         geometry,
+        layout,
         axes: [0, 1, 2],
         directions: 1,
         ratios,
         time: 0.0,
         dt: 0.7,
         source: None,
-        top: Top::Cat,
+        top: Candidate::Cat,
     };
-    let (model, mut storage) = (Model::Euler(law), Buffer::new(Faces::len_for(3, [TILE, 1], 1))?);
+    let mut storage = Buffer::new(Faces::len_for(3, [TILE, 1], 1))?;
 
     for (name, set) in InstructionSet::available().filter(|&(name, _)| name != "scalar") {
-        let mut rung = Cat { order: 6, series: true, directions: 1, sources: false }.rung(&model, set)?;
-        let mut context = Context { sweep: &sweep, old: &old, physics: &mut *model.physics(set)? };
+        let mut rung = (model.cat)((Cat { order: 6, series: true, directions: 1, sources: false }, set))?;
+        let mut context = Context { sweep: &sweep, old: &old, physics: &mut *(model.physics)(set)? };
         let mut faces = Faces::new(&mut storage, 3, TILE, 1);
         let mut solver = catmood::Solver::new(catmood::Equation::Euler, &[CELLS], &[0.0], &[CELLS as f64])?;
         solver.set("boundary", "periodic").and(solver.set("simd", name))?;

@@ -27,14 +27,18 @@ mod error;
 #[doc(hidden)]
 pub mod ffi;
 mod grid;
+mod law;
 mod mood;
+mod options;
 mod schemes;
 mod simd;
 mod solver;
 
-pub use equations::{ExactRiemann, Gas, MAX_COMPONENTS};
+pub use equations::{Equation, ExactRiemann, Gas};
 pub use error::{Error, ErrorKind, Result};
 pub use grid::{Neighbours, Side};
+pub use law::MAX_COMPONENTS;
 pub use mood::flags;
 pub use ndarray;
-pub use solver::{Equation, Moment, OPTIONS, OptionInfo, Row, RowMarks, Solver, Start, Value, Variables};
+pub use options::Value;
+pub use solver::{Moment, OPTIONS, OptionInfo, Row, RowMarks, Solver, Start, Variables};

@@ -1,7 +1,7 @@
 classdef CatMood < handle
   %CATMOOD  CAT-MOOD schemes for hyperbolic conservation laws.
-  %   S = CatMood(EQUATION, CELLS, LOWER, UPPER, NAME, VALUE, ...) makes a solver for 'advection', 'burgers',
-  %   'euler', 'shallow_water' or 'custom'. CELLS has a number for each axis; a bound may be one for all.
+  %   S = CatMood(EQUATION, CELLS, LOWER, UPPER, NAME, VALUE, ...) makes a solver for an equation of
+  %   docs/physics.md, such as 'euler'. CELLS has a number for each axis; a bound may be one for all.
   %
   %   A state is indexed (component, x, y, z), and a callback's batch (point, component). Axes count from 1;
   %   cells in messages count from 0. Errors have identifiers such as 'catmood:option'.

@@ -2,9 +2,10 @@
 
 use crate::error::{Result, refuse};
 use crate::solver::Variables;
+use libc::{c_char, c_int};
 use ndarray::{ArrayView, ArrayViewMut, Dimension, ShapeBuilder, StrideShape};
 use std::borrow::Cow;
-use std::ffi::{CStr, c_char, c_int};
+use std::ffi::CStr;
 use std::ptr::NonNull;
 
 pub fn non_null<T>(name: &str, pointer: *mut T) -> Result<NonNull<T>> {

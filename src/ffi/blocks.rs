@@ -5,7 +5,7 @@ use super::callbacks::UserData;
 use super::guard::{catmood_solver, changing};
 use crate::Neighbours;
 use crate::error::{Plain, Result, refuse};
-use std::ffi::{c_int, c_void};
+use libc::{c_int, c_void};
 
 /// Trades halos along an axis with the lower neighbour, if lower is 1, and the upper one, if upper is 1.
 /// send and receive hold 2 * n doubles each: n for the lower neighbour, and then n for the upper one.

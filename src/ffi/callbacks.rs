@@ -4,7 +4,7 @@ use super::arguments;
 use super::guard::{catmood_solver, changing};
 use crate::error::{Result, refuse};
 use crate::simd::in_default_environment;
-use std::ffi::{c_int, c_void};
+use libc::{c_int, c_void};
 use std::ops::ControlFlow;
 
 /// The flux of a custom equation along an axis (0 for x).

@@ -11,9 +11,11 @@ use super::{
     catmood_destroy, catmood_detect, catmood_fluxes, catmood_limit, catmood_pass, catmood_stable_dt,
 };
 use crate::error::{Result, refuse};
-use crate::solver::{Solver, Value};
+use crate::options::Value;
+use crate::solver::Solver;
+use libc::c_int;
 use std::borrow::Cow;
-use std::ffi::{CStr, c_int};
+use std::ffi::CStr;
 
 /// The length given to an array whose true length Fortran 77 does not know.
 const TRUSTED: i64 = isize::MAX as i64 / 8;

@@ -4,11 +4,12 @@ use super::arguments::non_null;
 use crate::error::{Error, ErrorKind, Result, refuse};
 use crate::simd::{check_headroom, in_default_environment};
 use crate::solver::{Solver, THREAD_NAME};
+use libc::{c_char, c_int};
+use once_cell::sync::OnceCell;
 use std::cell::Cell;
-use std::ffi::{c_char, c_int};
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{OnceLock, RwLock, TryLockError, TryLockResult};
+use std::sync::{RwLock, TryLockError, TryLockResult};
 
 /// cbindgen:ignore
 pub const MESSAGE_BYTES: usize = 512;
@@ -24,19 +25,22 @@ pub struct catmood_solver {
     /// The lock is only ever tried, so a second call is refused and never waits.
     solver: RwLock<Solver>,
     /// A callback has destroyed the solver, which the call that is running must free.
-    doomed: AtomicBool,
+    destroy_requested: AtomicBool,
 }
 
 impl catmood_solver {
     pub(super) fn new(solver: Solver) -> *mut Self {
-        Box::into_raw(Box::new(Self { solver: RwLock::new(solver), doomed: AtomicBool::new(false) }))
+        Box::into_raw(Box::new(Self {
+            solver: RwLock::new(solver),
+            destroy_requested: AtomicBool::new(false),
+        }))
     }
 
     /// Frees a handle, at once or when the call that is using it ends.
     pub(super) unsafe fn release(handle: *mut Self) {
         // SAFETY: the handle is NULL or live.
         let Some(shared) = (unsafe { handle.as_ref() }) else { return };
-        shared.doomed.store(true, Ordering::SeqCst);
+        shared.destroy_requested.store(true, Ordering::SeqCst);
         if unless_busy(shared.solver.try_write()).is_ok() {
             // SAFETY: it came from `Box::into_raw`. No call holds it, and the caller starts no more.
             drop(unsafe { Box::from_raw(handle) });
@@ -90,7 +94,7 @@ pub unsafe fn computing(handle: *mut catmood_solver, body: impl FnOnce(&mut Solv
         // SAFETY: a handle that is not NULL is live.
         let shared = unsafe { non_null("solver", handle)?.as_ref() };
         let result = body(&mut *unless_busy(shared.solver.try_write())?);
-        if shared.doomed.load(Ordering::SeqCst) {
+        if shared.destroy_requested.load(Ordering::SeqCst) {
             // SAFETY: the handle is still live, since `release` found it busy with this call.
             unsafe { catmood_solver::release(handle) };
         }
@@ -128,7 +132,7 @@ pub fn last_error() -> *const c_char {
 /// Rust prints a panic before it can be caught. This stops that for ours, and leaves a Rust host's alone.
 fn silence_own_panics() {
     type Hook = Box<dyn Fn(&PanicHookInfo) + Send + Sync>;
-    static EARLIER: OnceLock<Hook> = OnceLock::new();
+    static EARLIER: OnceCell<Hook> = OnceCell::new();
     if std::thread::panicking() {
         return;
     }

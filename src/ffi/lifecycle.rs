@@ -4,7 +4,8 @@ use super::arguments::{counts, non_null, output, text, values};
 use super::guard::{MESSAGE_BYTES, allocating, catmood_solver, entry, last_error};
 use crate::error::{Error, ErrorKind, refuse};
 use crate::solver::Solver;
-use std::ffi::{CStr, c_char, c_int};
+use libc::{c_char, c_int};
+use std::ffi::CStr;
 
 /// The version of the library that is loaded, such as "1.2.3". CATMOOD_VERSION is that of the header.
 #[unsafe(no_mangle)]
@@ -37,7 +38,7 @@ pub unsafe extern "C" fn catmood_fail(status: c_int, message: *const c_char) -> 
 
 /// Makes a solver with default options. The caller owns it, and frees it with catmood_destroy.
 ///
-/// equation: "advection", "burgers", "euler", "shallow_water" or "custom".
+/// equation: a name from docs/physics.md, such as "euler", or "custom".
 /// cells, lower, upper: for each of the ndim axes (1 to 3), its cells and its two bounds.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn catmood_create(

@@ -5,9 +5,10 @@ use super::catmood_type::*;
 use super::guard::{allocating, catmood_solver, changing, reading};
 use super::residence::stay_loaded;
 use crate::error::{Result, refuse};
-use crate::solver::{Kind, OPTIONS, OptionInfo, Value};
+use crate::options::{Kind, Value};
+use crate::solver::{OPTIONS, OptionInfo, THREADS};
+use libc::{c_char, c_int};
 use std::borrow::Cow;
-use std::ffi::{c_char, c_int};
 
 /// Sets an option to what `arguments` reads from the caller: a name and a value.
 pub(super) unsafe fn set<'a>(
@@ -18,7 +19,7 @@ pub(super) unsafe fn set<'a>(
     unsafe {
         changing(solver, |solver| {
             let (name, value) = arguments()?;
-            if OptionInfo::find(&name)?.name() == "threads" {
+            if OptionInfo::find(&name)?.name() == THREADS.name() {
                 stay_loaded();
             }
             solver.set(&name, value)
@@ -187,7 +188,7 @@ pub unsafe extern "C" fn catmood_option_name(
             OPTIONS.iter().filter(|option| equation.is_none_or(|equation| option.applies_to(equation)));
         let found = options
             .nth(count("index", index.into())?)
-            .map_or(std::ptr::null(), |option| option.c_name.as_ptr().cast());
+            .map_or(std::ptr::null(), |option| option.declaration.c_name.as_ptr().cast());
         // SAFETY: the pointer is NULL or valid for one name.
         unsafe { output("name", name) }.map(|name| *name = found)
     };
@@ -210,7 +211,7 @@ pub unsafe extern "C" fn catmood_option_type(
     allocating(|| unsafe {
         let option = OptionInfo::find(&text("name", name)?)?;
         let (kind, writable) = (optional("kind", kind, 1)?, optional("writable", writable, 1)?);
-        kind.fill(match option.kind {
+        kind.fill(match option.declaration.kind {
             Kind::Real(..) => CATMOOD_TYPE_REAL,
             Kind::Int(..) | Kind::Switch => CATMOOD_TYPE_INT,
             Kind::Word(_) => CATMOOD_TYPE_TEXT,

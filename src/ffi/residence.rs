@@ -5,24 +5,16 @@
 
 #[cfg(target_os = "linux")]
 pub fn stay_loaded() {
-    use std::ffi::{c_char, c_int, c_void};
-    const RTLD_LAZY: c_int = 1;
-    const RTLD_NOLOAD: c_int = 4;
-    unsafe extern "C" {
-        fn dladdr(address: *const c_void, info: *mut [*const c_char; 4]) -> c_int;
-        fn dlopen(file: *const c_char, flags: c_int) -> *mut c_void;
-    }
-
     // A reference that is never closed, and not a linker flag: this also holds a host's own plug-in, into
     // which the static library was linked.
-    static PINNED: std::sync::Once = std::sync::Once::new();
-    PINNED.call_once(|| {
-        let mut info = [std::ptr::null(); 4];
-        // SAFETY: a `Dl_info` is four pointers. On success the first is the name of a file that is
-        // loaded, with its NUL, and RTLD_NOLOAD runs no code.
+    static PINNED: once_cell::sync::OnceCell<()> = once_cell::sync::OnceCell::new();
+    PINNED.get_or_init(|| {
+        // SAFETY: a `Dl_info` is only pointers, which may be NULL. On success it names a file that is loaded,
+        // and RTLD_NOLOAD runs no code.
         unsafe {
-            if dladdr(stay_loaded as *const c_void, &mut info) != 0 {
-                dlopen(info[0], RTLD_LAZY | RTLD_NOLOAD);
+            let mut info: libc::Dl_info = std::mem::zeroed();
+            if libc::dladdr(stay_loaded as *const libc::c_void, &mut info) != 0 {
+                libc::dlopen(info.dli_fname, libc::RTLD_LAZY | libc::RTLD_NOLOAD);
             }
         }
     });

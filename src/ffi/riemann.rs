@@ -4,7 +4,7 @@ use super::arguments::{count, values, values_mut};
 use super::guard::entry;
 use crate::ExactRiemann;
 use crate::error::refuse;
-use std::ffi::c_int;
+use libc::c_int;
 
 /// The exact solution of a Riemann problem for the Euler equations, vacuum included.
 ///

@@ -4,8 +4,8 @@ use super::arguments::{Strided, count, optional, output, values_mut};
 use super::guard::{catmood_solver, computing};
 use crate::error::{Result, refuse};
 use crate::solver::{Row, RowMarks, Solver, Start};
+use libc::c_int;
 use ndarray::{ArrayViewMut2, Ix2};
-use std::ffi::c_int;
 
 /// A row as the C API describes it.
 #[derive(Clone, Copy)]

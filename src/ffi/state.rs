@@ -3,8 +3,8 @@
 use super::arguments::{self, Strided, count, deliver};
 use super::guard::{catmood_solver, changing, reading};
 use crate::solver::Solver;
+use libc::c_int;
 use ndarray::IxDyn;
-use std::ffi::c_int;
 
 fn shape(solver: &Solver) -> IxDyn {
     IxDyn(&[&[solver.components()], solver.cells()].concat())

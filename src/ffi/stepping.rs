@@ -2,7 +2,7 @@
 
 use super::arguments::{deliver, optional};
 use super::guard::{catmood_solver, computing, reading};
-use std::ffi::c_int;
+use libc::c_int;
 
 /// Takes one step, as long as the options allow and at most dt_max, which may be infinite. dt_taken, which
 /// may be NULL, gets its length.

@@ -1,8 +1,8 @@
 //! Ghost cells: boundary conditions, and halos from neighbouring blocks.
 
-use super::{AXIS_NAMES, Field, Geometry, Links, MAX_GHOSTS};
-use crate::equations::{BATCH, Batch, Physics, Points, matrix};
+use super::{AXIS_NAMES, Geometry, GridArray, Links, MAX_GHOSTS};
 use crate::error::{Result, refuse};
+use crate::law::{BATCH, Batch, Layout, Physics, Points, matrix};
 use crate::simd::zeroed;
 use ndarray::{ArrayView2, ArrayViewMut2};
 use std::sync::Arc;
@@ -42,6 +42,8 @@ pub enum Boundary {
 
 pub struct Boundaries {
     geometry: Geometry,
+    /// The rows after these are fields, whose ghosts repeat the edge where the state is given.
+    components: usize,
     sides: [[Boundary; 2]; 3],
     pub links: Links,
     /// Halos on their way out and in.
@@ -55,7 +57,7 @@ impl Boundaries {
     /// `sides` are those of the whole grid; where another block lies, they give way to a seam.
     pub fn new(
         geometry: Geometry,
-        components: usize,
+        layout: &Layout,
         mut sides: [[Boundary; 2]; 3],
         links: Links,
     ) -> Result<Self> {
@@ -72,11 +74,12 @@ impl Boundaries {
             let section = (0..geometry.ndim)
                 .filter(|&other| other != axis)
                 .map(|other| geometry.cells[other] + 2 * MAX_GHOSTS);
-            halo = halo.max(2 * components * MAX_GHOSTS * section.product::<usize>());
+            halo = halo.max(2 * layout.rows() * MAX_GHOSTS * section.product::<usize>());
         }
-        let (positions, ghosts, verdicts) = (Batch::new(3)?, Batch::new(components)?, Batch::new(1)?);
+        let (positions, ghosts, verdicts) = (Batch::new(3)?, Batch::new(layout.rows())?, Batch::new(1)?);
         Ok(Self {
             geometry,
+            components: layout.components(),
             sides,
             links,
             halos: [zeroed(halo)?, zeroed(halo)?],
@@ -91,12 +94,12 @@ impl Boundaries {
         for (n, boundary) in self.sides.iter().flatten().enumerate() {
             let Boundary::Inflow(state) = boundary else { continue };
             self.ghosts.assign(state.len(), Points::new(state, 1, 1));
-            if let Some((_, complaint)) =
+            if let Some((_, violation)) =
                 physics.first_inadmissible(self.ghosts.points(), state.len(), &mut self.verdicts)?
             {
                 refuse!(
                     State,
-                    "{complaint} in the inflow of side {}",
+                    "{violation} in the inflow of side {}",
                     Side { axis: n / 2, upper: n % 2 == 1 }
                 );
             }
@@ -111,16 +114,16 @@ impl Boundaries {
     /// Fills `depth[axis]` layers of ghost cells along `axis`, out to `depth` along the other axes.
     pub fn fill(
         &mut self,
-        state: &mut Field<f64>,
+        state: &mut GridArray<f64>,
         axis: usize,
         depth: [usize; 3],
         time: f64,
         physics: &mut dyn Physics,
     ) -> Result<()> {
-        self.trade(state, axis, axis, depth, |value| value)?;
+        self.exchange(state, axis, axis, depth, |value| value)?;
         for upper in [false, true] {
             if let Boundary::Callback(callback) = &self.sides[axis][usize::from(upper)] {
-                self.ask(&*callback.clone(), state, Side { axis, upper }, depth, time, physics)?;
+                self.fill_by_callback(&*callback.clone(), state, Side { axis, upper }, depth, time, physics)?;
             }
         }
         let (stride, cells) = (state.strides[axis], state.cells[axis]);
@@ -137,6 +140,9 @@ impl Boundaries {
                             Boundary::Outflow => state.data[edges[side]],
                             Boundary::Periodic => state.data[images[1 - side]],
                             Boundary::Wall(signs) => signs[c] * state.data[images[side]],
+                            Boundary::Inflow(_) | Boundary::Callback(_) if c >= self.components => {
+                                state.data[edges[side]]
+                            }
                             Boundary::Inflow(inflow) => inflow[c],
                             Boundary::Callback(_) | Boundary::Seam => continue,
                         };
@@ -148,19 +154,23 @@ impl Boundaries {
     }
 
     /// Gives ghost cells the levels of the cells they stand for. `direction` of `levels` is `axis` of the grid.
-    pub fn share_levels(&mut self, levels: &mut Field<u8>, direction: usize, axis: usize) -> Result<()> {
+    pub fn share_levels(&mut self, levels: &mut GridArray<u8>, direction: usize, axis: usize) -> Result<()> {
         if self.is_periodic(axis) {
             levels.wrap(direction);
         }
-        self.trade(levels, direction, axis, std::array::from_fn(|d| usize::from(d == direction)), |value| {
-            value as u8
-        })
+        self.exchange(
+            levels,
+            direction,
+            axis,
+            std::array::from_fn(|d| usize::from(d == direction)),
+            |value| value as u8,
+        )
     }
 
     /// Fills the ghost cells at the seams with the neighbours' cells.
-    fn trade<T: bytemuck::Zeroable + Copy + Into<f64>>(
+    fn exchange<T: bytemuck::Zeroable + Copy + Into<f64>>(
         &mut self,
-        field: &mut Field<T>,
+        field: &mut GridArray<T>,
         direction: usize,
         axis: usize,
         depth: [usize; 3],
@@ -189,16 +199,16 @@ impl Boundaries {
     }
 
     /// Has the user's callback fill the ghost cells of one side, a batch at a time.
-    fn ask(
+    fn fill_by_callback(
         &mut self,
         callback: &BoundaryFn,
-        state: &mut Field<f64>,
+        state: &mut GridArray<f64>,
         side: Side,
         depth: [usize; 3],
         time: f64,
         physics: &mut dyn Physics,
     ) -> Result<()> {
-        let (axis, ndim, components) = (side.axis, self.geometry.ndim, state.components);
+        let (axis, ndim, components) = (side.axis, self.geometry.ndim, self.components);
         let last = state.cells[axis] as isize - 1;
         let mut pairs = state.lines(axis, depth).flat_map(|line| {
             (0..depth[axis] as isize).map(move |layer| {
@@ -221,15 +231,24 @@ impl Boundaries {
                 for (i, &(ghost, image)) in chunk[..len].iter().enumerate() {
                     (0..ndim)
                         .for_each(|axis| positions[axis * len + i] = self.geometry.centre(axis, ghost[axis]));
-                    state.state(state.index(image)).enumerate().for_each(|(c, value)| u[[c, i]] = value);
+                    state
+                        .state(state.index(image))
+                        .take(components)
+                        .enumerate()
+                        .for_each(|(c, value)| u[[c, i]] = value);
                 }
                 callback(side, time, matrix(positions, ndim, len), u)
             })?;
+            for row in components..state.components {
+                for (field, &(_, image)) in self.ghosts.row_mut(row).iter_mut().zip(&chunk) {
+                    *field = state.data[state.index(image) + row * state.strides[3]];
+                }
+            }
             let ghosts = self.ghosts.points();
-            if let Some((_, complaint)) =
+            if let Some((_, violation)) =
                 physics.first_inadmissible(ghosts, components, &mut self.verdicts)?
             {
-                refuse!(Callback, "the boundary callback put {complaint} in a ghost cell of side {side}");
+                refuse!(Callback, "the boundary callback put {violation} in a ghost cell of side {side}");
             }
             for (i, &(ghost, _)) in chunk[..len].iter().enumerate() {
                 state.set_state(state.index(ghost), (0..components).map(|c| ghosts.get(c, i)));

@@ -1,6 +1,6 @@
 //! What joins a block to the others of a larger grid.
 
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// The host's means of talking between blocks, such as MPI. Every block makes the same calls in the
 /// same order, on the thread that called the solver.
@@ -23,7 +23,7 @@ impl Links {
     /// The largest of each value over all blocks, or an error on all if any has one.
     ///
     /// A block that fails keeps making the exchanges that are due until it gets here, so none waits for ever.
-    pub fn agree<const N: usize>(&self, own: Result<[f64; N]>) -> Result<[f64; N]> {
+    pub fn reduce_max<const N: usize>(&self, own: Result<[f64; N]>) -> Result<[f64; N]> {
         let Some(neighbours) = &self.0 else { return own };
         let mut message = [0.0; 8];
         match &own {
@@ -34,10 +34,7 @@ impl Links {
         own.and(reduced)?;
         if message[0] != 0.0 {
             let kind = ErrorKind::from_status(message[0] as i32);
-            return Err(crate::Error::new(
-                kind,
-                "another block of the grid stopped: its message names the cause",
-            ));
+            return Err(Error::new(kind, "another block of the grid stopped: its message names the cause"));
         }
         Ok(std::array::from_fn(|i| message[i + 1]))
     }

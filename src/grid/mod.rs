@@ -1,13 +1,13 @@
 //! Geometry, state storage and boundaries.
 
+mod array;
 mod boundary;
-mod field;
 mod geometry;
 mod links;
 mod window;
 
+pub use array::GridArray;
 pub use boundary::{Boundaries, Boundary, BoundaryFn, Side};
-pub use field::Field;
 pub use geometry::{AXIS_NAMES, Geometry};
 pub use links::{Links, Neighbours};
 pub use window::Window;

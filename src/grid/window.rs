@@ -1,8 +1,8 @@
 //! A copy of one tile of the state and the cells round it, small enough to stay in cache.
 
-use super::{Field, MAX_GHOSTS};
-use crate::equations::Points;
+use super::{GridArray, MAX_GHOSTS};
 use crate::error::Result;
+use crate::law::Points;
 use crate::simd::{Buffer, WIDEST};
 use std::ops::Range;
 
@@ -38,7 +38,7 @@ impl Window {
     }
 
     /// Copies a rectangle of cells from `field`, whose axes `axes` are the window's x, y and z.
-    pub fn gather(&mut self, field: &Field<f64>, axes: [usize; 3], xs: Range<isize>, ys: Range<isize>) {
+    pub fn gather(&mut self, field: &GridArray<f64>, axes: [usize; 3], xs: Range<isize>, ys: Range<isize>) {
         let (len, stride) = (xs.len(), field.strides[axes[0]]);
         for y in ys {
             let mut cell = [0; 3];

@@ -6,10 +6,10 @@
 
 use super::marks::{FRESH, Levels};
 use super::tiling::{Tiles, Tiling};
-use super::{Crew, Criteria};
+use super::{Criteria, WorkerPool};
 use crate::error::Result;
-use crate::grid::{Boundaries, Field};
-use crate::schemes::{Run, Sweep};
+use crate::grid::{Boundaries, GridArray};
+use crate::schemes::{FaceRow, Sweep};
 use crate::simd::Buffer;
 use ndarray::{ArrayView3, Axis};
 
@@ -28,25 +28,28 @@ pub enum Pass {
 
 /// What the detectors found.
 #[derive(Clone, Copy, Default)]
-pub struct Tally {
+pub struct Failures {
     pub demotions: usize,
     /// The first cell that is inadmissible on the last rung, in the order of the sweep's axes.
-    pub stuck: Option<[usize; 3]>,
+    pub beyond_repair: Option<[usize; 3]>,
 }
 
-impl Tally {
+impl Failures {
     pub fn merge(self, other: Self) -> Self {
-        Self { demotions: self.demotions + other.demotions, stuck: self.stuck.or(other.stuck) }
+        Self {
+            demotions: self.demotions + other.demotions,
+            beyond_repair: self.beyond_repair.or(other.beyond_repair),
+        }
     }
 }
 
 /// One sweep's inputs and its candidate.
-pub struct Job<'a> {
-    pub crew: &'a Crew,
+pub struct SweepArrays<'a> {
+    pub pool: &'a WorkerPool,
     pub criteria: &'a Criteria,
     pub sweep: &'a Sweep<'a>,
-    pub old: &'a Field<f64>,
-    pub candidate: &'a mut Field<f64>,
+    pub old: &'a GridArray<f64>,
+    pub candidate: &'a mut GridArray<f64>,
 }
 
 /// How a cascade ended.
@@ -55,7 +58,7 @@ pub struct Outcome {
     /// Whether every cell of every block is admissible.
     pub settled: bool,
     /// Over all passes, in this block.
-    pub tally: Tally,
+    pub failures: Failures,
 }
 
 /// The fluxes, levels and flags of a block during one sweep, in the order of the sweep's axes.
@@ -63,15 +66,15 @@ pub struct Outcome {
 pub struct Cascade {
     tiling: Tiling,
     faces: Buffer,
-    levels: Field<u8>,
-    flags: Field<u8>,
+    levels: GridArray<u8>,
+    flags: GridArray<u8>,
 }
 
 impl Cascade {
     /// The bytes that [`Self::reshape`] needs.
     pub fn bytes(cells: [usize; 3], directions: usize, values: usize) -> usize {
         let tiling = Tiling::new(cells, directions, values);
-        let marks = 2 * Field::<u8>::len_for(1, cells, Self::ghosts(directions));
+        let marks = 2 * GridArray::<u8>::len_for(1, cells, Self::ghosts(directions));
         (tiling.tiles * tiling.faces_per_tile).saturating_mul(size_of::<f64>()).saturating_add(marks)
     }
 
@@ -96,40 +99,41 @@ impl Cascade {
         self.flags.used().fill(0);
     }
 
-    /// Runs passes until no cell of any block fails, or one is stuck. `ready` is the outcome of filling the
+    /// Runs passes until no cell of any block fails, or one is beyond repair. `ready` is the outcome of filling the
     /// ghost cells, which the other blocks must hear of.
     pub fn run(
         &mut self,
-        job: &mut Job,
+        arrays: &mut SweepArrays,
         first: Pass,
         boundaries: &mut Boundaries,
         mut ready: Result<()>,
     ) -> Result<Outcome> {
-        let mut outcome = Outcome { passes: 0, settled: false, tally: Tally::default() };
+        let mut outcome = Outcome { passes: 0, settled: false, failures: Failures::default() };
         let (mut pass, mut work) = (first, self.levels.cells.iter().product());
         loop {
-            let tally = ready.and_then(|()| self.pass(job, pass, work));
-            let found = tally.as_ref().map_or(Tally::default(), |&tally| tally);
-            let news = tally.map(|tally| [tally.demotions as f64, f64::from(tally.stuck.is_some())]);
-            let [demotions, stuck] = boundaries.links.agree(news)?;
+            let failures = ready.and_then(|()| self.pass(arrays, pass, work));
+            let found = failures.as_ref().map_or(Failures::default(), |&failures| failures);
+            let counts = failures
+                .map(|failures| [failures.demotions as f64, f64::from(failures.beyond_repair.is_some())]);
+            let [demotions, beyond_repair] = boundaries.links.reduce_max(counts)?;
             outcome = Outcome {
                 passes: outcome.passes + 1,
-                settled: stuck == 0.0,
-                tally: outcome.tally.merge(found),
+                settled: beyond_repair == 0.0,
+                failures: outcome.failures.merge(found),
             };
-            if demotions == 0.0 || stuck != 0.0 {
-                if outcome.tally.demotions > 0 {
+            if demotions == 0.0 || beyond_repair != 0.0 {
+                if outcome.failures.demotions > 0 {
                     self.demote();
                 }
                 return Ok(outcome);
             }
             self.demote();
             ready = Ok(());
-            for direction in 0..job.sweep.directions {
+            for direction in 0..arrays.sweep.directions {
                 ready = ready.and(boundaries.share_levels(
                     &mut self.levels,
                     direction,
-                    job.sweep.axes[direction],
+                    arrays.sweep.axes[direction],
                 ));
             }
             (pass, work) = (Pass::Repair, 8 * found.demotions);
@@ -137,12 +141,12 @@ impl Cascade {
     }
 
     /// One pass over every tile, costing about as much as `work` cells. [`Self::demote`] must follow it.
-    pub fn pass(&mut self, job: &mut Job, pass: Pass, work: usize) -> Result<Tally> {
-        let Job { crew, criteria, sweep, old, .. } = *job;
+    pub fn pass(&mut self, arrays: &mut SweepArrays, pass: Pass, work: usize) -> Result<Failures> {
+        let SweepArrays { pool, criteria, sweep, old, .. } = *arrays;
         let tiles = Tiles {
             tiling: &self.tiling,
             origin: [0; 3],
-            candidate: job.candidate.view_mut(sweep.axes),
+            candidate: arrays.candidate.view_mut(sweep.axes),
             flags: self.flags.view_mut([0, 1, 2]).index_axis_move(Axis(0), 0),
             faces: &mut self.faces[..self.tiling.tiles * self.tiling.faces_per_tile],
         };
@@ -151,7 +155,7 @@ impl Cascade {
         let task = |worker: &mut super::Worker, tile: Tiles| {
             worker.pass(pass, sweep, criteria, old, Levels { field: levels, origin: tile.origin }, tile)
         };
-        crew.divide(tiles, large, &task, Tally::merge)
+        pool.divide(tiles, large, &task, Failures::merge)
     }
 
     /// Moves the cells that failed the last pass down one level.
@@ -181,7 +185,7 @@ impl Cascade {
         for (first, storage) in
             (0..cells).step_by(tiling.size[0]).zip(self.faces.chunks_exact_mut(tiling.faces_per_tile))
         {
-            let run = Run { direction: 0, x: 0, y: 0, len: tiling.size[0].min(cells - first) + 1 };
+            let run = FaceRow { direction: 0, x: 0, y: 0, len: tiling.size[0].min(cells - first) + 1 };
             let mut faces = tiling.faces(storage);
             (0..tiling.values).for_each(|c| visit(c, first, faces.row_mut(run, c)));
         }

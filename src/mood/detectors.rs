@@ -1,12 +1,12 @@
 //! The checks that a candidate must pass.
 
-use super::Tally;
+use super::Failures;
 use super::marks::FRESH;
 use super::quantity::Quantity;
-use crate::equations::{BATCH, Batch, Model, Points};
 use crate::error::Result;
 use crate::grid::MAX_GHOSTS;
-use crate::schemes::{Context, Top};
+use crate::law::{BATCH, Batch, Layout, Points};
+use crate::schemes::{Candidate, Context};
 use crate::simd::{InstructionSet, Isa, dispatch, vectorised};
 use flags::{CAD, NAD, PAD, ROUGH};
 use std::ops::Range;
@@ -26,8 +26,8 @@ pub mod flags {
 /// What the detectors look at, and their thresholds, which `docs/options.md` describes.
 #[derive(Clone, Default)]
 pub struct Criteria {
-    /// How many of the watched quantities the detectors read.
-    pub watched: usize,
+    /// Those of the watched quantities that the detectors read.
+    pub watched: Vec<usize>,
     /// The cells on each side whose range the NAD allows.
     pub reach: usize,
     /// The cells on each side that must be smooth for a cell to be.
@@ -45,12 +45,13 @@ pub struct Criteria {
     /// The watched quantities that the PAD keeps within `bounds`.
     pub bounded: Range<usize>,
     pub bounds: [f64; 2],
-    /// The watched quantities that the PAD keeps below the speed of a front on a dry bed.
-    pub fronts: Range<usize>,
+    /// Those that it keeps within `largest_gain` sizes of the range of their neighbours.
+    pub gaining: Range<usize>,
+    pub largest_gain: f64,
 }
 
 /// Neighbouring cells of one row, from (x, y) on.
-pub struct Span<'a> {
+pub struct CellRow<'a> {
     pub x: usize,
     pub y: usize,
     pub candidate: Points<'a>,
@@ -77,19 +78,19 @@ pub struct Detectors {
     verdicts: Batch,
     /// The watched quantities of the candidate.
     new: Batch,
-    /// Those of the old state, in each row of the span's surroundings.
+    /// Those of the old state, in each row round the cells.
     old: Vec<Batch>,
-    /// Their sizes, in the span's own row.
+    /// Their sizes, in the cells' own row.
     sizes: Batch,
     faults: Vec<Faults>,
 }
 
 impl Detectors {
-    pub fn new(model: &Model, set: InstructionSet, directions: usize) -> Result<Self> {
-        let watched = || Batch::new(model.watched());
+    pub fn new(layout: &Layout, set: InstructionSet, directions: usize) -> Result<Self> {
+        let watched = || Batch::new(layout.watched);
         Ok(Self {
             set,
-            components: model.components(),
+            components: layout.components(),
             verdicts: Batch::new(1)?,
             new: watched()?,
             old: (0..=2 * MAX_GHOSTS * (directions - 1)).map(|_| watched()).collect::<Result<_>>()?,
@@ -98,25 +99,25 @@ impl Detectors {
         })
     }
 
-    /// Flags the cells of `span` that fail, and marks as [`FRESH`] those that have a rung left to go to.
-    pub fn check(&mut self, context: &mut Context, criteria: &Criteria, span: Span) -> Result<Tally> {
-        context.physics.admissible(span.candidate, &mut self.verdicts)?;
+    /// Flags the cells of `row` that fail, and marks as [`FRESH`] those that have a rung left to go to.
+    pub fn check(&mut self, context: &mut Context, criteria: &Criteria, row: CellRow) -> Result<Failures> {
+        context.physics.admissible(row.candidate, &mut self.verdicts)?;
         let rows = criteria.stencil * (context.sweep.directions - 1);
-        if criteria.watched > 0 {
-            context.physics.watch(span.candidate, &mut self.new)?;
-            for (row, watched) in self.old[..=2 * rows].iter_mut().enumerate() {
+        if !criteria.watched.is_empty() {
+            context.physics.watch(row.candidate, &mut self.new)?;
+            for (n, watched) in self.old[..=2 * rows].iter_mut().enumerate() {
                 let (x, y) =
-                    (span.x as isize - criteria.stencil as isize, (span.y + row) as isize - rows as isize);
-                let cells = context.old.points(x, y, span.candidate.len + 2 * criteria.stencil);
+                    (row.x as isize - criteria.stencil as isize, (row.y + n) as isize - rows as isize);
+                let cells = context.old.points(x, y, row.candidate.len + 2 * criteria.stencil);
                 let axes = &context.sweep.axes[..context.sweep.directions];
-                match row == rows {
+                match n == rows {
                     true => context.physics.watch_old(axes, cells, watched, &mut self.sizes)?,
                     false => context.physics.watch(cells, watched)?,
                 }
             }
         }
-        let lanes = dispatch!(self.set, simd => self.find_faults(simd, criteria, rows, context.sweep.top != Top::Cat));
-        Ok(self.judge(criteria, lanes, context, span))
+        let lanes = dispatch!(self.set, simd => self.find_faults(simd, criteria, rows, context.sweep.top != Candidate::Cat));
+        Ok(self.flag_cells(criteria, lanes, context, row))
     }
 
     /// Fills `self.faults`, and returns how many cells each stands for.
@@ -129,15 +130,15 @@ impl Detectors {
                 let inadmissible = (!verdicts.load(simd, 0, n * S::LANES).is_positive()).bits();
                 *faults = Faults { inadmissible, ..Faults::default() };
             }
-            for index in 0..criteria.watched {
+            for &index in &criteria.watched {
                 let quantity = Quantity::new(simd, criteria, index, new, &old[..=2 * rows], sizes);
                 match (criteria.reach, criteria.stencil, rows) {
-                    (1, 3, 0) => examine(&quantity.pinned(3, 1), [1, 0], is_hosts, faults),
-                    (1, 3, 3) => examine(&quantity.pinned(3, 7), [1, 1], is_hosts, faults),
-                    (3, 3, 0) => examine(&quantity.pinned(3, 1), [3, 0], is_hosts, faults),
-                    (reach, ..) => examine(&quantity, [reach, reach.min(rows)], is_hosts, faults),
+                    (1, 3, 0) => check_quantity(&quantity.pinned(3, 1), [1, 0], is_hosts, faults),
+                    (1, 3, 3) => check_quantity(&quantity.pinned(3, 7), [1, 1], is_hosts, faults),
+                    (3, 3, 0) => check_quantity(&quantity.pinned(3, 1), [3, 0], is_hosts, faults),
+                    (reach, ..) => check_quantity(&quantity, [reach, reach.min(rows)], is_hosts, faults),
                 }
-                if criteria.bounded.contains(&index) || criteria.fronts.contains(&index) {
+                if criteria.bounded.contains(&index) || criteria.gaining.contains(&index) {
                     for (n, faults) in faults.iter_mut().enumerate() {
                         faults.out_of_bounds |= quantity.out_of_bounds(n * S::LANES).bits();
                     }
@@ -147,23 +148,23 @@ impl Detectors {
         S::LANES
     }
 
-    fn judge(&self, criteria: &Criteria, lanes: usize, context: &Context, span: Span) -> Tally {
+    fn flag_cells(&self, criteria: &Criteria, lanes: usize, context: &Context, row: CellRow) -> Failures {
         let origin = context.old.origin;
-        let (mut tally, len) = (Tally::default(), span.candidate.len);
+        let (mut failures, len) = (Failures::default(), row.candidate.len);
         let vectors = self.faults[..len.div_ceil(lanes)].iter().enumerate();
         for (n, faults) in vectors.filter(|(_, faults)| **faults != Faults::default()) {
             for (lane, cell) in (n * lanes..len).take(lanes).enumerate() {
-                let (level, failed) = (span.levels[cell] & !FRESH, |bits: u8| bits >> lane & 1 != 0);
-                let finite = || (0..self.components).all(|c| span.candidate.get(c, cell).is_finite());
+                let (level, failed) = (row.levels[cell] & !FRESH, |bits: u8| bits >> lane & 1 != 0);
+                let finite = || (0..self.components).all(|c| row.candidate.get(c, cell).is_finite());
                 let mut fired = match () {
                     _ if failed(faults.inadmissible) && !finite() => CAD,
                     _ if failed(faults.inadmissible) => PAD,
-                    _ if level == span.last_level => 0,
+                    _ if level == row.last_level => 0,
                     _ if failed(faults.out_of_bounds) => PAD,
                     _ if failed(faults.extremum) && level < criteria.nad_levels => NAD,
                     _ if failed(faults.excused)
                         && level == 0
-                        && self.is_unexplained(criteria, context, &span, cell) =>
+                        && self.is_unexplained(criteria, context, &row, cell) =>
                     {
                         NAD
                     }
@@ -172,34 +173,37 @@ impl Detectors {
                 if failed(faults.rough) && level < criteria.cat_levels {
                     fired |= ROUGH;
                 }
-                if fired != 0 && level < span.last_level {
-                    span.flags[cell] |= fired | FRESH;
-                    tally.demotions += 1;
+                if fired != 0 && level < row.last_level {
+                    row.flags[cell] |= fired | FRESH;
+                    failures.demotions += 1;
                 } else if fired != 0 {
-                    span.flags[cell] |= fired;
-                    tally.stuck =
-                        tally.stuck.or(Some([origin[0] + span.x + cell, origin[1] + span.y, origin[2]]));
+                    row.flags[cell] |= fired;
+                    failures.beyond_repair = failures.beyond_repair.or(Some([
+                        origin[0] + row.x + cell,
+                        origin[1] + row.y,
+                        origin[2],
+                    ]));
                 }
             }
         }
-        tally
+        failures
     }
 
     /// Whether a cell leaves its range by more than the variation round it could cause in one step. CAT never
     /// does so from smooth data, but a host's candidate may.
-    fn is_unexplained(&self, criteria: &Criteria, context: &Context, span: &Span, cell: usize) -> bool {
+    fn is_unexplained(&self, criteria: &Criteria, context: &Context, row: &CellRow, cell: usize) -> bool {
         const GROWTH: f64 = 1.5;
-        let (at, state) = (cell + criteria.stencil, context.old.points((span.x + cell) as isize - 1, 0, 3));
+        let (at, state) = (cell + criteria.stencil, context.old.points((row.x + cell) as isize - 1, 0, 3));
         let range =
             |three: &[f64]| [three[0].min(three[1]).min(three[2]), three[0].max(three[1]).max(three[2])];
         let watched =
-            (0..criteria.watched).map(|n| (range(&self.old[0].row(n)[at - 1..]), self.sizes.row(n)[at]));
+            criteria.watched.iter().map(|&n| (range(&self.old[0].row(n)[at - 1..]), self.sizes.row(n)[at]));
         // What drives a change may be among the components that are not watched.
-        let unwatched = (0..self.components).filter(|_| criteria.watched < self.components);
+        let unwatched = (0..self.components).filter(|_| criteria.watched.len() < self.components);
         let ranges = watched.clone().chain(unwatched.map(|c| (range(state.row(c)), 0.0)));
         let variation =
             ranges.map(|([low, high], size)| (high - low) / size.max(high).max(-low)).fold(0.0, f64::max);
-        watched.enumerate().any(|(n, ([low, high], size))| {
+        criteria.watched.iter().zip(watched).any(|(&n, ([low, high], size))| {
             let slack = (GROWTH * variation).max(criteria.tol1) * size.max(high).max(-low);
             !(low - slack..=high + slack).contains(&self.new.row(n)[cell])
         })
@@ -208,7 +212,7 @@ impl Detectors {
 
 /// Runs the NAD, over `reach` cells in x and y, and the test for rough waves. Smooth cells are exempt from both.
 #[inline(always)]
-fn examine<S: Isa>(quantity: &Quantity<S>, reach: [usize; 2], is_hosts: bool, faults: &mut [Faults]) {
+fn check_quantity<S: Isa>(quantity: &Quantity<S>, reach: [usize; 2], is_hosts: bool, faults: &mut [Faults]) {
     for (n, faults) in faults.iter_mut().enumerate() {
         let at = n * S::LANES;
         let range = quantity.range(at, reach);

@@ -1,6 +1,6 @@
 //! The level of each cell, and what a demotion leaves out of date.
 
-use crate::grid::Field;
+use crate::grid::GridArray;
 use std::ops::Range;
 
 /// In a level: the cell was demoted by the last pass. In flags: it has failed in this one.
@@ -9,7 +9,7 @@ pub const FRESH: u8 = 0x80;
 /// The levels in and round one tile, addressed from its first cell.
 #[derive(Clone, Copy)]
 pub struct Levels<'a> {
-    pub field: &'a Field<u8>,
+    pub field: &'a GridArray<u8>,
     pub origin: [usize; 3],
 }
 

@@ -1,7 +1,7 @@
 //! What the detectors ask of one watched quantity, in a vector of cells from `at` on.
 
 use super::Criteria;
-use crate::equations::Batch;
+use crate::law::Batch;
 use crate::simd::{Isa, Lanes, Mask, inlined};
 
 /// Differences below this part of a quantity's size are round-off.
@@ -137,10 +137,9 @@ impl<'a, S: Isa> Quantity<'a, S> {
             let [lower, upper] = self.criteria.bounds;
             return self.leaves(at, [own.min(own.splat(lower)), own.max(own.splat(upper))], zero);
         }
-        // Shallow water stays between the least u − 2c and the greatest u + 2c, and c is the size of u.
         let below = self.simd.load(self.sizes, at + self.stencil - 1);
-        let celerity = below.max(self.size(at)).max(self.size(at + 1));
-        self.leaves(at, self.range(at, [1, self.rows.len().min(2) - 1]), celerity * 2.0)
+        let size = below.max(self.size(at)).max(self.size(at + 1));
+        self.leaves(at, self.range(at, [1, self.rows.len().min(2) - 1]), size * self.criteria.largest_gain)
     }
 }
 

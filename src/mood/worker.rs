@@ -1,13 +1,13 @@
 //! One pass over one tile: fluxes, candidate, checks.
 
-use super::detectors::{Detectors, Span};
+use super::detectors::{CellRow, Detectors};
 use super::marks::{Levels, new_face_level};
 use super::tiling::{LARGEST_TILE, Tiles};
-use super::{Criteria, Pass, Tally};
-use crate::equations::{Batch, Model, Physics, Points};
+use super::{Criteria, Failures, Pass};
 use crate::error::Result;
-use crate::grid::{Field, Window};
-use crate::schemes::{Context, Faces, Run, Rung, Sweep};
+use crate::grid::{GridArray, Window};
+use crate::law::{Batch, Layout, Physics, Points};
+use crate::schemes::{Context, FaceRow, Faces, Rung, Sweep};
 use crate::simd::{InstructionSet, Isa, dispatch, vectorised};
 use ndarray::{ArrayView1, ArrayViewMut1, ArrayViewMut2, Axis};
 use std::ops::Range;
@@ -36,12 +36,13 @@ struct Tile<'a> {
     /// Indexed by component, y and x.
     candidate: ndarray::ArrayViewMut3<'a, f64>,
     flags: ArrayViewMut2<'a, u8>,
-    tally: Tally,
+    failures: Failures,
 }
 
 impl Worker {
     pub fn new(
-        model: &Model,
+        layout: &Layout,
+        physics: Box<dyn Physics>,
         set: InstructionSet,
         rungs: Vec<Box<dyn Rung>>,
         ghosts: usize,
@@ -49,14 +50,14 @@ impl Worker {
     ) -> Result<Self> {
         let [width, height] = LARGEST_TILE[directions - 1];
         Ok(Self {
-            physics: model.physics(set)?,
+            physics,
             verdicts: Batch::new(1)?,
             set,
             rungs,
             ghosts,
-            old: Window::new(model.components(), width, height, directions)?,
-            candidate: Batch::new(model.components())?,
-            detectors: Detectors::new(model, set, directions)?,
+            old: Window::new(layout.rows(), width, height, directions)?,
+            candidate: Batch::new(layout.rows())?,
+            detectors: Detectors::new(layout, set, directions)?,
         })
     }
 
@@ -65,10 +66,10 @@ impl Worker {
         pass: Pass,
         sweep: &Sweep,
         criteria: &Criteria,
-        old: &Field<f64>,
+        old: &GridArray<f64>,
         levels: Levels,
         tile: Tiles,
-    ) -> Result<Tally> {
+    ) -> Result<Failures> {
         let [width, height, _] = tile.cells();
         self.old.origin = tile.origin;
         let mut tile = Tile {
@@ -78,7 +79,7 @@ impl Worker {
             faces: tile.tiling.faces(tile.faces),
             candidate: tile.candidate.index_axis_move(Axis(1), 0),
             flags: tile.flags.index_axis_move(Axis(0), 0),
-            tally: Tally::default(),
+            failures: Failures::default(),
         };
         if pass == Pass::Repair {
             for y in 0..height {
@@ -91,7 +92,7 @@ impl Worker {
                     self.check(&mut tile, xs, y)?;
                 }
             }
-            return Ok(tile.tally);
+            return Ok(tile.failures);
         }
         self.gather(sweep, old, &(0..width), 0..height);
         let xs = if pass == Pass::Top { self.top_fluxes(&mut tile, width, height)? } else { 0..width };
@@ -106,7 +107,7 @@ impl Worker {
             }
             self.check(&mut tile, xs.clone(), y)?;
         }
-        Ok(tile.tally)
+        Ok(tile.failures)
     }
 
     /// A box of cells, grown by the ghost cells of the sweep's directions.
@@ -121,7 +122,7 @@ impl Worker {
         (grow(xs, self.ghosts), grow(&ys, self.ghosts * (sweep.directions - 1)))
     }
 
-    fn gather(&mut self, sweep: &Sweep, old: &Field<f64>, xs: &Range<usize>, ys: Range<usize>) {
+    fn gather(&mut self, sweep: &Sweep, old: &GridArray<f64>, xs: &Range<usize>, ys: Range<usize>) {
         let (xs, ys) = self.surroundings(sweep, xs, ys);
         self.old.gather(old, sweep.axes, xs, ys);
     }
@@ -141,7 +142,7 @@ impl Worker {
         let mut context = Context { sweep: tile.sweep, old: &self.old, physics: &mut *self.physics };
         self.rungs[0].all_fluxes(&mut context, xs.clone(), height, &mut tile.faces)?;
         if xs.len() < width {
-            for run in Run::all(tile.sweep.directions, 0..width, height) {
+            for run in FaceRow::all(tile.sweep.directions, 0..width, height) {
                 for value in 0..tile.faces.values {
                     let (row, last) = (tile.faces.row_mut(run, value), xs.end - run.direction);
                     let ends = (row[xs.start], row[last]);
@@ -161,8 +162,8 @@ impl Worker {
         let mut context = Context { sweep: tile.sweep, old: &self.old, physics: &mut *self.physics };
         // The faces under a row were repaired with the row below, unless it is the first.
         let rows =
-            Run::all(tile.sweep.directions, xs.clone(), 1).filter(|row| y == 0 || row.y == row.direction);
-        for row in rows.map(|row| Run { y: y + row.y, ..row }) {
+            FaceRow::all(tile.sweep.directions, xs.clone(), 1).filter(|row| y == 0 || row.y == row.direction);
+        for row in rows.map(|row| FaceRow { y: y + row.y, ..row }) {
             let [below, above] = [-1, 0].map(|along| row.cell(along, 0)).map(|(x, y)| tile.levels.from(x, y));
             let level_of = |i: usize| new_face_level([below[i], above[i]]);
             let mut start = 0;
@@ -172,7 +173,7 @@ impl Worker {
                 if let Some(level) = level {
                     self.rungs[usize::from(level)].fluxes(
                         &mut context,
-                        Run { x: row.x + start, len, ..row },
+                        FaceRow { x: row.x + start, len, ..row },
                         &mut tile.faces,
                     )?;
                 }
@@ -185,8 +186,8 @@ impl Worker {
     fn update(&mut self, tile: &mut Tile, xs: &Range<usize>, y: usize) {
         let old = self.old.points(xs.start as isize, y as isize, xs.len());
         let sides = [0, tile.sweep.directions - 1].map(|direction| {
-            let below = Run { direction, x: xs.start, y, len: xs.len() };
-            [below, Run { x: below.x + 1 - direction, y: y + direction, ..below }]
+            let below = FaceRow { direction, x: xs.start, y, len: xs.len() };
+            [below, FaceRow { x: below.x + 1 - direction, y: y + direction, ..below }]
                 .map(|run| tile.faces.points(run))
         });
         let components = tile.candidate.len_of(Axis(0));
@@ -196,7 +197,7 @@ impl Worker {
 
     fn check(&mut self, tile: &mut Tile, xs: Range<usize>, y: usize) -> Result<()> {
         let flags = tile.flags.row_mut(y).into_slice().expect("a row of flags is contiguous");
-        let span = Span {
+        let span = CellRow {
             x: xs.start,
             y,
             candidate: self.candidate.points(),
@@ -205,7 +206,7 @@ impl Worker {
             flags: &mut flags[xs],
         };
         let mut context = Context { sweep: tile.sweep, old: &self.old, physics: &mut *self.physics };
-        tile.tally = tile.tally.merge(self.detectors.check(&mut context, tile.criteria, span)?);
+        tile.failures = tile.failures.merge(self.detectors.check(&mut context, tile.criteria, span)?);
         Ok(())
     }
 }
@@ -241,6 +242,10 @@ fn update<S: Isa>(
     vectorised!(simd, {
         let (new, old, sides, Sweep { directions, ratios, source, .. }) = (&mut *new, old, sides, *sweep);
         for c in 0..components {
+            if c >= sweep.layout.components() {
+                new[c * stride..][..len].copy_from_slice(old.row(c));
+                continue;
+            }
             if directions == 1 && source.is_none() {
                 // The usual case, with nothing to decide in the loop.
                 let (old, [below, above], new) =

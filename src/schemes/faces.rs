@@ -1,20 +1,20 @@
 //! Where the rungs put their fluxes.
 
-use crate::equations::{Points, PointsMut};
 use crate::grid::Window;
+use crate::law::{Points, PointsMut};
 use crate::simd::WIDEST;
 use std::ops::Range;
 
 /// The faces below the cells (x, y) to (x + len − 1, y) of a tile, in one direction.
 #[derive(Clone, Copy, Debug)]
-pub struct Run {
+pub struct FaceRow {
     pub direction: usize,
     pub x: usize,
     pub y: usize,
     pub len: usize,
 }
 
-impl Run {
+impl FaceRow {
     /// Every face of the cells `xs` in the first `height` rows.
     pub fn all(directions: usize, xs: Range<usize>, height: usize) -> impl Iterator<Item = Self> {
         let (x, width) = (xs.start, xs.len());
@@ -60,23 +60,23 @@ impl<'a> Faces<'a> {
     }
 
     #[inline(always)]
-    fn index(&self, run: Run) -> usize {
+    fn index(&self, run: FaceRow) -> usize {
         (run.y * self.directions + run.direction) * self.values * self.pitch + run.x
     }
 
     #[inline(always)]
-    pub fn points(&self, run: Run) -> Points<'_> {
+    pub fn points(&self, run: FaceRow) -> Points<'_> {
         Points::new(&self.data[self.index(run)..], self.pitch, run.len)
     }
 
     #[inline(always)]
-    pub fn points_mut(&mut self, run: Run) -> PointsMut<'_> {
+    pub fn points_mut(&mut self, run: FaceRow) -> PointsMut<'_> {
         let start = self.index(run);
         PointsMut::new(&mut self.data[start..], self.pitch, run.len)
     }
 
     #[inline(always)]
-    pub fn row_mut(&mut self, run: Run, value: usize) -> &mut [f64] {
+    pub fn row_mut(&mut self, run: FaceRow, value: usize) -> &mut [f64] {
         let start = self.index(run) + value * self.pitch;
         &mut self.data[start..start + run.len]
     }

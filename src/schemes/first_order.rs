@@ -1,8 +1,8 @@
 //! The last rung: Rusanov's flux and the HLL flux, for any equation.
 
-use super::{Context, Faces, Run, Rung};
-use crate::equations::{Batch, Physics, Points, check_finite};
+use super::{Context, FaceRow, Faces, Rung};
 use crate::error::Result;
+use crate::law::{Batch, Physics, Points, check_finite, hll};
 
 /// An approximate Riemann solver with one state between two waves.
 pub struct TwoWave {
@@ -31,7 +31,7 @@ impl TwoWave {
         physics: &mut dyn Physics,
         axis: usize,
         [left, right]: [Points; 2],
-        run: Run,
+        run: FaceRow,
         faces: &mut Faces,
     ) -> Result<()> {
         for (states, flux) in [left, right].into_iter().zip(&mut self.fluxes) {
@@ -60,7 +60,7 @@ impl TwoWave {
         physics: &mut dyn Physics,
         axis: usize,
         states: [Points; 2],
-        run: Run,
+        run: FaceRow,
         faces: &mut Faces,
     ) -> Result<()> {
         if self.rusanov || self.components == 1 {
@@ -85,25 +85,11 @@ impl TwoWave {
     }
 }
 
-/// One component of the flux of Harten, Lax and van Leer.
-#[inline]
-pub fn hll([slowest, fastest]: [f64; 2], [u_left, u_right]: [f64; 2], [f_left, f_right]: [f64; 2]) -> f64 {
-    match (slowest >= 0.0, fastest <= 0.0) {
-        (true, true) => 0.5 * (f_left + f_right),
-        (true, false) => f_left,
-        (false, true) => f_right,
-        (false, false) => {
-            let (from_left, from_right) = (f_left - slowest * u_left, f_right - fastest * u_right);
-            fastest / (fastest - slowest) * from_left - slowest / (fastest - slowest) * from_right
-        }
-    }
-}
-
 /// The flux between the two cells of a face.
 pub struct FirstOrder(pub TwoWave);
 
 impl Rung for FirstOrder {
-    fn fluxes(&mut self, context: &mut Context, run: Run, faces: &mut Faces) -> Result<()> {
+    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()> {
         let states = [-1, 0].map(|along| run.cells(context.old, along, 0));
         self.0.solve(context.physics, context.sweep.axes[run.direction], states, run, faces)
     }

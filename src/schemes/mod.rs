@@ -7,21 +7,22 @@ mod muscl;
 mod source;
 mod upwind;
 
-pub use faces::{Faces, Run};
+pub use faces::{FaceRow, Faces};
 pub use first_order::{FirstOrder, TwoWave};
 pub use muscl::Muscl;
 pub use source::WithSource;
-pub use upwind::{Tuning, Upwind};
+pub use upwind::Upwind;
 
-use crate::equations::{Physics, SourceFn};
 use crate::error::Result;
 use crate::grid::{Geometry, Window};
+use crate::law::{Layout, Physics, SourceFn};
 use std::ops::Range;
 
 /// One update of every cell, by the fluxes along one direction or, unsplit, along two.
 #[derive(Clone, Copy)]
 pub struct Sweep<'a> {
     pub geometry: &'a Geometry,
+    pub layout: &'a Layout,
     /// The axes of the grid that the sweep takes as its own x, y and z.
     pub axes: [usize; 3],
     /// Fluxes are taken along the first this many of `axes`.
@@ -31,12 +32,12 @@ pub struct Sweep<'a> {
     pub time: f64,
     pub dt: f64,
     pub source: Option<Source<'a>>,
-    pub top: Top,
+    pub top: Candidate,
 }
 
 /// What stands on the top rung.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Top {
+pub enum Candidate {
     Cat,
     /// The host's candidate, or its mean fluxes over the step.
     HostStep,
@@ -44,10 +45,10 @@ pub enum Top {
     HostStage,
 }
 
-/// The user's source term, as one sweep applies it.
+/// The sources of the equation and of the user, as one sweep applies them.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
-    pub callback: &'a SourceFn,
+    pub callback: Option<&'a SourceFn>,
     /// The part of Δt that falls to this sweep.
     pub dt: f64,
 }
@@ -70,7 +71,7 @@ impl Context<'_> {
 /// A scheme, with the scratch space of one thread.
 pub trait Rung: Send {
     /// Writes the flux at a run of faces, and with a source term its mean on either side of each.
-    fn fluxes(&mut self, context: &mut Context, run: Run, faces: &mut Faces) -> Result<()>;
+    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()>;
 
     /// The same for every face of the cells `xs` in the first `height` rows.
     fn all_fluxes(
@@ -80,6 +81,7 @@ pub trait Rung: Send {
         height: usize,
         faces: &mut Faces,
     ) -> Result<()> {
-        Run::all(context.sweep.directions, xs, height).try_for_each(|run| self.fluxes(context, run, faces))
+        FaceRow::all(context.sweep.directions, xs, height)
+            .try_for_each(|run| self.fluxes(context, run, faces))
     }
 }

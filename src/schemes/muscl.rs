@@ -1,8 +1,8 @@
-//! The middle rung of a custom equation: MUSCL-Hancock on its components, with a two-wave flux.
+//! The middle rung of a law with no Riemann solver: MUSCL-Hancock (van Leer 1984) on its components, with a two-wave flux.
 
-use super::{Context, Faces, Run, Rung, Top, TwoWave};
-use crate::equations::Batch;
+use super::{Candidate, Context, FaceRow, Faces, Rung, TwoWave};
 use crate::error::Result;
+use crate::law::Batch;
 
 pub struct Muscl {
     /// The most that a slope may be of either difference: 1 is minmod, and 2 the MC limiter.
@@ -23,7 +23,7 @@ pub struct Muscl {
 
 impl Muscl {
     pub fn new(components: usize, compression: f64, riemann: TwoWave) -> Result<Self> {
-        let pair = |rows| Ok::<_, crate::Error>([Batch::new(rows)?, Batch::new(rows)?]);
+        let pair = |rows| Ok::<_, crate::error::Error>([Batch::new(rows)?, Batch::new(rows)?]);
         let [rises, losses] = pair(components)?;
         let (edges, fluxes, states) = (pair(components)?, pair(components)?, pair(components)?);
         Ok(Self {
@@ -40,7 +40,7 @@ impl Muscl {
     }
 
     /// Fills `self.edges` for the cells `along` from the faces: those parallel to the faces, or those `across`.
-    fn reconstruct(&mut self, context: &Context, run: Run, along: isize, across: bool) {
+    fn reconstruct(&mut self, context: &Context, run: FaceRow, along: isize, across: bool) {
         let [below, own, above] = [-1, 0, 1].map(|step| match across {
             true => run.cells(context.old, along, step),
             false => run.cells(context.old, along + step, 0),
@@ -59,13 +59,13 @@ impl Muscl {
     }
 
     /// Fills `self.states[side]` with the edges that touch the faces, half a step on.
-    fn predict(&mut self, context: &mut Context, run: Run, side: usize) -> Result<()> {
+    fn predict(&mut self, context: &mut Context, run: FaceRow, side: usize) -> Result<()> {
         let (sweep, along, components) = (context.sweep, side as isize - 1, self.components);
         self.losses.fill_with(components, run.len, |_, _| 0.0);
         // The direction of the faces comes last, so that its edges are the ones left.
         for direction in (0..sweep.directions).map(|n| (run.direction + 1 + n) % sweep.directions) {
             self.reconstruct(context, run, along, direction != run.direction);
-            if sweep.top == Top::HostStage {
+            if sweep.top == Candidate::HostStage {
                 continue;
             }
             for (edge, flux) in self.edges.iter().zip(&mut self.fluxes) {
@@ -93,7 +93,7 @@ impl Muscl {
 }
 
 impl Rung for Muscl {
-    fn fluxes(&mut self, context: &mut Context, run: Run, faces: &mut Faces) -> Result<()> {
+    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()> {
         (0..2).try_for_each(|side| self.predict(context, run, side))?;
         let states = self.states.each_ref().map(Batch::points);
         let axis = context.sweep.axes[run.direction];

@@ -1,8 +1,8 @@
 //! Source terms for the rungs below CAT, which carries its own.
 
-use super::{Context, Faces, Run, Rung, Source};
-use crate::equations::{Batch, check_finite, matrix};
+use super::{Context, FaceRow, Faces, Rung, Source};
 use crate::error::Result;
+use crate::law::{Batch, Layout, Physics, Points, check_finite, matrix};
 use ndarray::ArrayView2;
 
 /// A rung whose cells also take the source, from their own state alone.
@@ -24,33 +24,58 @@ impl WithSource {
     }
 
     /// Leaves in `self.rates` the mean source over the step in the cells of `run` on one side.
-    fn average(&mut self, context: &Context, source: Source, run: Run, along: isize) -> Result<()> {
+    fn average(&mut self, context: &mut Context, source: Source, run: FaceRow, along: isize) -> Result<()> {
         let (sweep, (x, y), len) = (context.sweep, run.cell(along, 0), run.len);
         let old = run.cells(context.old, along, 0);
         let (positions, rest) = self.events.storage().0.split_at_mut(sweep.geometry.ndim * len);
         for (n, position) in positions.iter_mut().enumerate() {
             *position = context.centre(n / len, x + (n % len) as isize, y);
         }
-        let mut evaluate = |time: f64, u: ArrayView2<f64>, rates: &mut Batch| {
+        let mut evaluate = |time: f64, u: Points, rates: &mut Batch| {
             rest[..len].fill(time);
-            rates.fill_packed(self.components, len, |rates| {
-                (source.callback)(matrix(positions, sweep.geometry.ndim, len), &rest[..len], u, rates)
-            })
+            let positions = matrix(positions, sweep.geometry.ndim, len);
+            source.evaluate(context.physics, sweep.layout, positions, &rest[..len], u, rates)
         };
-        evaluate(sweep.time, self.states.pack(self.components, old), &mut self.rates)?;
+        for (c, row) in self.states.storage().0.chunks_exact_mut(len).take(self.components).enumerate() {
+            row.copy_from_slice(old.row(c));
+        }
+        evaluate(sweep.time, Points::new(self.states.storage().0, len, len), &mut self.rates)?;
         if !self.midpoint {
             return check_finite("source", self.rates.points(), self.components, old, self.components);
         }
-        let (rates, halfway) = (self.rates.points(), &mut self.states.storage().0[..self.components * len]);
-        for (n, value) in halfway.iter_mut().enumerate() {
-            *value = old.get(n / len, n % len) + 0.5 * source.dt * rates.get(n / len, n % len);
+        let (rates, halfway) = (self.rates.points(), self.states.storage().0);
+        for (n, value) in halfway[..self.components * len].iter_mut().enumerate() {
+            *value += 0.5 * source.dt * rates.get(n / len, n % len);
         }
-        evaluate(sweep.time + 0.5 * sweep.dt, matrix(halfway, self.components, len), &mut self.rates)
+        evaluate(sweep.time + 0.5 * sweep.dt, Points::new(halfway, len, len), &mut self.rates)
+    }
+}
+
+impl Source<'_> {
+    /// Fills `rates` with the sum of the sources, at states whose rows lie with no gap between them.
+    pub fn evaluate(
+        &self,
+        physics: &mut dyn Physics,
+        layout: &Layout,
+        positions: ArrayView2<f64>,
+        times: &[f64],
+        u: Points,
+        rates: &mut Batch,
+    ) -> Result<()> {
+        let given = if self.callback.is_some() { layout.components() } else { 0 };
+        rates.resize(u.len);
+        if let Some(callback) = self.callback {
+            let u = u.packed(given).expect("the rows lie with no gap");
+            rates.fill_packed(given, times.len(), |rates| callback(positions, times, u, rates))?;
+        }
+        (given..layout.rows()).for_each(|row| rates.row_mut(row).fill(0.0));
+        physics.add_source(u, rates);
+        Ok(())
     }
 }
 
 impl Rung for WithSource {
-    fn fluxes(&mut self, context: &mut Context, run: Run, faces: &mut Faces) -> Result<()> {
+    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()> {
         self.rung.fluxes(context, run, faces)?;
         let Some(source) = context.sweep.source else { return Ok(()) };
         for (block, along) in [(1, -1), (2, 0)] {

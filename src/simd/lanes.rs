@@ -84,9 +84,13 @@ impl<S: Isa> Lanes<S> {
         Self::new(self.simd, self.simd.mul_add_e_f64s(self.values, factor.values, addend.values))
     }
 
+    /// Applies `function` to one lane after another.
     #[inline(always)]
-    pub fn sqrt(self) -> Self {
-        Self::new(self.simd, self.simd.sqrt_f64s(self.values))
+    fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        let mut values = [0.0; super::WIDEST];
+        self.store(&mut values, 0);
+        values[..S::LANES].iter_mut().for_each(|value| *value = function(*value));
+        self.simd.load(&values, 0)
     }
 
     #[inline(always)]
@@ -148,6 +152,21 @@ impl<S: Isa> Number for Lanes<S> {
     fn over_or_zero(self, divisor: Self) -> Self {
         let zero = self.splat(0.0);
         divisor.abs().lt(self.splat(f64::MIN_POSITIVE)).select(zero, self / divisor)
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self::new(self.simd, self.simd.sqrt_f64s(self.values))
+    }
+
+    #[inline(always)]
+    fn powf(self, exponent: f64) -> Self {
+        self.map(|value| value.powf(exponent))
+    }
+
+    #[inline(always)]
+    fn exp(self) -> Self {
+        self.map(f64::exp)
     }
 }
 

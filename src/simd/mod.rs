@@ -7,11 +7,15 @@ mod buffer;
 mod environment;
 mod lanes;
 mod number;
+mod series;
 
 pub use buffer::{Buffer, check_headroom, check_room, zeroed};
 pub use environment::in_default_environment;
 pub use lanes::{Lanes, Mask};
 pub use number::Number;
+pub use series::{Degree, Fixed, MAX_TERMS, Series, Tape, Term, tape_length};
+
+use once_cell::sync::Lazy;
 
 /// Lanes in the widest vector. Buffers are padded to it, so that no loop needs a scalar tail.
 pub const WIDEST: usize = 8;
@@ -101,18 +105,33 @@ pub enum InstructionSet {
 impl InstructionSet {
     /// The sets of this processor with their names, best first.
     pub fn available() -> impl Iterator<Item = (&'static str, Self)> {
-        [
+        static FOUND: Lazy<[Option<(&str, InstructionSet)>; 3]> = Lazy::new(|| {
+            let mut found = [None, None, Some(("scalar", InstructionSet::Scalar(pulp::Scalar::new())))];
             #[cfg(target_arch = "x86_64")]
-            ("avx512", pulp::x86::V4::try_new().map(Self::Avx512)),
-            #[cfg(target_arch = "x86_64")]
-            ("avx2", pulp::x86::V3::try_new().map(Self::Avx2)),
+            {
+                found[0] = pulp::x86::V4::try_new().map(|set| ("avx512", InstructionSet::Avx512(set)));
+                found[1] = pulp::x86::V3::try_new().map(|set| ("avx2", InstructionSet::Avx2(set)));
+            }
             #[cfg(target_arch = "aarch64")]
-            ("neon", pulp::aarch64::Neon::try_new().map(Self::Neon)),
-            ("scalar", Some(Self::Scalar(pulp::Scalar::new()))),
-        ]
-        .into_iter()
-        .filter_map(|(name, set)| Some((name, set?)))
+            {
+                found[0] = pulp::aarch64::Neon::try_new().map(|set| ("neon", InstructionSet::Neon(set)));
+            }
+            found
+        });
+        FOUND.iter().flatten().copied()
     }
+}
+
+/// `std::array::from_fn`, but sure to be compiled into its caller.
+#[inline(always)]
+pub fn each<T: Copy, const N: usize>(mut value: impl FnMut(usize) -> T) -> [T; N] {
+    let mut values = [value(0); N];
+    let mut i = 1;
+    while i < N {
+        values[i] = value(i);
+        i += 1;
+    }
+    values
 }
 
 /// Evaluates an expression with `$simd` bound to the [`Isa`] inside an [`InstructionSet`].

@@ -1,10 +1,16 @@
 //! The arithmetic that a flux is written in.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul, Neg, Sub};
 
 /// A double, a vector of them, or a term of a power series.
 pub trait Number:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Neg<Output = Self>
+    + Add<f64, Output = Self>
+    + Mul<f64, Output = Self>
 {
     /// `self + factor · other`
     fn plus(self, factor: f64, other: Self) -> Self;
@@ -14,6 +20,14 @@ pub trait Number:
 
     /// The quotient, or 0 where `divisor` is 0 or subnormal.
     fn over_or_zero(self, divisor: Self) -> Self;
+
+    fn sqrt(self) -> Self;
+
+    #[allow(dead_code, reason = "no built-in flux needs it")]
+    fn powf(self, exponent: f64) -> Self;
+
+    #[allow(dead_code, reason = "no built-in flux needs it")]
+    fn exp(self) -> Self;
 }
 
 impl Number for f64 {
@@ -30,5 +44,20 @@ impl Number for f64 {
     #[inline(always)]
     fn over_or_zero(self, divisor: f64) -> f64 {
         if divisor.abs() < f64::MIN_POSITIVE { 0.0 } else { self / divisor }
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> f64 {
+        f64::sqrt(self)
+    }
+
+    #[inline(always)]
+    fn powf(self, exponent: f64) -> f64 {
+        f64::powf(self, exponent)
+    }
+
+    #[inline(always)]
+    fn exp(self) -> f64 {
+        f64::exp(self)
     }
 }

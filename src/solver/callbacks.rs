@@ -3,39 +3,17 @@
 //! Callbacks take batches: matrices in standard layout, with a row for each component or coordinate and a
 //! column for each point. An error from one ends the call, and leaves the state of the last whole step.
 
-use super::state::Condition;
-use super::{Equation, Setup, Solver};
-use crate::equations::{Custom, MAX_COMPONENTS, SourceFn};
+use super::core::{Condition, Solver};
+use super::setup::{Moment, Setup};
 use crate::error::{Result, refuse};
-use crate::grid::{BoundaryFn, Links, Neighbours, Side};
+use crate::grid::{Links, Neighbours, Side};
+use crate::law::{Callbacks, MAX_COMPONENTS};
 use ndarray::{ArrayView2, ArrayViewMut2};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-/// What the monitor is told after a step.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Moment {
-    /// The time reached.
-    pub time: f64,
-    /// The length of the step.
-    pub dt: f64,
-    /// The steps taken so far.
-    pub steps: usize,
-}
-
-type MonitorFn = dyn Fn(Moment) -> ControlFlow<()> + Send + Sync;
-
-#[derive(Clone, Default)]
-pub struct Callbacks {
-    pub custom: Custom,
-    pub source: Option<Arc<SourceFn>>,
-    pub boundary: Option<Arc<BoundaryFn>>,
-    pub monitor: Option<Arc<MonitorFn>>,
-}
-
 impl Solver {
-    /// Gives a [custom](Equation::Custom) equation its flux and its wave speeds.
+    /// Gives a [custom](crate::Equation::Custom) equation its flux and its wave speeds.
     ///
     /// `flux(axis, u, f)` may see predicted states that are inadmissible or not finite; it must not fail on
     /// them, and may give NaN. `speeds(axis, left, right, bounds)` sees admissible states only. Row 0 of
@@ -98,12 +76,12 @@ impl Solver {
         + Sync
         + 'static,
     ) -> Result<()> {
-        self.change(|setup| setup.callbacks.source = Some(Arc::new(source)))
+        self.change(|setup| setup.source = Some(Arc::new(source)))
     }
 
     /// Takes the source away.
     pub fn clear_source(&mut self) -> Result<()> {
-        self.change(|setup| setup.callbacks.source = None)
+        self.change(|setup| setup.source = None)
     }
 
     /// Gives the function that fills the ghost cells of the sides whose boundary is `callback`.
@@ -114,22 +92,22 @@ impl Solver {
         &mut self,
         fill: impl Fn(Side, f64, ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()> + Send + Sync + 'static,
     ) -> Result<()> {
-        self.change(|setup| setup.callbacks.boundary = Some(Arc::new(fill)))
+        self.change(|setup| setup.boundary = Some(Arc::new(fill)))
     }
 
     /// Takes the boundary callback away.
     pub fn clear_boundary(&mut self) -> Result<()> {
-        self.change(|setup| setup.callbacks.boundary = None)
+        self.change(|setup| setup.boundary = None)
     }
 
     /// Has [`Self::advance`] call `monitor` after every step, and stop if it breaks.
     pub fn set_monitor(&mut self, monitor: impl Fn(Moment) -> ControlFlow<()> + Send + Sync + 'static) {
-        self.setup.callbacks.monitor = Some(Arc::new(monitor));
+        self.setup.monitor = Some(Arc::new(monitor));
     }
 
     /// Takes the monitor away.
     pub fn clear_monitor(&mut self) {
-        self.setup.callbacks.monitor = None;
+        self.setup.monitor = None;
     }
 
     /// Makes the solver's cells one block, from `offset` on, of a grid of `global_cells` between the bounds that
@@ -144,15 +122,15 @@ impl Solver {
         self.change(|setup| (setup.geometry, setup.links) = (geometry, Links(Some(Arc::new(neighbours)))))
     }
 
-    fn change_custom(&mut self, change: impl FnOnce(&mut Custom)) -> Result<()> {
-        if self.equation() != Equation::Custom {
+    fn change_custom(&mut self, change: impl FnOnce(&mut Callbacks)) -> Result<()> {
+        if self.settings.model.is_compiled {
             refuse!(
                 Argument,
                 "only the equation 'custom' takes this callback, not '{}'",
                 self.equation().name()
             );
         }
-        self.change(|setup| change(&mut setup.callbacks.custom))
+        self.change(|setup| change(&mut setup.custom))
     }
 
     fn change(&mut self, change: impl FnOnce(&mut Setup)) -> Result<()> {

@@ -1,16 +1,14 @@
 //! The cascade on one row of a host's own array. None of this touches the solver's state or time.
 
-use super::options::Options;
-use super::sides::is_periodic;
-use super::state::{Condition, first_inadmissible_of};
-use super::stepping::complaint_of;
+use super::admissibility::{first_inadmissible_of, violation_in};
+use super::core::{Condition, Solver};
+use super::row_buffers::RowBuffers;
 use super::time_step::top_speed;
 use super::workspace::SWEEP_AXES;
-use super::{Equation, Solver};
 use crate::error::{Plain, Result, refuse};
-use crate::grid::{Boundaries, Boundary, Field, Geometry, Links};
-use crate::mood::{Cascade, Crew, Job, Pass, Tally};
-use crate::schemes::{Sweep, Top};
+use crate::grid::GridArray;
+use crate::mood::{Cascade, Failures, Pass, SweepArrays};
+use crate::schemes::{Candidate, Sweep};
 use crate::simd::check_room;
 use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2, Axis, s};
 
@@ -53,26 +51,6 @@ impl RowMarks<'_> {
     /// The order of the rung that each cell is on. The host's own flux counts as the option `order`.
     pub fn orders(&self) -> impl ExactSizeIterator<Item = u8> {
         self.levels.iter().map(|&level| self.orders[usize::from(level)])
-    }
-}
-
-pub struct Rows {
-    crew: Crew,
-    /// The ends of a row: plain, or joined to each other.
-    ends: [Boundaries; 2],
-    periodic: [Result<bool>; 3],
-    old: Field<f64>,
-    candidate: Field<f64>,
-    cascade: Cascade,
-    /// The longest row that there is room for.
-    capacity: usize,
-    /// What the last first pass started from.
-    top: Top,
-}
-
-impl Rows {
-    pub fn read_options(&mut self, options: &Options) {
-        self.periodic = [0, 1, 2].map(|axis| is_periodic(options, axis));
     }
 }
 
@@ -119,14 +97,14 @@ impl Solver {
         }
         let rows = self.rows.as_mut().expect("a row is loaded");
         copy_in(&mut rows.candidate, candidate.slice(s![.., row.ghosts..row.ghosts + cells]));
-        let tally = self.sweep_row(row, 0.0, Pass::GivenCandidate, false)?;
-        Ok(self.row_marks(tally))
+        let failures = self.sweep_row(row, 0.0, Pass::GivenCandidate, false)?;
+        Ok(self.row_marks(failures))
     }
 
     /// The time step that the option `cfl` allows on a row and its ghost cells; infinite if no wave moves.
     pub fn stable_dt(&mut self, row: Row) -> Result<f64> {
         self.load_row(row)?;
-        Ok(self.settings.cfl * self.row_crossing(row)?)
+        Ok(self.settings.cfl * self.row_crossing_time(row)?)
     }
 
     fn run_row(
@@ -151,7 +129,7 @@ impl Solver {
             );
         }
         if start == Start::Cat {
-            self.settings.check_stable(dt, self.row_crossing(row)?, 1.0)?;
+            self.settings.check_stable(dt, self.row_crossing_time(row)?, 1.0)?;
         }
         let (rungs, cascade) =
             (self.settings.ladder.len() as i32, &mut self.rows.as_mut().expect("a row is loaded").cascade);
@@ -177,21 +155,21 @@ impl Solver {
         }
 
         let pass = [Pass::Top, Pass::GivenFluxes, Pass::Repair][start as usize];
-        let tally = self.sweep_row(row, dt, pass, levels.is_none())?;
+        let failures = self.sweep_row(row, dt, pass, levels.is_none())?;
         let rows = self.rows.as_mut().expect("a row is loaded");
-        if let Some([i, ..]) = tally.stuck {
+        if let Some([i, ..]) = failures.beyond_repair {
             let mut cell = [0; 3];
             cell[row.axis] = i;
-            let complaint = complaint_of(&rows.crew, &rows.candidate, cell);
+            let violation = violation_in(&rows.pool, &rows.candidate, cell);
             if rungs == 1 {
                 refuse!(
                     Breakdown,
-                    "the fluxes leave {complaint} in cell {i}, with no limiter: try the profile 'robust'"
+                    "the fluxes leave {violation} in cell {i}, with no limiter: try the profile 'robust'"
                 );
             }
             refuse!(
                 TimeStep,
-                "a step of {} leaves {complaint} in cell {i}, even at first order: try half of it",
+                "a step of {} leaves {violation} in cell {i}, even at first order: try half of it",
                 Plain(dt)
             );
         }
@@ -199,7 +177,7 @@ impl Solver {
         rows.cascade.visit_row_fluxes(|c, first, own| {
             flux.slice_mut(s![c, first..first + own.len()]).assign(&ArrayView1::from(&*own))
         });
-        let marks = self.row_marks(tally);
+        let marks = self.row_marks(failures);
         if let Some(levels) = levels {
             if start != Start::Continue {
                 levels.fill(0);
@@ -215,7 +193,7 @@ impl Solver {
         let rows = match &mut self.rows {
             Some(rows) => rows,
             None => {
-                let rows = self.new_rows()?;
+                let rows = RowBuffers::new(&self.settings)?;
                 self.rows.insert(rows)
             }
         };
@@ -230,15 +208,18 @@ impl Solver {
         rows.capacity = rows.capacity.max(cells);
 
         copy_in(&mut rows.old, row.state.slice(s![.., row.ghosts - ghosts..row.ghosts + cells + ghosts]));
-        if let Some((i, complaint)) = first_inadmissible_of(&rows.crew, &rows.old, 0, cells + 2 * ghosts)? {
+        if let Some((i, violation)) = first_inadmissible_of(&rows.pool, &rows.old, 0, cells + 2 * ghosts)? {
             let kind = if (ghosts..ghosts + cells).contains(&i) { "cell" } else { "ghost cell" };
-            refuse!(State, "{complaint} in {kind} {} of the row", i as isize - ghosts as isize);
+            refuse!(State, "{violation} in {kind} {} of the row", i as isize - ghosts as isize);
         }
         Ok(cells)
     }
 
     fn check_row(&self, row: Row) -> Result<usize> {
         self.settings.check()?;
+        if self.settings.model.layout.fields > 0 {
+            refuse!(Argument, "this equation reads fields, which a row does not carry");
+        }
         let (components, len) = row.state.dim();
         if components != self.components() {
             refuse!(
@@ -264,9 +245,7 @@ impl Solver {
         if row.axis > 2 {
             refuse!(Argument, "the axis must be 0, 1 or 2, not {}", row.axis);
         }
-        if matches!(self.equation(), Equation::Euler | Equation::ShallowWater)
-            && row.axis >= self.settings.velocities
-        {
+        if (1..=row.axis).contains(&self.settings.model.layout.vector_len) {
             refuse!(
                 Argument,
                 "a row along axis {} needs the option 'velocities' to be at least {}",
@@ -286,64 +265,47 @@ impl Solver {
         Ok(len - 2 * row.ghosts)
     }
 
-    fn new_rows(&self) -> Result<Rows> {
-        check_room(0)?;
-        let geometry = Geometry::new(&[1], &[0.0], &[1.0])?;
-        let ends = |end: Boundary| {
-            Boundaries::new(geometry, 1, [0; 3].map(|_| [end.clone(), end.clone()]), Links::default())
-        };
-        let mut rows = Rows {
-            crew: self.settings.row_crew()?,
-            ends: [ends(Boundary::Outflow)?, ends(Boundary::Periodic)?],
-            periodic: [Ok(false), Ok(false), Ok(false)],
-            old: Field::default(),
-            candidate: Field::default(),
-            cascade: Cascade::default(),
-            capacity: 0,
-            top: Top::Cat,
-        };
-        rows.read_options(&self.setup.options);
-        Ok(rows)
-    }
-
     /// The time in which the fastest wave of the loaded row crosses a cell.
-    fn row_crossing(&self, row: Row) -> Result<f64> {
+    fn row_crossing_time(&self, row: Row) -> Result<f64> {
         let rows = self.rows.as_ref().expect("a row is loaded");
-        Ok(row.dx / top_speed(&rows.crew, &rows.old, row.axis, self.settings.ghosts)?.abs())
+        Ok(row.dx / top_speed(&rows.pool, &rows.old, row.axis, self.settings.ghosts)?.abs())
     }
 
     /// The `whole` cascade on the loaded row, or one pass of it.
-    fn sweep_row(&mut self, row: Row, dt: f64, pass: Pass, whole: bool) -> Result<Tally> {
-        let Rows { crew, ends, periodic, old, candidate, cascade, top, .. } =
+    fn sweep_row(&mut self, row: Row, dt: f64, pass: Pass, whole: bool) -> Result<Failures> {
+        let RowBuffers { pool, ends, old, candidate, cascade, top, .. } =
             self.rows.as_mut().expect("a row is loaded");
         let (geometry, axes) = (&self.setup.geometry, SWEEP_AXES[row.axis]);
         *top = match pass {
-            Pass::Top => Top::Cat,
-            Pass::GivenFluxes if self.settings.host_stages => Top::HostStage,
-            Pass::GivenFluxes | Pass::GivenCandidate => Top::HostStep,
+            Pass::Top => Candidate::Cat,
+            Pass::GivenFluxes if self.settings.host_stages => Candidate::HostStage,
+            Pass::GivenFluxes | Pass::GivenCandidate => Candidate::HostStep,
             Pass::Repair => *top,
         };
         let ratios = [dt / row.dx, 0.0];
-        let sweep = Sweep { geometry, axes, directions: 1, ratios, time: 0.0, dt, source: None, top: *top };
-        let mut job = Job { crew, criteria: &self.settings.criteria, sweep: &sweep, old, candidate };
+        let layout = &self.settings.model.layout;
+        let sweep =
+            Sweep { geometry, layout, axes, directions: 1, ratios, time: 0.0, dt, source: None, top: *top };
+        let mut arrays =
+            SweepArrays { pool, criteria: &self.settings.criteria, sweep: &sweep, old, candidate };
         if whole {
-            let ends = &mut ends[usize::from(periodic[row.axis].clone()?)];
-            return Ok(cascade.run(&mut job, pass, ends, Ok(()))?.tally);
+            let ends = &mut ends[usize::from(self.settings.sides.is_periodic(row.axis)?)];
+            return Ok(cascade.run(&mut arrays, pass, ends, Ok(()))?.failures);
         }
-        let tally = cascade.pass(&mut job, pass, 0)?;
+        let failures = cascade.pass(&mut arrays, pass, 0)?;
         cascade.demote();
-        Ok(tally)
+        Ok(failures)
     }
 
-    fn row_marks(&mut self, tally: Tally) -> RowMarks<'_> {
+    fn row_marks(&mut self, failures: Failures) -> RowMarks<'_> {
         let marks = self.rows.as_mut().expect("a row is loaded").cascade.marks();
         let [levels, flags] = marks.map(|marks| marks.to_slice().expect("a row is contiguous"));
-        RowMarks { flags, levels, demotions: tally.demotions, orders: self.settings.orders() }
+        RowMarks { flags, levels, demotions: failures.demotions, orders: self.settings.orders() }
     }
 }
 
-/// Fills a field that is a single line, ghost cells included, from `values`.
-fn copy_in(field: &mut Field<f64>, values: ArrayView2<f64>) {
+/// Fills an array that is a single line, ghost cells included, from `values`.
+fn copy_in(field: &mut GridArray<f64>, values: ArrayView2<f64>) {
     let mut own =
         ArrayViewMut2::from_shape(values.dim(), field.used()).expect("the field has the row's shape");
     if values.stride_of(Axis(0)).abs() < values.stride_of(Axis(1)).abs() {

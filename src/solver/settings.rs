@@ -1,16 +1,19 @@
 //! The options in force, read once into the types that a step uses.
 
-use super::Equation;
 use super::ladder::{Scheme, criteria, ghosts, ladder};
-use super::options::Options;
-use crate::equations::{Advection, Burgers, Custom, Euler, Model, ShallowWater};
+use super::options::*;
+use super::sides::Sides;
+use crate::equations::{
+    COMPONENTS, Description, LOWER_BOUND, MAXIMUM_PRINCIPLE, Model, Problem, UPPER_BOUND,
+};
 use crate::error::{Plain, Result, refuse};
-use crate::mood::{Crew, Criteria, Worker};
+use crate::mood::{Criteria, Worker, WorkerPool};
+use crate::options::{Resolver, Values};
 use crate::simd::InstructionSet;
 
 pub struct Settings {
     pub model: Model,
-    pub velocities: usize,
+    pub sides: Sides,
     pub set: InstructionSet,
     /// The rungs, from the top.
     pub ladder: Vec<Scheme>,
@@ -32,67 +35,74 @@ pub struct Settings {
     pub host_stages: bool,
     /// Equal on blocks that have the same options.
     pub fingerprint: u32,
+    /// What each option reads back as.
+    pub in_force: Values,
 }
 
 impl Settings {
     /// Refuses what no later choice could mend. Contradictions between options wait for the next step.
-    pub fn new(options: &Options, custom: &Custom, sources: bool) -> Result<Self> {
-        let model = model(options, custom)?;
-        if options.equation == Equation::Custom && options.is("predictor", "series") {
-            refuse!(
-                Option,
-                "the series predictor needs a built-in flux: a custom equation takes 'approximate'"
-            );
-        }
-        if options.equation == Equation::Custom && options.is("first_order", "godunov") {
-            refuse!(
-                Option,
-                "Godunov's flux needs a built-in equation: a custom one takes 'hll' or 'rusanov'"
-            );
-        }
-        if options.ndim == 3 && options.is("splitting", "none") {
+    ///
+    /// `extremes` are those of the state of a scalar law, as it was last set.
+    pub fn new(
+        equation: &Description,
+        problem: &Problem,
+        chosen: &Values,
+        has_source: bool,
+        extremes: [f64; 2],
+    ) -> Result<Self> {
+        let options = &mut Resolver::new(chosen);
+        let model = (equation.model)(options, problem)?;
+        options.put_in_force(&COMPONENTS, model.layout.components());
+        let profile = options.get(&PROFILE);
+        let ladder = ladder(options, profile, &model)?;
+
+        let splitting =
+            options.get_or(&SPLITTING, if problem.ndim == 3 { Splitting::Strang } else { Splitting::None });
+        if problem.ndim == 3 && splitting == Splitting::None {
             refuse!(Option, "a grid of three dimensions takes only the splitting 'strang'");
         }
-        let (order, ladder) = (options.count("order"), ladder(options));
-        let directions = if options.ndim == 2 && options.is("splitting", "none") { 2 } else { 1 };
-        let callbacks = sources || options.equation == Equation::Custom;
-        let set = InstructionSet::available().find(|(name, _)| options.is("simd", name));
+        let directions = if splitting == Splitting::None { problem.ndim } else { 1 };
+        let (usual_cfl, cfl_limit) = match (directions, ladder[0].order()) {
+            (1, _) => (0.9, 1.0),
+            (_, 2) => (0.3, 0.3),
+            _ => (0.5, 0.6),
+        };
+
+        let maximum_principle = options.get(&MAXIMUM_PRINCIPLE);
+        let [least, greatest] = if maximum_principle { extremes } else { [f64::NEG_INFINITY, f64::INFINITY] };
+        let bounds = [options.get_or(&LOWER_BOUND, least), options.get_or(&UPPER_BOUND, greatest)];
+        let (threads, thread_safe) = (options.get(&THREADS), options.get(&THREAD_SAFE));
         Ok(Self {
-            set: set.expect("the option holds a set that is available").1,
-            criteria: criteria(options, &model, &ladder),
-            ghosts: ghosts(options),
-            model,
-            velocities: options.count("velocities"),
+            set: instruction_set(options)?,
+            criteria: criteria(options, profile, &model, &ladder, bounds),
+            sides: Sides::new(options),
+            ghosts: ghosts(&ladder),
             ladder,
             directions,
-            sources,
-            threads: if callbacks && !options.is_on("thread_safe") { 1 } else { options.count("threads") },
-            cfl: options.real("cfl"),
-            cfl_limit: match (directions, order) {
-                (1, _) => 1.0,
-                (_, 2) => 0.3,
-                _ => 0.6,
-            },
-            fixed_dt: Some(options.real("dt")).filter(|&dt| dt > 0.0),
-            dt_min: options.real("dt_min"),
-            max_retries: options.count("max_retries"),
-            maximum_principle: options.is_on("maximum_principle"),
-            host_stages: options.is("host_flux", "stage"),
+            sources: has_source || model.has_source,
+            threads: if thread_safe || model.is_compiled && !has_source { threads } else { 1 },
+            model,
+            cfl: options.get_or(&CFL, usual_cfl),
+            cfl_limit,
+            fixed_dt: Some(options.get(&DT)).filter(|&dt| dt > 0.0),
+            dt_min: options.get(&DT_MIN),
+            max_retries: options.get(&MAX_RETRIES),
+            maximum_principle,
+            host_stages: options.get(&HOST_FLUX) == HostFlux::Stage,
             fingerprint: 0,
+            in_force: std::mem::take(&mut options.in_force),
         })
     }
 
     /// Refuses options that contradict each other, boundaries aside.
     pub fn check(&self) -> Result<()> {
-        if let Model::Custom(custom) = &self.model {
-            custom.waves()?;
-        }
+        self.model.ready.clone()?;
         let [lower, upper] = self.criteria.bounds.map(Plain);
         if lower.0 > upper.0 {
             refuse!(Option, "lower_bound {lower} is above upper_bound {upper}");
         }
-        if matches!(self.model, Model::Custom(_))
-            && self.model.watched() > 1
+        if !self.model.is_compiled
+            && self.model.layout.watched > 1
             && (self.maximum_principle || !self.criteria.bounded.is_empty())
         {
             refuse!(
@@ -110,50 +120,42 @@ impl Settings {
 
     /// The values on a face.
     pub fn face_values(&self) -> usize {
-        self.model.components() * if self.sources { 3 } else { 1 }
-    }
-
-    /// Takes up the bounds again, after the extremes of the state have changed.
-    pub fn read_bounds(&mut self, options: &Options) {
-        self.criteria = criteria(options, &self.model, &self.ladder);
+        self.model.layout.rows() * if self.sources { 3 } else { 1 }
     }
 
     /// Workers for the solver's own steps.
-    pub fn crew(&self) -> Result<Crew> {
-        Crew::new(
+    pub fn pool(&self) -> Result<WorkerPool> {
+        WorkerPool::new(
             (0..self.threads).map(|_| self.worker(self.directions, self.sources)).collect::<Result<_>>()?,
         )
     }
 
     /// A worker for a host's rows.
-    pub fn row_crew(&self) -> Result<Crew> {
-        Crew::new(vec![self.worker(1, false)?])
+    pub fn row_pool(&self) -> Result<WorkerPool> {
+        WorkerPool::new(vec![self.worker(1, false)?])
     }
 
     fn worker(&self, directions: usize, sources: bool) -> Result<Worker> {
         let rungs = self.ladder.iter().map(|scheme| scheme.rung(&self.model, self.set, directions, sources));
-        Worker::new(&self.model, self.set, rungs.collect::<Result<_>>()?, self.ghosts, directions)
+        let physics = (self.model.physics)(self.set)?;
+        Worker::new(
+            &self.model.layout,
+            physics,
+            self.set,
+            rungs.collect::<Result<_>>()?,
+            self.ghosts,
+            directions,
+        )
     }
 }
 
-fn model(options: &Options, custom: &Custom) -> Result<Model> {
-    let (components, velocities) = (options.count("components"), options.count("velocities"));
-    if velocities < options.ndim {
-        refuse!(
-            Option,
-            "a grid of {0} dimensions needs at least {0} velocities, not {velocities}",
-            options.ndim
-        );
-    }
-    Ok(match options.equation {
-        Equation::Advection => {
-            Model::Advection(Advection::new(["speed_x", "speed_y", "speed_z"].map(|name| options.real(name))))
-        }
-        Equation::Burgers => Model::Burgers(Burgers),
-        Equation::Euler => {
-            Model::Euler(Euler::new(options.real("gamma"), velocities, options.count("scalars")))
-        }
-        Equation::ShallowWater => Model::ShallowWater(ShallowWater::new(options.real("gravity"), velocities)),
-        Equation::Custom => Model::Custom(Custom { components, ..custom.clone() }),
-    })
+fn instruction_set(options: &mut Resolver) -> Result<InstructionSet> {
+    let wanted = options.get(&SIMD);
+    let Some((name, set)) = InstructionSet::available().find(|&(name, _)| wanted == "auto" || wanted == name)
+    else {
+        let names: Vec<_> = InstructionSet::available().map(|(name, _)| name).collect();
+        refuse!(Option, "this processor has no {wanted}: choose from auto, {}", names.join(", "));
+    };
+    options.put_in_force(&SIMD, name.into());
+    Ok(set)
 }

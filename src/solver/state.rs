@@ -1,10 +1,10 @@
 //! Setting and reading the state, and what the last step did in each cell.
 
-use super::Solver;
-use crate::equations::{BATCH, MAX_COMPONENTS, Points};
+use super::admissibility::first_inadmissible;
+use super::core::{Condition, Solver};
 use crate::error::{Result, refuse};
-use crate::grid::Field;
-use crate::mood::Crew;
+use crate::grid::GridArray;
+use crate::law::MAX_COMPONENTS;
 use ndarray::{
     Array, ArrayBase, ArrayD, ArrayView, ArrayViewMut, Axis, Dimension, Ix4, IxDyn, RawData, ShapeBuilder,
 };
@@ -18,42 +18,36 @@ pub enum Variables {
     Primitive,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Condition {
-    Unset,
-    /// The test of admissibility has changed since the state passed it.
-    Unchecked,
-    Admissible,
-}
-
 const NATURAL: [usize; 3] = [0, 1, 2];
 
 impl Solver {
     /// Sets the state from point values at the cell centres, indexed by component, x, y and z. It leaves the time alone.
     pub fn set_state<D: Dimension>(&mut self, variables: Variables, values: ArrayView<f64, D>) -> Result<()> {
         let (values, geometry) = (self.arranged(values)?, &self.setup.geometry);
-        let draft = &mut self.workspace.stages[0];
-        draft.view_mut(NATURAL).assign(&values);
+        let (components, draft) = (self.components(), &mut self.workspace.stages[0]);
+        let (mut own, mut fields) = draft.view_mut(NATURAL).split_at(Axis(0), components);
+        own.assign(&values);
+        fields.assign(&self.state.view(NATURAL).split_at(Axis(0), components).1);
         if variables == Variables::Primitive {
-            self.crew.with_worker(|worker| {
+            self.pool.with_worker(|worker| {
                 for_each_cell(draft, |cell, state| {
-                    if let Some(complaint) = worker.physics.complaint(state) {
-                        refuse!(State, "{complaint} in {}", geometry.name_cell(cell));
+                    if let Some(violation) = worker.physics.violation(state) {
+                        refuse!(State, "{violation} in {}", geometry.name_cell(cell));
                     }
-                    worker.physics.to_conserved(state);
+                    worker.physics.make_conserved(state);
                     Ok(())
                 })
             })?;
         }
-        if let Some((cell, complaint)) = first_inadmissible(&self.crew, draft)? {
-            refuse!(State, "{complaint} in {}", geometry.name_cell(cell));
+        if let Some((cell, violation)) = first_inadmissible(&self.pool, draft)? {
+            refuse!(State, "{violation} in {}", geometry.name_cell(cell));
         }
         std::mem::swap(&mut self.state, draft);
         self.condition = Condition::Admissible;
         self.marks.clear();
         if self.components() == 1 {
             let widen = |[low, high]: [f64; 2], &u: &f64| [low.min(u), high.max(u)];
-            self.set_extremes(self.state.view(NATURAL).fold([f64::INFINITY, f64::NEG_INFINITY], widen));
+            self.set_extremes(self.components_of_state().fold([f64::INFINITY, f64::NEG_INFINITY], widen))?;
         }
         Ok(())
     }
@@ -81,15 +75,15 @@ impl Solver {
     pub fn get_state<D: Dimension>(&self, variables: Variables, values: ArrayViewMut<f64, D>) -> Result<()> {
         let mut values = self.arranged(values)?;
         self.require_state()?;
-        values.assign(&self.state.view(NATURAL));
+        values.assign(&self.components_of_state());
         if variables == Variables::Primitive {
-            let (physics, mut buffer) =
-                (self.settings.model.physics(self.settings.set)?, [0.0; MAX_COMPONENTS]);
-            let state = &mut buffer[..self.components()];
-            for mut cell in values.lanes_mut(Axis(0)) {
-                state.iter_mut().zip(&cell).for_each(|(state, value)| *state = *value);
-                physics.to_primitive(state);
-                cell.iter_mut().zip(&*state).for_each(|(value, state)| *value = *state);
+            let (physics, mut state) =
+                ((self.settings.model.physics)(self.settings.set)?, [0.0; 2 * MAX_COMPONENTS]);
+            let rows = self.state.view(NATURAL);
+            for (mut cell, rows) in values.lanes_mut(Axis(0)).into_iter().zip(rows.lanes(Axis(0))) {
+                state.iter_mut().zip(rows).for_each(|(state, value)| *state = *value);
+                physics.make_primitive(&mut state);
+                cell.iter_mut().zip(&state).for_each(|(value, state)| *value = *state);
             }
         }
         Ok(())
@@ -144,19 +138,25 @@ impl Solver {
     pub(super) fn require_admissible_state(&mut self) -> Result<()> {
         self.require_state()?;
         if self.condition == Condition::Unchecked
-            && let Some((cell, complaint)) = first_inadmissible(&self.crew, &self.state)?
+            && let Some((cell, violation)) = first_inadmissible(&self.pool, &self.state)?
         {
-            refuse!(State, "{complaint} in {}", self.setup.geometry.name_cell(cell));
+            refuse!(State, "{violation} in {}", self.setup.geometry.name_cell(cell));
         }
         self.condition = Condition::Admissible;
         Ok(())
     }
 
-    pub(super) fn set_extremes(&mut self, extremes: [f64; 2]) {
-        if self.setup.options.extremes != extremes {
-            self.setup.options.extremes = extremes;
-            self.settings.read_bounds(&self.setup.options);
+    pub(super) fn set_extremes(&mut self, extremes: [f64; 2]) -> Result<()> {
+        if std::mem::replace(&mut self.setup.extremes, extremes) != extremes
+            && self.settings.maximum_principle
+        {
+            self.settings = self.setup.settings()?;
         }
+        Ok(())
+    }
+
+    fn components_of_state(&self) -> ArrayView<'_, f64, Ix4> {
+        self.state.view(NATURAL).split_at(Axis(0), self.components()).0
     }
 
     fn shape(&self) -> Vec<usize> {
@@ -168,7 +168,7 @@ impl Solver {
         Ok(Array::from_shape_vec(IxDyn(&self.shape()).f(), values).expect("the shape fits"))
     }
 
-    /// The user's array, indexed like a view of a field.
+    /// The user's array, indexed like a view of a [`GridArray`].
     fn arranged<S: RawData, D: Dimension>(&self, values: ArrayBase<S, D>) -> Result<ArrayBase<S, Ix4>> {
         if values.shape() != self.shape() {
             refuse!(
@@ -187,10 +187,10 @@ impl Solver {
 }
 
 fn for_each_cell(
-    field: &mut Field<f64>,
+    field: &mut GridArray<f64>,
     mut change: impl FnMut([usize; 3], &mut [f64]) -> Result<()>,
 ) -> Result<()> {
-    let state = &mut [0.0; MAX_COMPONENTS][..field.components];
+    let state = &mut [0.0; 2 * MAX_COMPONENTS][..field.components];
     for line in field.lines(0, [0; 3]) {
         for (x, index) in (field.index(line)..).take(field.cells[0]).enumerate() {
             state.iter_mut().zip(field.state(index)).for_each(|(state, value)| *state = value);
@@ -199,34 +199,4 @@ fn for_each_cell(
         }
     }
     Ok(())
-}
-
-/// The first cell that is not admissible, and what is wrong with it.
-fn first_inadmissible(crew: &Crew, field: &Field<f64>) -> Result<Option<([usize; 3], String)>> {
-    for line in field.lines(0, [0; 3]) {
-        if let Some((x, complaint)) = first_inadmissible_of(crew, field, field.index(line), field.cells[0])? {
-            return Ok(Some(([x, line[1] as usize, line[2] as usize], complaint)));
-        }
-    }
-    Ok(None)
-}
-
-/// The same among the `len` contiguous cells from `index` on.
-pub fn first_inadmissible_of(
-    crew: &Crew,
-    field: &Field<f64>,
-    index: usize,
-    len: usize,
-) -> Result<Option<(usize, String)>> {
-    crew.with_worker(|worker| {
-        for start in (0..len).step_by(BATCH) {
-            let cells = Points::new(&field.data[index + start..], field.strides[3], BATCH.min(len - start));
-            if let Some((i, complaint)) =
-                worker.physics.first_inadmissible(cells, field.components, &mut worker.verdicts)?
-            {
-                return Ok(Some((start + i, complaint)));
-            }
-        }
-        Ok(None)
-    })
 }

@@ -1,13 +1,14 @@
 //! One step, and many.
 
-use super::state::first_inadmissible_of;
+use super::admissibility::violation_in;
+use super::core::Solver;
+use super::setup::Moment;
 use super::time_step::{Limit, top_speed};
 use super::workspace::SWEEP_AXES;
-use super::{Moment, Solver};
 use crate::error::{Error, ErrorKind, Plain, Result, refuse};
-use crate::grid::{Boundaries, Field};
-use crate::mood::{Crew, Job, Pass};
-use crate::schemes::{Source, Sweep, Top};
+use crate::grid::{Boundaries, GridArray};
+use crate::mood::{Pass, SweepArrays, WorkerPool};
+use crate::schemes::{Candidate, Source, Sweep};
 use std::ops::ControlFlow;
 
 /// How a try at a step ended.
@@ -15,7 +16,7 @@ enum Attempt {
     /// The new state is in this stage of the workspace.
     Settled { stage: usize, passes: usize },
     /// Even the last rung left a cell of this stage inadmissible, here or in another block.
-    Stuck { stage: usize, cell: Option<[usize; 3]> },
+    Inadmissible { stage: usize, cell: Option<[usize; 3]> },
 }
 
 impl Solver {
@@ -48,7 +49,7 @@ impl Solver {
         while self.time() < end {
             let dt = self.take_step(Limit::Time(end), verdict)?;
             let moment = Moment { time: self.time(), dt, steps: self.steps() };
-            verdict = match self.setup.callbacks.monitor.as_ref().map(|monitor| monitor(moment)) {
+            verdict = match self.setup.monitor.as_ref().map(|monitor| monitor(moment)) {
                 Some(ControlFlow::Break(())) => Err(Error::new(
                     ErrorKind::Cancelled,
                     format!("the monitor stopped the run at time {}", Plain(moment.time)),
@@ -59,23 +60,22 @@ impl Solver {
                 verdict.clone()?;
             }
         }
-        self.setup.links.agree(verdict.map(|()| [])).map(drop)
+        self.setup.links.reduce_max(verdict.map(|()| [])).map(drop)
     }
 
     /// Sees that every block is ready, and bound for the same `end`, before any waits for another.
     fn begin(&mut self, arguments: Result<()>, end: f64) -> Result<()> {
         let ready = arguments.and_then(|()| self.check_ready());
-        let [low, high] = self.setup.options.extremes;
+        let [low, high] = self.setup.extremes;
         let moment =
             self.time().to_bits().rotate_left(17) ^ end.to_bits() ^ u64::from(self.progress.reversed);
         let fingerprint = f64::from(self.settings.fingerprint ^ moment as u32 ^ (moment >> 32) as u32);
         let [most, least, low, high] =
-            self.setup.links.agree(ready.map(|()| [fingerprint, -fingerprint, -low, high]))?;
+            self.setup.links.reduce_max(ready.map(|()| [fingerprint, -fingerprint, -low, high]))?;
         if most != -least {
             refuse!(Option, "the blocks of the grid differ in their options, their time or the end time");
         }
-        self.set_extremes([-low, high]);
-        Ok(())
+        self.set_extremes([-low, high])
     }
 
     fn check_ready(&mut self) -> Result<()> {
@@ -90,67 +90,79 @@ impl Solver {
             );
         }
         let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
-        self.crew.with_worker(|worker| boundaries.check_inflows(&mut *worker.physics))?;
+        self.pool.with_worker(|worker| boundaries.check_inflows(&mut *worker.physics))?;
         self.require_admissible_state()
     }
 
     fn take_step(&mut self, limit: Limit, ready: Result<()>) -> Result<f64> {
-        let (crossing, limit) = self.survey(limit, ready)?;
+        let (crossing_time, limit) = self.fill_ghosts_and_time_waves(limit, ready)?;
         let time = self.time();
-        let mut dt = self.settings.choose_dt(time, crossing, limit)?;
+        let mut dt = self.settings.choose_dt(time, crossing_time, limit)?;
         for retries in 0.. {
             match self.attempt(dt)? {
                 Attempt::Settled { stage, passes } => {
                     self.commit(stage, passes, retries, dt, limit);
                     break;
                 }
-                Attempt::Stuck { stage, cell }
+                Attempt::Inadmissible { stage, cell }
                     if retries == self.settings.max_retries || self.settings.ladder.len() == 1 =>
                 {
                     return Err(self.breakdown(stage, cell, retries, dt));
                 }
-                Attempt::Stuck { .. } => dt *= 0.5,
+                Attempt::Inadmissible { .. } => dt *= 0.5,
             }
-            self.settings.check_alive(time, dt, limit)?;
+            self.settings.check_not_collapsed(time, dt, limit)?;
         }
         Ok(dt)
     }
 
     /// Fills the state's ghost cells. Returns the least time in which a wave crosses a cell, and the
     /// tightest limit, over all blocks.
-    fn survey(&mut self, limit: Limit, mut ready: Result<()>) -> Result<(f64, Limit)> {
+    fn fill_ghosts_and_time_waves(&mut self, limit: Limit, mut ready: Result<()>) -> Result<(f64, Limit)> {
         let (geometry, ghosts, time) = (&self.setup.geometry, self.settings.ghosts, self.time());
         let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
         for axis in 0..geometry.ndim {
             // Unsplit stencils read the corners, which the last axis fills from the ghosts of the first.
             let corners = self.settings.directions == 2 && axis == 1;
-            ready = ready.and(fill(boundaries, &self.crew, &mut self.state, axis, ghosts, corners, time));
+            ready = ready.and(fill(boundaries, &self.pool, &mut self.state, axis, ghosts, corners, time));
         }
-        let crossing = ready.and_then(|()| {
+        let crossing_time = ready.and_then(|()| {
             (0..geometry.ndim).try_fold(f64::INFINITY, |least, axis| {
                 Ok(least
-                    .min(geometry.spacing(axis) / top_speed(&self.crew, &self.state, axis, ghosts)?.abs()))
+                    .min(geometry.spacing(axis) / top_speed(&self.pool, &self.state, axis, ghosts)?.abs()))
             })
         });
         let longest = if let Limit::Length(longest) = limit { longest } else { 0.0 };
-        let [crossing, longest] = self.setup.links.agree(crossing.map(|crossing| [-crossing, -longest]))?;
-        Ok((-crossing, if let Limit::Length(_) = limit { Limit::Length(-longest) } else { limit }))
+        let [crossing_time, longest] =
+            self.setup.links.reduce_max(crossing_time.map(|crossing_time| [-crossing_time, -longest]))?;
+        Ok((-crossing_time, if let Limit::Length(_) = limit { Limit::Length(-longest) } else { limit }))
     }
 
     /// Sweeps from the state into the workspace. Split steps take the axes forwards and backwards in
     /// turn, so that each two make one step of Strang's splitting.
     fn attempt(&mut self, dt: f64) -> Result<Attempt> {
-        let Self { setup, settings, crew, workspace, progress, .. } = self;
+        let Self { setup, settings, pool, workspace, progress, .. } = self;
         let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
         let (geometry, directions, time) = (&setup.geometry, settings.directions, progress.time);
         let (sweeps, mut passes) = (geometry.ndim / directions, 0);
         workspace.marks.clear();
         for n in 0..sweeps {
             let axes = SWEEP_AXES[if progress.reversed { sweeps - 1 - n } else { n }];
-            let source =
-                setup.callbacks.source.as_deref().map(|callback| Source { callback, dt: dt / sweeps as f64 });
+            let source = settings
+                .sources
+                .then(|| Source { callback: setup.source.as_deref(), dt: dt / sweeps as f64 });
             let ratios = [0, 1].map(|direction| dt / geometry.spacing(axes[direction]));
-            let sweep = Sweep { geometry, axes, directions, ratios, time, dt, source, top: Top::Cat };
+            let sweep = Sweep {
+                geometry,
+                layout: &settings.model.layout,
+                axes,
+                directions,
+                ratios,
+                time,
+                dt,
+                source,
+                top: Candidate::Cat,
+            };
 
             let (stage, mut ready) = (n % 2, Ok(()));
             let (old, candidate) = match (n, &mut workspace.stages[..]) {
@@ -160,20 +172,24 @@ impl Solver {
                 _ => unreachable!("a split step has two stages"),
             };
             if n > 0 {
-                ready = fill(boundaries, crew, old, axes[0], settings.ghosts, false, time);
+                ready = fill(boundaries, pool, old, axes[0], settings.ghosts, false, time);
             }
             let cascade = &mut workspace.cascade;
             cascade.reshape(axes.map(|axis| geometry.cells[axis]), directions, settings.face_values())?;
             cascade.reset();
-            let mut job = Job { crew, criteria: &settings.criteria, sweep: &sweep, old, candidate };
-            let outcome = cascade.run(&mut job, Pass::Top, boundaries, ready)?;
+            let mut arrays =
+                SweepArrays { pool, criteria: &settings.criteria, sweep: &sweep, old, candidate };
+            let outcome = cascade.run(&mut arrays, Pass::Top, boundaries, ready)?;
             if !outcome.settled {
                 let in_grid_order = |cell: [usize; 3]| {
                     [0, 1, 2].map(|axis| cell[axes.iter().take_while(|&&own| own != axis).count()])
                 };
-                return Ok(Attempt::Stuck { stage, cell: outcome.tally.stuck.map(in_grid_order) });
+                return Ok(Attempt::Inadmissible {
+                    stage,
+                    cell: outcome.failures.beyond_repair.map(in_grid_order),
+                });
             }
-            if outcome.tally.demotions > 0 {
+            if outcome.failures.demotions > 0 {
                 workspace.marks.merge(cascade, axes);
             }
             passes += outcome.passes;
@@ -201,7 +217,7 @@ impl Solver {
             let candidate = &self.workspace.stages[stage];
             format!(
                 "{} in {}",
-                complaint_of(&self.crew, candidate, cell),
+                violation_in(&self.pool, candidate, cell),
                 self.setup.geometry.name_cell(cell)
             )
         });
@@ -216,25 +232,17 @@ impl Solver {
     }
 }
 
-/// What is wrong with a cell that the cascade could not mend.
-pub fn complaint_of(crew: &Crew, candidate: &Field<f64>, cell: [usize; 3]) -> String {
-    match first_inadmissible_of(crew, candidate, candidate.index(cell.map(|i| i as isize)), 1) {
-        Ok(Some((_, complaint))) => complaint,
-        _ => "an inadmissible state".into(),
-    }
-}
-
 fn fill(
     boundaries: &mut Boundaries,
-    crew: &Crew,
-    state: &mut Field<f64>,
+    pool: &WorkerPool,
+    state: &mut GridArray<f64>,
     axis: usize,
     ghosts: usize,
     corners: bool,
     time: f64,
 ) -> Result<()> {
     let depth = [0, 1, 2].map(|other| if other == axis || corners && other < axis { ghosts } else { 0 });
-    crew.with_worker(|worker| boundaries.fill(state, axis, depth, time, &mut *worker.physics))
+    pool.with_worker(|worker| boundaries.fill(state, axis, depth, time, &mut *worker.physics))
 }
 
 fn argument(message: String) -> Error {

@@ -1,20 +1,20 @@
 //! The length of a step.
 
 use super::settings::Settings;
-use crate::equations::{BATCH, Points};
 use crate::error::{Plain, Result, refuse};
-use crate::grid::Field;
-use crate::mood::{Crew, Worker};
+use crate::grid::GridArray;
+use crate::law::{BATCH, Points};
+use crate::mood::{Worker, WorkerPool};
 use std::ops::Range;
 
 /// More steps than any run could take: a week at a microsecond each is 6e11.
 const HOPELESS_STEPS: f64 = 1e12;
 
 /// The largest wave speed along `axis`, in the cells and in `depth` layers of ghost cells.
-pub fn top_speed(crew: &Crew, state: &Field<f64>, axis: usize, depth: usize) -> Result<f64> {
+pub fn top_speed(pool: &WorkerPool, state: &GridArray<f64>, axis: usize, depth: usize) -> Result<f64> {
     let mut extent = state.cells;
     extent[axis] += 2 * depth;
-    // Rows run along x, unless the field is a single line along `axis`.
+    // Rows run along x, unless the array is a single line along `axis`.
     let along = if state.strides[axis] == 1 { axis } else { 0 };
     let [middle, outer] = [[1, 2], [0, 2], [0, 1]][along];
     let pieces = extent[along].div_ceil(BATCH);
@@ -38,7 +38,7 @@ pub fn top_speed(crew: &Crew, state: &Field<f64>, axis: usize, depth: usize) -> 
         }
     };
     let cells: usize = extent.iter().product();
-    crew.divide(0..pieces * extent[middle] * extent[outer], cells >= 1 << 16, &task, f64::max)
+    pool.divide(0..pieces * extent[middle] * extent[outer], cells >= 1 << 16, &task, f64::max)
 }
 
 /// Where a step must stop.
@@ -51,9 +51,9 @@ pub enum Limit {
 }
 
 impl Settings {
-    /// Refuses a step of `dt` that is unstable. A wave crosses a cell in the time `crossing`.
-    pub fn check_stable(&self, dt: f64, crossing: f64, courant_limit: f64) -> Result<()> {
-        let largest = courant_limit * crossing;
+    /// Refuses a step of `dt` that is unstable. A wave crosses a cell in the time `crossing_time`.
+    pub fn check_stable(&self, dt: f64, crossing_time: f64, courant_limit: f64) -> Result<()> {
+        let largest = courant_limit * crossing_time;
         if dt > largest * (1.0 + 4.0 * f64::EPSILON) {
             let (dt, largest) = (Plain(dt), Plain(largest));
             refuse!(
@@ -65,8 +65,8 @@ impl Settings {
     }
 
     /// The step to try at `time`.
-    pub fn choose_dt(&self, time: f64, crossing: f64, limit: Limit) -> Result<f64> {
-        let wanted = self.fixed_dt.unwrap_or(self.cfl * crossing);
+    pub fn choose_dt(&self, time: f64, crossing_time: f64, limit: Limit) -> Result<f64> {
+        let wanted = self.fixed_dt.unwrap_or(self.cfl * crossing_time);
         let dt = match limit {
             Limit::Length(longest) => wanted.min(longest),
             Limit::Time(end) => {
@@ -82,13 +82,13 @@ impl Settings {
                 "no wave moves, so nothing limits the time step: give a finite limit, or set option 'dt'"
             );
         }
-        self.check_stable(dt.min(wanted), crossing, self.cfl_limit)?;
-        self.check_alive(time, wanted, limit)?;
+        self.check_stable(dt.min(wanted), crossing_time, self.cfl_limit)?;
+        self.check_not_collapsed(time, wanted, limit)?;
         Ok(dt)
     }
 
     /// Refuses a time step with which the run would never end.
-    pub fn check_alive(&self, time: f64, dt: f64, limit: Limit) -> Result<()> {
+    pub fn check_not_collapsed(&self, time: f64, dt: f64, limit: Limit) -> Result<()> {
         let hopeless = matches!(limit, Limit::Time(end) if end - time > HOPELESS_STEPS * dt);
         if dt < self.dt_min || time + dt == time || hopeless {
             let reason = match () {

@@ -2,7 +2,7 @@
 
 use super::settings::Settings;
 use crate::error::Result;
-use crate::grid::{Field, Geometry, MAX_GHOSTS};
+use crate::grid::{Geometry, GridArray, MAX_GHOSTS};
 use crate::mood::Cascade;
 use crate::simd::check_room;
 use ndarray::Axis;
@@ -14,7 +14,7 @@ pub const SWEEP_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 0, 1]];
 /// What a step did in each cell, over all its sweeps.
 pub struct Marks {
     /// Two components: the lowest level reached, and the detectors that fired.
-    pub field: Field<u8>,
+    pub field: GridArray<u8>,
     /// Whether any of them is not zero.
     any: bool,
     /// The order of the rung at each level.
@@ -23,7 +23,7 @@ pub struct Marks {
 
 impl Marks {
     fn new(cells: [usize; 3]) -> Result<Self> {
-        Ok(Self { field: Field::new(2, cells, [0; 3])?, any: false, orders: [0; 8] })
+        Ok(Self { field: GridArray::new(2, cells, [0; 3])?, any: false, orders: [0; 8] })
     }
 
     pub fn clear(&mut self) {
@@ -48,7 +48,7 @@ impl Marks {
 /// What a step writes before it is known to succeed.
 pub struct Workspace {
     /// The candidate of each sweep in turn; a split step alternates between two.
-    pub stages: Vec<Field<f64>>,
+    pub stages: Vec<GridArray<f64>>,
     pub cascade: Cascade,
     pub marks: Marks,
     shape: [usize; 3],
@@ -56,21 +56,21 @@ pub struct Workspace {
 
 impl Workspace {
     /// A state, its marks and a workspace, if all fit in memory together.
-    pub fn allocate(geometry: &Geometry, settings: &Settings) -> Result<(Field<f64>, Marks, Self)> {
+    pub fn allocate(geometry: &Geometry, settings: &Settings) -> Result<(GridArray<f64>, Marks, Self)> {
         let (cells, shape @ [components, directions, values]) = (geometry.cells, Self::shape(settings));
         let ghosts = std::array::from_fn(|axis| if axis < geometry.ndim { MAX_GHOSTS } else { 0 });
         let sweeps = SWEEP_AXES[..geometry.ndim / directions].iter().map(|axes| axes.map(|axis| cells[axis]));
         let stages = sweeps.len().min(2);
 
-        let states =
-            Field::<f64>::len_for(components, cells, ghosts).saturating_mul((1 + stages) * size_of::<f64>());
+        let states = GridArray::<f64>::len_for(components, cells, ghosts)
+            .saturating_mul((1 + stages) * size_of::<f64>());
         let cascade =
             sweeps.clone().map(|cells| Cascade::bytes(cells, directions, values)).max().unwrap_or(0);
         check_room(states.saturating_add(cascade).saturating_add(4 * geometry.cell_count()))?;
 
         let mut cascade = Cascade::default();
         sweeps.clone().try_for_each(|cells| cascade.reshape(cells, directions, values))?;
-        let state = || Field::new(components, cells, ghosts);
+        let state = || GridArray::new(components, cells, ghosts);
         let stages = (0..stages).map(|_| state()).collect::<Result<_>>()?;
         Ok((state()?, Marks::new(cells)?, Self { stages, cascade, marks: Marks::new(cells)?, shape }))
     }
@@ -80,6 +80,6 @@ impl Workspace {
     }
 
     fn shape(settings: &Settings) -> [usize; 3] {
-        [settings.model.components(), settings.directions, settings.face_values()]
+        [settings.model.layout.rows(), settings.directions, settings.face_values()]
     }
 }

@@ -195,7 +195,8 @@ static int advance(catmood_solver *solver) {
 }
 
 static void sequence(void) {
-  static const char *const equations[] = {"advection", "burgers", "euler", "euler", "shallow_water", "custom"};
+  static const char *const equations[] = {"advection",     "burgers", "euler",     "euler",
+                                          "shallow_water", "custom",  "isothermal"};
   static int (*const actions[])(catmood_solver *) = {set_option, set_option, set_option, on_the_state, on_the_state,
                                                      on_a_row, on_a_row, set_callback, riemann, step, step, advance};
   int64_t cells[3], value;

@@ -6,6 +6,7 @@ mod cases;
 mod dimensions;
 mod generated;
 mod invariance;
+mod isothermal;
 mod options;
 mod paper;
 mod physics;

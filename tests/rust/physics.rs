@@ -16,7 +16,7 @@ fn euler_by_callbacks_agrees_with_the_built_in_under_the_paper_profile() {
 
 #[test]
 fn euler_by_callbacks_finishes_every_shock_case() {
-    for case in Shock::all().filter(|case| case.gamma == 1.4) {
+    for case in Shock::all() {
         for watching in [true, false] {
             let walls = if case.name == "blast" { "boundary=wall; mirror_x=1 -1 1" } else { "" };
             let mut custom = euler_by_callbacks(&case.solver(""), walls);

@@ -18,13 +18,20 @@ fn smooth_flow_has_the_unlimited_error() {
     }
 }
 
+/// The pins are the ratios that docs/accuracy.md lists.
 #[test]
-fn shocks_are_sharper_than_the_best_peer() {
-    let ratios: Vec<_> =
-        Shock::all().map(|case| (case.error(&case.solved("")) / case.best_peer, case.name)).collect();
-    let mean = (ratios.iter().map(|(ratio, _)| ratio.ln()).sum::<f64>() / 14.0).exp();
-    println!("geometric mean {mean:.3} of {ratios:.2?}");
-    assert!(ratios.len() == 14 && mean <= 1.0 && ratios.iter().all(|&(ratio, _)| ratio <= 1.5));
+fn shocks_have_the_errors_that_the_manual_claims() {
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/accuracy.md")).unwrap();
+    let ratios = Shock::all().map(|case| {
+        let row = page.lines().find(|line| line.starts_with(&format!("| {} |", case.name))).unwrap();
+        let claimed: f64 = row.split('|').nth(5).unwrap().trim().parse().unwrap();
+        let ratio = case.error(&case.solved("")) / case.best_peer;
+        assert!((ratio / claimed - 1.0).abs() < 0.1, "{}: {ratio:.3} for {claimed}", case.name);
+        ratio
+    });
+    let ratios: Vec<_> = ratios.collect();
+    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / 14.0).exp();
+    assert!(ratios.len() == 14 && mean < 0.565 && extremes(&ratios)[1] < 1.175, "{mean} of {ratios:.3?}");
 }
 
 #[test]

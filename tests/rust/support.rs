@@ -124,16 +124,18 @@ pub fn set_scalar_flux(solver: &mut Solver, f: fn(usize, f64) -> f64, bounds: fn
     solver.set_flux(flux, speeds).unwrap();
 }
 
-/// A custom solver for the Euler equations with γ = 1.4, on the grid and in the state of `built_in`.
+/// A custom solver for the Euler equations, with the γ, the grid and the state of `built_in`.
 pub fn euler_by_callbacks(built_in: &Solver, options: &str) -> Solver {
-    fn pressure(u: ArrayView2<f64>, i: usize) -> f64 {
+    let gamma = number(built_in, "gamma");
+    let pressure = move |u: ArrayView2<f64>, i: usize| {
         let energy = u.nrows() - 1;
-        0.4 * (u[[energy, i]] - 0.5 * (1..energy).map(|c| u[[c, i]].powi(2)).sum::<f64>() / u[[0, i]])
-    }
+        (gamma - 1.0)
+            * (u[[energy, i]] - 0.5 * (1..energy).map(|c| u[[c, i]].powi(2)).sum::<f64>() / u[[0, i]])
+    };
     let [lower, upper] = ["lower", "upper"].map(|name| built_in.get(name).unwrap().as_list().unwrap());
     let mut solver = Solver::new(Equation::Custom, built_in.cells(), &lower, &upper).unwrap();
     set(&mut solver, &format!("components={}; {options}", built_in.components()));
-    let flux = |axis: usize, u: ArrayView2<f64>, mut f: ArrayViewMut2<f64>| {
+    let flux = move |axis: usize, u: ArrayView2<f64>, mut f: ArrayViewMut2<f64>| {
         for i in 0..u.ncols() {
             let (v, p) = (u[[1 + axis, i]] / u[[0, i]], pressure(u, i));
             (0..u.nrows()).for_each(|c| f[[c, i]] = v * u[[c, i]]);
@@ -143,9 +145,9 @@ pub fn euler_by_callbacks(built_in: &Solver, options: &str) -> Solver {
         Ok(())
     };
     let speeds =
-        |axis: usize, left: ArrayView2<f64>, right: ArrayView2<f64>, mut bounds: ArrayViewMut2<f64>| {
+        move |axis: usize, left: ArrayView2<f64>, right: ArrayView2<f64>, mut bounds: ArrayViewMut2<f64>| {
             let wave = |u: ArrayView2<f64>, i| {
-                (u[[1 + axis, i]] / u[[0, i]], (1.4 * pressure(u, i) / u[[0, i]]).sqrt())
+                (u[[1 + axis, i]] / u[[0, i]], (gamma * pressure(u, i) / u[[0, i]]).sqrt())
             };
             for i in 0..left.ncols() {
                 let (a, b) = (wave(left, i), wave(right, i));
@@ -154,11 +156,11 @@ pub fn euler_by_callbacks(built_in: &Solver, options: &str) -> Solver {
             }
             Ok(())
         };
-    let admissible = |u: ArrayView2<f64>, verdicts: &mut [i32]| {
+    let admissible = move |u: ArrayView2<f64>, verdicts: &mut [i32]| {
         (0..u.ncols()).for_each(|i| verdicts[i] = i32::from(u[[0, i]] > 0.0 && pressure(u, i) > 0.0));
         Ok(())
     };
-    let watch = |u: ArrayView2<f64>, mut q: ArrayViewMut2<f64>| {
+    let watch = move |u: ArrayView2<f64>, mut q: ArrayViewMut2<f64>| {
         (0..u.ncols()).for_each(|i| (q[[0, i]], q[[1, i]]) = (u[[0, i]], pressure(u, i)));
         Ok(())
     };

@@ -59,7 +59,7 @@ class Handle:
     ) -> None:
         """Makes a solver on a uniform grid in one to three dimensions.
 
-        equation: "advection", "burgers", "euler", "shallow_water" or "custom".
+        equation: a name from docs/physics.md, such as "euler", or "custom".
         cells: their number along each axis.
         lower, upper: the bounds of each axis, or one number for all.
         options: as for `set`.

@@ -8,9 +8,9 @@
 //! makes F_k exactly zero in a uniform state.
 
 use super::weights::Weights;
-use super::{Memory, Pointwise, Series, Taper};
-use crate::equations::Law;
-use crate::simd::{Isa, Lanes, inlined};
+use super::{Pointwise, Taper};
+use crate::law::{AlongAxis, Law};
+use crate::simd::{Degree, Isa, Lanes, Series, inlined};
 
 /// The n-th time r and its weight c_{k,r}, if it counts.
 #[inline(always)]
@@ -38,23 +38,25 @@ impl Pointwise for Approximate {
     const TAPER: Taper = Taper(false);
 
     #[inline(always)]
-    fn term<S: Isa, const K: usize>(
-        law: impl Law,
+    fn term<S: Isa, const M: usize>(
+        law: &AlongAxis<impl Law<M>, M>,
+        k: impl Degree,
         order: usize,
         u: &[Series<S>],
-        memory: &mut Memory<S>,
+        memory: &mut [Series<S>],
         f: &mut [Lanes<S>],
     ) {
+        let k = k.get();
         let present = &mut memory.as_flattened_mut()[..f.len()];
-        if K == 0 {
+        if k == 0 {
             law.flux(inlined!(|c: usize| u[c][0]), inlined!(|c: usize, flux| f[c] = flux));
             return present.copy_from_slice(f);
         }
         f.fill(u[0][0].splat(0.0));
         for n in 0..order {
-            let Some((time, weight)) = sample(order, K, n) else { continue };
+            let Some((time, weight)) = sample(order, k, n) else { continue };
             law.flux(
-                inlined!(|c: usize| predicted(&u[c], K, time)),
+                inlined!(|c: usize| predicted(&u[c], k, time)),
                 inlined!(
                     |c: usize, flux: Lanes<S>| f[c] = (flux - present[c]).mul_add(flux.splat(weight), f[c])
                 ),

@@ -3,15 +3,18 @@
 //! It gives the bits of the general [`super::Recursion`] in half the time. A stencil has `ROWS` rows of N
 //! points: one row round a face, or N round a corner.
 
-use super::pairs::{Matrices, Pairs};
+use super::pairs::{Matrices, MirrorPairs};
 use super::weights::Derivative;
-use super::{MAX_ORDER, Memory, Pointwise, Series, Stencils, filled, unrolled};
-use crate::equations::{Law, PointsMut};
+use super::{MAX_ORDER, Pointwise, Stencils, filled, unrolled};
 use crate::error::Result;
+use crate::law::{AlongAxis, Law, PointsMut, System, Variable};
 use crate::schemes::Context;
-use crate::simd::{Isa, Lanes, inlined, vectorised};
+use crate::simd::{Fixed, Isa, Lanes, Series, each, inlined, vectorised};
 use std::marker::PhantomData;
 use std::sync::atomic::{Ordering, compiler_fence};
+
+/// The series that a kernel can keep at a point. A flux that needs more takes the general recursion.
+pub const KERNEL_MEMORY: usize = 15;
 
 #[derive(Clone, Copy)]
 struct Point<S: Isa, const M: usize> {
@@ -19,7 +22,7 @@ struct Point<S: Isa, const M: usize> {
     /// F_k, for the last k.
     f: [Lanes<S>; M],
     /// For each direction.
-    memories: [Memory<S>; 2],
+    memories: [[Series<S>; KERNEL_MEMORY]; 2],
 }
 
 /// The mean flux over the step, by direction, central line and component.
@@ -27,42 +30,54 @@ type Fluxes<S, const M: usize> = [[[Lanes<S>; M]; 2]; 2];
 
 pub struct Kernel<S: Isa, L, P, const M: usize, const N: usize, const ROWS: usize> {
     simd: S,
-    law: L,
+    along: [AlongAxis<L, M>; 3],
     matrices: Matrices<N>,
     points: Vec<Point<S, M>>,
     predictor: PhantomData<fn() -> P>,
 }
 
-impl<S: Isa, L: Law, P: Pointwise, const M: usize, const N: usize, const ROWS: usize>
+impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize, const ROWS: usize>
     Kernel<S, L, P, M, N, ROWS>
 {
     const DIRECTIONS: usize = if ROWS == 1 { 1 } else { 2 };
 
-    pub fn new(simd: S, law: L) -> Result<Self> {
+    pub fn new(simd: S, system: System<L, M>) -> Result<Self> {
         let zeros = [simd.splat(0.0); MAX_ORDER];
         let points = filled(Point { u: [zeros; M], f: [zeros[0]; M], memories: [[zeros; _]; 2] }, ROWS * N)?;
-        Ok(Self { simd, law, matrices: Matrices::new(), points, predictor: PhantomData })
+        Ok(Self {
+            simd,
+            along: [0, 1, 2].map(|axis| system.along(axis)),
+            matrices: Matrices::new(),
+            points,
+            predictor: PhantomData,
+        })
     }
 
     /// Takes F_K along every line into U_{K+1}, and into the mean flux on the central lines.
     #[inline(always)]
     fn advance<const K: usize, const DIRECTION: usize>(
-        law: L,
+        law: AlongAxis<L, M>,
         matrices: &[[Derivative; N]; 2],
         points: &mut [Point<S, M>],
         fluxes: &mut Fluxes<S, M>,
     ) {
-        let law = law.pinned(M, DIRECTION);
+        // The points are loaded with their vectors turned to the first direction.
+        let rows = if DIRECTION == 0 {
+            each(|c| c)
+        } else {
+            const { Variable::swap_x_and_y::<M>(L::VARIABLES, L::FIELDS.len()) }
+        };
+        let law = law.with_rows(rows);
         let (now, next) = (P::TAPER.points(N, K), P::TAPER.points(N, K + 1));
         for line in if ROWS == 1 { 0..1 } else { next.clone() } {
             let at =
                 |j: usize| if DIRECTION == 0 { line * N + now.start + j } else { (now.start + j) * N + line };
             for j in 0..now.len() {
                 let Point { u, f, memories } = &mut points[at(j)];
-                P::term::<S, K>(law, N, u, &mut memories[DIRECTION], f);
+                P::term(&law, Fixed::<K>, N, u, &mut memories[DIRECTION], f);
             }
             for c in 0..M {
-                let values = Pairs::new(now.len() / 2, inlined!(|j: usize| points[at(j)].f[c]));
+                let values = MirrorPairs::new(now.len() / 2, inlined!(|j: usize| points[at(j)].f[c]));
                 if let Some(flux) = fluxes[DIRECTION].get_mut(line.wrapping_sub((ROWS - 1) / 2)) {
                     flux[c] = values.averaged(K, flux[c]);
                 }
@@ -81,15 +96,12 @@ impl<S: Isa, L: Law, P: Pointwise, const M: usize, const N: usize, const ROWS: u
     }
 }
 
-impl<S: Isa, L: Law, P: Pointwise, const M: usize, const N: usize, const ROWS: usize> Stencils
+impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize, const ROWS: usize> Stencils
     for Kernel<S, L, P, M, N, ROWS>
 {
     fn run(&mut self, context: &mut Context, [x, y, len]: [usize; 3], mut results: PointsMut) -> Result<()> {
         let (simd, axis) = (self.simd, context.sweep.axes[0]);
-        let laws = [axis, 1].map(|axis| self.law.along(axis));
-        // The flux is compiled for a sweep along x, so the momentum along this one goes first.
-        let mut order: [usize; M] = std::array::from_fn(|c| c);
-        order[1..=laws[0].reflected().unwrap_or(0)].rotate_right(usize::from(M > 1));
+        let (laws, order) = ([self.along[axis], self.along[1]], self.along[axis].rows);
         let matrices = self.matrices.at(P::TAPER, &context.sweep.ratios[..Self::DIRECTIONS]);
         let (points, old) = (&mut self.points[..ROWS * N], context.old);
         vectorised!(simd, {

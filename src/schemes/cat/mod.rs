@@ -1,4 +1,4 @@
-//! Compact Approximate Taylor schemes of order 2P (Carrillo and Parés), with lanes across faces.
+//! Compact Approximate Taylor schemes of order 2P (Carrillo and Parés 2019), with lanes across faces.
 //!
 //! With U_k = Δtᵏ ∂ₜᵏu / k! at each of the 2P points of a face's stencil, and F_k and S_k the same Taylor
 //! coefficients of the flux and the source,
@@ -12,7 +12,6 @@
 //! the flux at 2P times. `pairs` applies D and w, and `plane` lays the stencils on a grid of two dimensions.
 
 mod approximate;
-mod built_in;
 mod kernel;
 mod pairs;
 mod plane;
@@ -21,24 +20,17 @@ mod sampled;
 mod series;
 mod weights;
 
-use super::{Context, Faces, Run, Rung};
-use crate::equations::{Law, Model, Physics, PointsMut, match_law};
+use super::{Context, FaceRow, Faces, Rung};
 use crate::error::Result;
-use crate::simd::{InstructionSet, Isa, Lanes, dispatch};
+use crate::law::{AlongAxis, Law, Physics, PointsMut, System};
+use crate::simd::{Degree, InstructionSet, Isa, Lanes, MAX_TERMS, Series, dispatch};
 use approximate::Approximate;
-use built_in::BuiltIn;
-use kernel::Kernel;
+use kernel::{KERNEL_MEMORY, Kernel};
 use recursion::{Recursion, Shape};
-use series::PowerSeries;
+use sampled::Sampled;
+use series::{OnSeries, PowerSeries};
 
-pub const MAX_ORDER: usize = 10;
-
-/// The Taylor coefficients in time of one quantity at one point.
-type Series<S> = [Lanes<S>; MAX_ORDER];
-
-/// What a predictor keeps at one point from term to term. A flux on power series needs two of them for each
-/// quotient, and one for each other computed factor of a product.
-type Memory<S> = [Series<S>; 7];
+pub const MAX_ORDER: usize = MAX_TERMS;
 
 /// Whether the later terms, which carry higher powers of Δt, are worked out on fewer points.
 ///
@@ -60,12 +52,13 @@ impl Taper {
 trait Pointwise: 'static {
     const TAPER: Taper;
 
-    /// F_K at one point, from U_0 … U_K. K counts up from 0.
-    fn term<S: Isa, const K: usize>(
-        law: impl Law,
+    /// F_k at one point, from U_0 … U_k. k counts up from 0, and `memory` is kept from each term to the next.
+    fn term<S: Isa, const M: usize>(
+        law: &AlongAxis<impl Law<M>, M>,
+        k: impl Degree,
         order: usize,
         u: &[Series<S>],
-        memory: &mut Memory<S>,
+        memory: &mut [Series<S>],
         f: &mut [Lanes<S>],
     );
 }
@@ -81,7 +74,7 @@ trait Stencils: Send {
 struct Line(Box<dyn Stencils>);
 
 impl Rung for Line {
-    fn fluxes(&mut self, context: &mut Context, run: Run, faces: &mut Faces) -> Result<()> {
+    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()> {
         self.0.run(context, [run.x, run.y, run.len], faces.points_mut(run))
     }
 }
@@ -129,67 +122,101 @@ pub struct Cat {
     pub sources: bool,
 }
 
+/// Evaluates an expression with `$simd` bound to an [`Isa`], and the constant `$order` to the order of `$cat`.
+macro_rules! specialised {
+    ($cat:expr, $set:expr, |$simd:ident, $order:ident| $body:expr) => {
+        specialised!($cat, $set, |$simd, $order| $body, 2 4 6 8)
+    };
+    ($cat:expr, $set:expr, |$simd:ident, $order:ident| $body:expr, $($value:literal)*) => {
+        dispatch!($set, $simd => match $cat.order {
+            $($value => {
+                const $order: usize = $value;
+                $body
+            })*
+            _ => {
+                const $order: usize = MAX_ORDER;
+                $body
+            }
+        })
+    };
+}
+
 impl Cat {
-    pub fn rung(self, model: &Model, set: InstructionSet) -> Result<Box<dyn Rung>> {
-        let stencils = dispatch!(set, simd => match self.order {
-            2 => self.stencils::<_, 2>(simd, model),
-            4 => self.stencils::<_, 4>(simd, model),
-            6 => self.stencils::<_, 6>(simd, model),
-            8 => self.stencils::<_, 8>(simd, model),
-            _ => self.stencils::<_, 10>(simd, model),
-        })?;
+    /// The rung of a law whose flux is compiled in.
+    pub fn compiled<L: Law<M>, const M: usize>(
+        self,
+        system: System<L, M>,
+        set: InstructionSet,
+    ) -> Result<Box<dyn Rung>> {
+        let rows = system.layout.rows();
+        let stencils = specialised!(self, set, |simd, N| match self.kernel::<_, L, M, N>(simd, system)? {
+            Some(kernel) => kernel,
+            None if self.series => {
+                self.recursion::<_, N>(simd, rows, &|shape| {
+                    Ok(Box::new(OnSeries::new(simd, system, shape)?))
+                })?
+            }
+            None => return self.sampled(rows, set),
+        });
+        self.on_grid(stencils, rows)
+    }
+
+    /// The rung of any equation with states of so many `rows`, by the paper's predictor.
+    pub fn sampled(self, rows: usize, set: InstructionSet) -> Result<Box<dyn Rung>> {
+        let stencils = specialised!(self, set, |simd, N| {
+            self.recursion::<_, N>(simd, rows, &|shape| Ok(Box::new(Sampled::new(simd, shape)?)))?
+        });
+        self.on_grid(stencils, rows)
+    }
+
+    fn on_grid(self, stencils: Box<dyn Stencils>, rows: usize) -> Result<Box<dyn Rung>> {
         Ok(match self.directions {
             1 => Box::new(Line(stencils)),
-            _ => Box::new(plane::Plane::new(stencils, model.components())?),
+            _ => Box::new(plane::Plane::new(stencils, rows)?),
         })
     }
 
-    /// Each kernel adds to the time of a build, so only the usual cases have one.
-    fn stencils<S: Isa, const N: usize>(self, simd: S, model: &Model) -> Result<Box<dyn Stencils>> {
-        macro_rules! kernels {
-            ($predictor:ty: $($law:ident $components:literal $rows:tt),*) => {
-                match (model, model.components(), if self.directions == 2 { N } else { 1 }) {
-                    $((Model::$law(law), $components, rows) if rows == $rows && !law.has_scalars() => {
-                        return Ok(Box::new(Kernel::<S, _, $predictor, $components, N, $rows>::new(simd, *law)?));
-                    })*
-                    _ => {}
+    /// The unrolled kernel, if the law has one for this case.
+    fn kernel<S: Isa, L: Law<M>, const M: usize, const N: usize>(
+        self,
+        simd: S,
+        system: System<L, M>,
+    ) -> Result<Option<Box<dyn Stencils>>> {
+        if self.sources || system.layout.passive > 0 || PowerSeries::memory(&system) > KERNEL_MEMORY {
+            return Ok(None);
+        }
+        macro_rules! offer {
+            ($shape:ident, $series:literal, $directions:literal, $predictor:ty, $rows:tt) => {
+                if const { S::LANES > 1 && N <= 8 && L::UNROLLED.$shape } {
+                    if (self.series, self.directions) == ($series, $directions) {
+                        return Ok(Some(Box::new(Kernel::<S, L, $predictor, M, N, $rows>::new(
+                            simd, system,
+                        )?)));
+                    }
                 }
             };
         }
-        if const { S::LANES > 1 && N <= 8 } {
-            match (self.sources, self.series) {
-                (true, _) => {}
-                (false, true) => kernels!(PowerSeries:
-                    Advection 1 1, Burgers 1 1, ShallowWater 2 1, ShallowWater 3 1, ShallowWater 3 N,
-                    Euler 3 1, Euler 4 1, Euler 5 1, Euler 4 N),
-                (false, false) => kernels!(Approximate: Euler 3 1),
-            }
-        }
-        // Few stencils at once stay in the first cache; a callback is better served by long batches.
-        let callbacks = self.sources || matches!(model, Model::Custom(_));
-        let vectors = match (callbacks, self.directions) {
+        offer!(line, true, 1, PowerSeries, 1);
+        offer!(plane, true, 2, PowerSeries, N);
+        offer!(paper, false, 1, Approximate, 1);
+        Ok(None)
+    }
+
+    fn recursion<S: Isa, const N: usize>(
+        self,
+        simd: S,
+        rows: usize,
+        predictor: &dyn Fn(Shape) -> Result<Box<dyn Predictor<S>>>,
+    ) -> Result<Box<dyn Stencils>> {
+        // Few stencils at once stay in the first cache; a flux on batches is better served by long ones.
+        let vectors = match (self.sources || !self.series, self.directions) {
             (false, _) => 1,
             (true, 1) => 64 / S::LANES,
             (true, _) => 8 / S::LANES,
         };
-        let shape = Shape { order: N, directions: self.directions, vectors, components: model.components() };
-        let predictors =
-            (0..self.directions).map(|_| self.predictor(simd, model, shape)).collect::<Result<_>>()?;
-        Ok(Box::new(Recursion::<S, N>::new(
-            simd,
-            shape,
-            Taper(self.series && !self.sources),
-            predictors,
-            self.sources,
-        )?))
-    }
-
-    fn predictor<S: Isa>(self, simd: S, model: &Model, shape: Shape) -> Result<Box<dyn Predictor<S>>> {
-        Ok(match_law!(model,
-            law => match self.series {
-                true => Box::new(BuiltIn::<S, _, PowerSeries>::new(simd, *law, shape)?),
-                false => Box::new(BuiltIn::<S, _, Approximate>::new(simd, *law, shape)?),
-            },
-            _ => Box::new(sampled::Sampled::new(simd, shape)?)))
+        let shape = Shape { order: N, directions: self.directions, vectors, components: rows };
+        let predictors = (0..self.directions).map(|_| predictor(shape)).collect::<Result<_>>()?;
+        let taper = Taper(self.series && !self.sources);
+        Ok(Box::new(Recursion::<S, N>::new(simd, shape, taper, predictors, self.sources)?))
     }
 }

@@ -30,7 +30,7 @@ impl<const N: usize> Matrices<N> {
 
 /// 2P values on a line, as sums and differences of mirror pairs. This halves the work, and a mirrored
 /// line gives the mirrored result to the bit.
-pub struct Pairs<S: Isa> {
+pub struct MirrorPairs<S: Isa> {
     p: usize,
     /// The sum of the central pair.
     centre: Lanes<S>,
@@ -39,7 +39,7 @@ pub struct Pairs<S: Isa> {
     odd: [Lanes<S>; MAX_ORDER / 2],
 }
 
-impl<S: Isa> Pairs<S> {
+impl<S: Isa> MirrorPairs<S> {
     #[inline(always)]
     pub fn new(p: usize, value: impl Fn(usize) -> Lanes<S>) -> Self {
         let centre = value(p - 1) + value(p);

@@ -2,9 +2,9 @@
 //! stencils at its two ends give on its own row or column. One alone is lopsided, and less stable.
 
 use super::Stencils;
-use crate::equations::Batch;
 use crate::error::Result;
-use crate::schemes::{Context, Faces, Run, Rung};
+use crate::law::Batch;
+use crate::schemes::{Context, FaceRow, Faces, Rung};
 use std::ops::Range;
 
 pub struct Plane {
@@ -27,7 +27,7 @@ impl Plane {
     }
 
     /// Faces across x lie between the last two rows of corners; faces across y lie along the last.
-    fn join(&self, run: Run, faces: &mut Faces) {
+    fn join(&self, run: FaceRow, faces: &mut Faces) {
         let values = faces.values;
         for value in 0..values {
             let [before, after] = [0, 1].map(|line| (2 * run.direction + line) * values + value);
@@ -41,7 +41,7 @@ impl Plane {
 }
 
 impl Rung for Plane {
-    fn fluxes(&mut self, context: &mut Context, run: Run, faces: &mut Faces) -> Result<()> {
+    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()> {
         for y in run.y..run.y + 2 - run.direction {
             self.next_corners(context, run.x, y, run.len + run.direction)?;
         }
@@ -58,9 +58,9 @@ impl Rung for Plane {
     ) -> Result<()> {
         for y in 0..=height {
             self.next_corners(context, xs.start, y, xs.len() + 1)?;
-            self.join(Run { direction: 1, x: xs.start, y, len: xs.len() }, faces);
+            self.join(FaceRow { direction: 1, x: xs.start, y, len: xs.len() }, faces);
             if y > 0 {
-                self.join(Run { direction: 0, x: xs.start, y: y - 1, len: xs.len() + 1 }, faces);
+                self.join(FaceRow { direction: 0, x: xs.start, y: y - 1, len: xs.len() + 1 }, faces);
             }
         }
         Ok(())

@@ -2,14 +2,14 @@
 //!
 //! A stencil is N = 2P points round a face in one dimension, or N × N points round a corner in two.
 
-use super::pairs::{Matrices, Pairs};
+use super::pairs::{Matrices, MirrorPairs};
 use super::sampled::Sampled;
 use super::weights::Derivative;
-use super::{MAX_ORDER, Predictor, Series, Stencils, Taper, filled, unrolled};
-use crate::equations::{PointsMut, matrix};
+use super::{MAX_ORDER, Predictor, Stencils, Taper, filled, unrolled};
 use crate::error::Result;
+use crate::law::{PointsMut, matrix};
 use crate::schemes::{Context, Source};
-use crate::simd::{Buffer, Isa, Lanes, inlined, vectorised};
+use crate::simd::{Buffer, Isa, Lanes, Series, inlined, vectorised};
 
 /// How much a recursion works on at once.
 #[derive(Clone, Copy)]
@@ -181,7 +181,7 @@ impl<S: Isa, const N: usize> Recursion<S, N> {
     /// Adds Δt · S_k / (k + 1) to U_{k+1} and to the gains.
     fn add_source(
         &mut self,
-        context: &Context,
+        context: &mut Context,
         source: Source,
         k: usize,
         (x, y): (isize, isize),
@@ -208,10 +208,7 @@ impl<S: Isa, const N: usize> Recursion<S, N> {
                 instants.fill(sweep.time + time * sweep.dt);
             }
             let positions = matrix(positions, sweep.geometry.ndim, states.len);
-            let packed = states.packed(shape.components).expect("samples lie with no gap");
-            rates.fill_packed(shape.components, states.len, |rates| {
-                (source.callback)(positions, &instants[..states.len], packed, rates)
-            })
+            source.evaluate(context.physics, sweep.layout, positions, &instants[..states.len], states, rates)
         })?;
         vectorised!(simd, {
             for ((u, gain), &s) in u.iter_mut().zip(gains).zip(&*s) {
@@ -254,7 +251,7 @@ fn advance<S: Isa, const N: usize>(
         let central = line.wrapping_sub((shape.rows() - 1) / 2);
         for i in 0..width {
             let first = line * across + margin * along + i;
-            let values = Pairs::new(p, inlined!(|j| f[first + j * along]));
+            let values = MirrorPairs::new(p, inlined!(|j| f[first + j * along]));
             if central < 2 {
                 let flux = &mut fluxes[central * width + i];
                 *flux = values.averaged(k, *flux);

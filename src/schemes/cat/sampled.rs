@@ -1,10 +1,10 @@
 //! The paper's predictor for a callback, which sees all the predicted states of one k as one batch.
 
 use super::approximate::{predicted, sample};
-use super::{MAX_ORDER, Predictor, Series, Shape, filled, unrolled};
-use crate::equations::{Batch, Physics, Points};
+use super::{MAX_ORDER, Predictor, Shape, filled, unrolled};
 use crate::error::Result;
-use crate::simd::{Buffer, Isa, Lanes, vectorised};
+use crate::law::{Batch, Physics, Points};
+use crate::simd::{Buffer, Isa, Lanes, Series, vectorised};
 
 pub struct Sampled<S: Isa> {
     simd: S,

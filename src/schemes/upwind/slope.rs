@@ -1,30 +1,10 @@
 //! The limited slope of one wave.
 
-/// The thresholds of the middle rung; `docs/options.md` describes each.
-#[derive(Clone, Copy)]
-pub struct Tuning {
-    pub compression: f64,
-    pub steepening: f64,
-    pub contact_jump: f64,
-    pub shock_jump: f64,
-}
-
-/// How steep a slope may be.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Steepness {
-    /// Minmod.
-    Least,
-    /// At most twice either difference: for waves that steepen or spread by themselves.
-    Usual,
-    /// As steep as a monotone step allows: for waves that are only carried along.
-    Sharp,
-    /// The same, and steepened where the data look like a smeared jump.
-    Jump,
-}
+use crate::law::{Steepness, Tuning};
 
 /// Carries a wave from a cell's centre to one of its faces.
 #[derive(Clone, Copy)]
-pub struct Tracer {
+pub struct Limiter {
     pub tuning: Tuning,
     /// Δt/Δx
     pub ratio: f64,
@@ -32,11 +12,11 @@ pub struct Tracer {
     pub instant: bool,
 }
 
-impl Tracer {
+impl Limiter {
     /// What the face holds more than the cell, of a wave that runs towards the face at `speed`.
     ///
     /// The `differences` between five cells lead towards the face: the cell lies between the second and the
-    /// third. The target is the fifth-order one-step flux of Daru and Tenaud, held within the TVD region.
+    /// third. The target is the fifth-order one-step flux of Daru and Tenaud (2004), held within the TVD region.
     #[inline(always)]
     pub fn rise(&self, differences: [f64; 4], speed: f64, steepness: Steepness) -> f64 {
         let [before, behind, ahead, beyond] = differences;

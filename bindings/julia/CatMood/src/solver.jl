@@ -3,7 +3,7 @@
 """
     Solver(equation, cells, lower, upper; options...)
 
-A conservation law on a uniform grid. `equation` is `:advection`, `:burgers`, `:euler`, `:shallow_water` or
+A conservation law on a uniform grid. `equation` is a name from docs/physics.md, such as `:euler`, or
 `:custom`. `cells` has a number for each axis, and a bound may be one number for all. `solver[:name]` reads or
 sets an option. The garbage collector frees a solver, and `close` does so at once.
 """

@@ -29,34 +29,34 @@ impl Divisible for std::ops::Range<usize> {
     }
 }
 
-pub struct Crew {
+pub struct WorkerPool {
     /// One for each thread, so no lock is ever contended.
     workers: Vec<Mutex<Worker>>,
-    pool: Option<rayon::ThreadPool>,
+    rayon: Option<rayon::ThreadPool>,
     threads: Vec<JoinHandle<()>>,
     /// The process that owns the threads. A child of `fork` has none of them, and works alone.
     process: u32,
 }
 
-impl Crew {
+impl WorkerPool {
     /// One worker works on the caller's thread; more get a thread each.
     pub fn new(workers: Vec<Worker>) -> Result<Self> {
         let count = workers.len();
         let workers = workers.into_iter().map(Mutex::new).collect();
-        let mut crew = Self { workers, pool: None, threads: Vec::new(), process: std::process::id() };
+        let mut pool = Self { workers, rayon: None, threads: Vec::new(), process: std::process::id() };
         if count > 1 {
             let builder = rayon::ThreadPoolBuilder::new().num_threads(count).spawn_handler(|thread| {
                 check_room(STACK_BYTES).map_err(std::io::Error::other)?;
                 let builder = std::thread::Builder::new().name(THREAD_NAME.into()).stack_size(STACK_BYTES);
-                crew.threads.push(builder.spawn(|| in_default_environment(|| thread.run()))?);
+                pool.threads.push(builder.spawn(|| in_default_environment(|| thread.run()))?);
                 Ok(())
             });
             match builder.build() {
-                Ok(pool) => crew.pool = Some(pool),
+                Ok(rayon) => pool.rayon = Some(rayon),
                 Err(cause) => refuse!(Memory, "{count} threads could not be started: {cause}"),
             }
         }
-        Ok(crew)
+        Ok(pool)
     }
 
     /// Lends the worker of the caller's thread.
@@ -78,7 +78,7 @@ impl Crew {
         task: &(impl Fn(&mut Worker, W) -> Result<R> + Sync),
         merge: fn(R, R) -> R,
     ) -> Result<R> {
-        match &self.pool {
+        match &self.rayon {
             Some(pool) if large && self.process == std::process::id() => {
                 pool.install(|| self.recurse(work, true, task, merge))
             }
@@ -108,13 +108,13 @@ impl Crew {
     }
 }
 
-impl Drop for Crew {
+impl Drop for WorkerPool {
     /// Waits for the threads to end, so that the library can be unloaded.
     fn drop(&mut self) {
         if self.process != std::process::id() {
-            return std::mem::forget((self.pool.take(), std::mem::take(&mut self.threads)));
+            return std::mem::forget((self.rayon.take(), std::mem::take(&mut self.threads)));
         }
-        self.pool = None;
+        self.rayon = None;
         for thread in self.threads.drain(..) {
             let _ = thread.join();
         }

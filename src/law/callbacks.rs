@@ -2,7 +2,7 @@
 //!
 //! Every callback takes a batch: a matrix in standard layout, with a row for each component.
 
-use super::{BATCH, Batch, Physics, Points};
+use super::{BATCH, Batch, Layout, Physics, Points};
 use crate::error::{Plain, Result, refuse};
 use crate::simd::{Number, zeroed};
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -22,8 +22,7 @@ pub type SourceFn =
     dyn Fn(ArrayView2<f64>, &[f64], ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()> + Send + Sync;
 
 #[derive(Clone, Default)]
-pub struct Custom {
-    pub components: usize,
+pub struct Callbacks {
     pub waves: Option<(Arc<FluxFn>, Arc<SpeedsFn>)>,
     /// Without one, every finite state is admissible.
     pub admissible: Option<Arc<AdmissibleFn>>,
@@ -31,11 +30,7 @@ pub struct Custom {
     pub watch: Option<(usize, Arc<WatchFn>)>,
 }
 
-impl Custom {
-    pub fn watched(&self) -> usize {
-        self.watch.as_ref().map_or(self.components, |watch| watch.0)
-    }
-
+impl Callbacks {
     pub fn waves(&self) -> Result<&(Arc<FluxFn>, Arc<SpeedsFn>)> {
         match &self.waves {
             Some(waves) => Ok(waves),
@@ -64,24 +59,25 @@ pub fn check_finite(
 }
 
 /// Packs batches for the callbacks, and checks what comes back.
-pub struct Caller {
-    custom: Custom,
+pub struct CallbackPhysics {
+    callbacks: Callbacks,
+    layout: Layout,
     inputs: [Batch; 2],
     verdicts: Vec<i32>,
     speeds: Batch,
     fluxes: Batch,
 }
 
-impl Caller {
-    pub fn new(custom: Custom) -> Result<Self> {
-        let inputs = [Batch::new(custom.components)?, Batch::new(custom.components)?];
-        let fluxes = Batch::new(custom.components)?;
-        Ok(Self { custom, inputs, fluxes, verdicts: zeroed(BATCH)?, speeds: Batch::new(2)? })
+impl CallbackPhysics {
+    pub fn new(callbacks: Callbacks, layout: Layout) -> Result<Self> {
+        let batch = || Batch::new(layout.components());
+        let (inputs, fluxes) = ([batch()?, batch()?], batch()?);
+        Ok(Self { callbacks, layout, inputs, fluxes, verdicts: zeroed(BATCH)?, speeds: Batch::new(2)? })
     }
 
     /// Leaves the bounds in `self.speeds`.
-    fn ask_speeds(&mut self, axis: usize, left: Points, right: Points) -> Result<()> {
-        let (components, callback) = (self.custom.components, &self.custom.waves()?.1);
+    fn call_speeds(&mut self, axis: usize, left: Points, right: Points) -> Result<()> {
+        let (components, callback) = (self.layout.components(), &self.callbacks.waves()?.1);
         let [first, second] = &mut self.inputs;
         self.speeds.fill_packed(2, left.len, |speeds| {
             callback(axis, first.pack(components, left), second.pack(components, right), speeds)
@@ -99,20 +95,20 @@ impl Caller {
     }
 }
 
-impl Physics for Caller {
+impl Physics for CallbackPhysics {
     fn flux(&mut self, axis: usize, u: Points, flux: &mut Batch) -> Result<()> {
-        let (components, callback) = (self.custom.components, &self.custom.waves()?.0);
+        let (components, callback) = (self.layout.components(), &self.callbacks.waves()?.0);
         flux.fill_packed(components, u.len, |flux| callback(axis, self.inputs[0].pack(components, u), flux))
     }
 
     fn speeds_between(&mut self, axis: usize, left: Points, right: Points, speeds: &mut Batch) -> Result<()> {
-        self.ask_speeds(axis, left, right)?;
+        self.call_speeds(axis, left, right)?;
         speeds.assign(2, self.speeds.points());
         Ok(())
     }
 
     fn top_speed(&mut self, axis: usize, before: Points, u: Points) -> Result<f64> {
-        self.ask_speeds(axis, before, u)?;
+        self.call_speeds(axis, before, u)?;
         let bounds = self.speeds.row(0).iter().zip(self.speeds.row(1));
         Ok(bounds.fold(0.0, |top, (slowest, fastest)| fastest.max(-slowest).max(top)))
     }
@@ -121,13 +117,13 @@ impl Physics for Caller {
         verdicts.resize(u.len);
         let (verdicts, answers) = (verdicts.row_mut(0), &mut self.verdicts[..u.len]);
         answers.fill(1);
-        if let Some(callback) = &self.custom.admissible {
-            callback(self.inputs[0].pack(self.custom.components, u), answers)?;
+        if let Some(callback) = &self.callbacks.admissible {
+            callback(self.inputs[0].pack(self.layout.components(), u), answers)?;
         }
         for (verdict, &answer) in verdicts.iter_mut().zip(&*answers) {
             *verdict = if answer != 0 { 1.0 } else { 0.0 };
         }
-        for c in 0..self.custom.components {
+        for c in 0..self.layout.components() {
             for (verdict, value) in verdicts.iter_mut().zip(u.row(c)) {
                 *verdict = if value.is_finite() { *verdict } else { 0.0 };
             }
@@ -136,8 +132,8 @@ impl Physics for Caller {
     }
 
     fn watch(&mut self, u: Points, watched: &mut Batch) -> Result<()> {
-        let components = self.custom.components;
-        let Some((count, callback)) = &self.custom.watch else {
+        let components = self.layout.components();
+        let Some((count, callback)) = &self.callbacks.watch else {
             watched.assign(components, u);
             return Ok(());
         };
@@ -146,16 +142,16 @@ impl Physics for Caller {
 
     /// A component that may pass through zero, such as a momentum, has the size of what its flux carries.
     fn watch_old(&mut self, axes: &[usize], u: Points, watched: &mut Batch, sizes: &mut Batch) -> Result<()> {
-        let (components, count) = (self.custom.components, self.custom.watched());
+        let (components, count) = (self.layout.components(), self.layout.watched);
         self.watch(u, watched)?;
         check_finite("result of the watch callback", watched.points(), count, u, components)?;
         sizes.fill_with(count, u.len, |n, i| watched.points().get(n, i).abs());
-        if self.custom.watch.is_some() || components == 1 {
+        if self.callbacks.watch.is_some() || components == 1 {
             return Ok(());
         }
         for &axis in axes {
-            self.ask_speeds(axis, u, u)?;
-            let (callback, packed) = (&self.custom.waves()?.0, self.inputs[0].pack(components, u));
+            self.call_speeds(axis, u, u)?;
+            let (callback, packed) = (&self.callbacks.waves()?.0, self.inputs[0].pack(components, u));
             self.fluxes.fill_packed(components, u.len, |flux| callback(axis, packed, flux))?;
             for c in 0..components {
                 let speeds = self.speeds.row(0).iter().zip(self.speeds.row(1));
@@ -169,7 +165,7 @@ impl Physics for Caller {
         Ok(())
     }
 
-    fn complaint(&self, state: &[f64]) -> Option<String> {
+    fn violation(&self, state: &[f64]) -> Option<String> {
         let (c, &value) = state.iter().enumerate().find(|(_, value)| !value.is_finite())?;
         Some(format!("value {} of component {c}", Plain(value)))
     }

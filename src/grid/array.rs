@@ -7,7 +7,7 @@ use std::ops::Range;
 
 /// Each component is contiguous, with x fastest.
 #[derive(Default)]
-pub struct Field<T> {
+pub struct GridArray<T> {
     pub data: Vec<T>,
     pub components: usize,
     pub cells: [usize; 3],
@@ -17,7 +17,7 @@ pub struct Field<T> {
     pub strides: [usize; 4],
 }
 
-impl<T: bytemuck::Zeroable + Copy> Field<T> {
+impl<T: bytemuck::Zeroable + Copy> GridArray<T> {
     pub fn new(components: usize, cells: [usize; 3], ghosts: [usize; 3]) -> Result<Self> {
         let mut field = Self { data: Vec::new(), components, cells, ghosts, strides: [0; 4] };
         field.reshape(components, cells, ghosts)?;
@@ -83,7 +83,7 @@ impl<T: bytemuck::Zeroable + Copy> Field<T> {
         }
     }
 
-    /// Makes one layer of ghost cells periodic along `axis`, in a field of one component.
+    /// Makes one layer of ghost cells periodic along `axis`, in an array of one component.
     pub fn wrap(&mut self, axis: usize) {
         let (stride, cells) = (self.strides[axis], self.cells[axis]);
         for line in self.lines(axis, [0; 3]) {

@@ -40,6 +40,34 @@ impl<const N: usize> From<[f64; N]> for Value {
     }
 }
 
+impl Value {
+    /// The value, if it is a number.
+    pub fn as_real(&self) -> Option<f64> {
+        match *self {
+            Self::Real(value) => Some(value),
+            Self::Int(value) => Some(value as f64),
+            _ => None,
+        }
+    }
+
+    /// The value, if it is a whole number.
+    pub fn as_int(&self) -> Option<i64> {
+        match *self {
+            Self::Int(value) => Some(value),
+            Self::Real(value) if value.fract() == 0.0 && value.abs() < i64::MAX as f64 => Some(value as i64),
+            _ => None,
+        }
+    }
+
+    /// The value, if it is a list; a number is a list of one.
+    pub fn as_list(&self) -> Option<Vec<f64>> {
+        match self {
+            Self::List(values) => Some(values.clone()),
+            _ => self.as_real().map(|value| vec![value]),
+        }
+    }
+}
+
 /// Text that sets an option to the same bits again.
 impl std::fmt::Display for Value {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {

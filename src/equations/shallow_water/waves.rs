@@ -2,43 +2,46 @@
 //!
 //! The Riemann solver follows Toro, *Shock-Capturing Methods for Free-Surface Shallow Flows*.
 
-use super::{Steepness, Stencil, Tracer, Waves, trace_shear, upstream};
-use crate::equations::ShallowWater;
+use super::ShallowWater;
+use crate::law::{Steepness, Stencil, Tuning, Waves, upstream};
 use std::array::from_fn;
 use std::f64::consts::SQRT_2;
 
-impl Waves for ShallowWater {
-    fn trace(&self, stencil: Stencil, tracer: &Tracer, edge: &mut [f64]) {
-        let cells = stencil.cells.map(|state| self.water(state, stencil.sign));
+impl<const M: usize> Waves<M> for ShallowWater {
+    fn trace(
+        &self,
+        stencil: Stencil,
+        _: &Tuning,
+        rise: impl Fn([f64; 4], f64, Steepness) -> f64,
+        edge: &mut [f64],
+    ) {
+        let cells = stencil.cells.map(|state| self.water(state, stencil.axis, stencil.sign));
         let Water { velocity, celerity } = cells[2];
         if celerity == 0.0 {
             return;
         }
         let [backward, forward] = [-1.0, 1.0].map(|way| {
             let invariant = cells.map(|cell| cell.velocity + way * 2.0 * cell.celerity);
-            tracer.rise(
-                from_fn(|j| invariant[j + 1] - invariant[j]),
-                velocity + way * celerity,
-                Steepness::Usual,
-            )
+            rise(from_fn(|j| invariant[j + 1] - invariant[j]), velocity + way * celerity, Steepness::Usual)
         });
         let swell = 1.0 + (forward - backward) / (4.0 * celerity);
         edge[0] *= swell * swell.abs();
-        edge[self.normal] += stencil.sign * 0.5 * (backward + forward);
-        trace_shear(stencil, tracer, velocity, self.velocities(), self.normal, edge);
+        edge[1 + stencil.axis] += stencil.sign * 0.5 * (backward + forward);
+        stencil.trace_shear(1..M, velocity, rise, edge);
     }
 
-    fn godunov(&self, states: [&[f64]; 2], flux: &mut [f64]) {
-        let Water { velocity, celerity } = on_face([self.water(states[0], 1.0), self.water(states[1], -1.0)]);
+    fn godunov(&self, states: [&[f64]; 2], axis: usize, flux: &mut [f64]) {
+        let Water { velocity, celerity } =
+            on_face([self.water(states[0], axis, 1.0), self.water(states[1], axis, -1.0)]);
         let depth = celerity * celerity / self.gravity;
         let mass = depth * velocity;
-        self.fill(states, mass, mass * velocity + 0.5 * celerity * celerity * depth, flux);
+        fill::<M>(states, axis, mass, mass * velocity + 0.5 * celerity * celerity * depth, flux);
     }
 
     /// HLL's flux with Einfeldt's speeds, or those of a front on a dry bed. It is written as what each side
     /// sends, so that no round-off takes water from a cell that has none.
-    fn safe_flux(&self, states: [&[f64]; 2], flux: &mut [f64]) {
-        let sides = [self.water(states[0], 1.0), self.water(states[1], -1.0)];
+    fn safe_flux(&self, states: [&[f64]; 2], axis: usize, flux: &mut [f64]) {
+        let sides = [self.water(states[0], axis, 1.0), self.water(states[1], axis, -1.0)];
         let [left, right] = [0, 1].map(|own| {
             let (Water { velocity: u, celerity: c }, other) = (sides[own], sides[1 - own]);
             let mean = (c * u - other.celerity * other.velocity) / (c + other.celerity);
@@ -49,7 +52,7 @@ impl Waves for ShallowWater {
             outward.max(0.0)
         });
         if left + right == 0.0 {
-            return self.fill(states, 0.0, 0.0, flux);
+            return fill::<M>(states, axis, 0.0, 0.0, flux);
         }
         let [from_left, from_right] = [(0, left, right), (1, right, left)].map(|(own, outward, inward)| {
             let Water { velocity, celerity } = sides[own];
@@ -57,20 +60,25 @@ impl Waves for ShallowWater {
             let mass = depth * (velocity + outward);
             (mass, mass * velocity + 0.5 * celerity * celerity * depth)
         });
-        self.fill(states, from_left.0 - from_right.0, from_left.1 + from_right.1, flux);
+        fill::<M>(states, axis, from_left.0 - from_right.0, from_left.1 + from_right.1, flux);
+    }
+
+    fn outer_speeds(&self, state: &[f64], axis: usize) -> [f64; 2] {
+        let Water { velocity, celerity } = self.water(state, axis, 1.0);
+        [velocity - celerity, velocity + celerity]
     }
 }
 
 impl ShallowWater {
-    fn water(&self, state: &[f64], sign: f64) -> Water {
+    fn water(&self, state: &[f64], axis: usize, sign: f64) -> Water {
         let celerity = if state[0] < f64::MIN_POSITIVE { 0.0 } else { (self.gravity * state[0]).sqrt() };
-        Water { velocity: sign * state[self.normal], celerity }
+        Water { velocity: sign * state[1 + axis], celerity }
     }
+}
 
-    fn fill(&self, states: [&[f64]; 2], mass: f64, momentum: f64, flux: &mut [f64]) {
-        self.velocities().for_each(|c| flux[c] = mass * upstream(states, mass)[c]);
-        (flux[0], flux[self.normal]) = (mass, momentum);
-    }
+fn fill<const M: usize>(states: [&[f64]; 2], axis: usize, mass: f64, momentum: f64, flux: &mut [f64]) {
+    (1..M).for_each(|c| flux[c] = mass * upstream(states, mass)[c]);
+    (flux[0], flux[1 + axis]) = (mass, momentum);
 }
 
 /// The water on one side of a face. Its velocity counts towards the face, so one formula serves both sides.

@@ -1,0 +1,129 @@
+//! The Euler equations of a perfect gas, with passive scalars.
+//!
+//! Conserved: ρ, the momenta ρv, and the energy E = p/(γ − 1) + ρ|v|²/2. Primitive: ρ, v and p.
+
+mod riemann;
+mod waves;
+
+pub use riemann::{ExactRiemann, Gas};
+
+use super::model::{Description, Model};
+use super::options::{SCALARS, VELOCITIES, velocities};
+use crate::law::{Law, Unrolled, Variable};
+use crate::options::{Key, Kind, option};
+use crate::simd::{Isa, Lanes, Mask, Number};
+
+const GAMMA: Key<f64> = option!(
+    "gamma",
+    Kind::Real("a finite number above 1", |x| x > 1.0 && x.is_finite()),
+    "1.4",
+    "The ratio of specific heats."
+);
+
+pub const DESCRIPTION: Description = Description {
+    name: "euler",
+    options: &[GAMMA.declaration, VELOCITIES.declaration, SCALARS.declaration],
+    model: |options, problem| {
+        let (gas, scalars) = (Euler { gamma: options.get(&GAMMA) }, options.get(&SCALARS));
+        Ok(match velocities(options, problem.ndim)? {
+            1 => Model::with_waves::<_, 3>(gas, scalars),
+            2 => Model::with_waves::<_, 4>(gas, scalars),
+            _ => Model::with_waves::<_, 5>(gas, scalars),
+        })
+    },
+};
+
+#[derive(Clone, Copy)]
+struct Euler {
+    gamma: f64,
+}
+
+impl Euler {
+    /// Every test of a state goes through this one expression, so that all agree on the sign of p.
+    #[inline(always)]
+    fn pressure<T: Number, const M: usize>(&self, u: [T; M]) -> T {
+        let mut twice_kinetic = u[1] * u[1].over(u[0]);
+        for c in 2..M - 1 {
+            twice_kinetic = twice_kinetic + u[c] * u[c].over(u[0]);
+        }
+        (u[M - 1] - twice_kinetic * 0.5) * (self.gamma - 1.0)
+    }
+
+    #[inline(always)]
+    fn sound_speed<T: Number, const M: usize>(&self, u: [T; M]) -> T {
+        (self.pressure(u) * self.gamma).over(u[0]).sqrt()
+    }
+}
+
+impl<const M: usize> Law<M> for Euler {
+    const VARIABLES: &[Variable] = &[
+        Variable::scalar("density").positive(),
+        Variable::vector("velocity").unwatched_by_paper(),
+        Variable::scalar("pressure").positive(),
+    ];
+    const UNROLLED: Unrolled = Unrolled { line: true, plane: M == 4, paper: M == 3 };
+
+    /// With v the velocity along the axis: (ρv, ρv·**v** + p·**n**, (E + p)v).
+    #[inline(always)]
+    fn flux<T: Number>(&self, u: [T; M], axis: usize) -> [T; M] {
+        let (density, momentum, energy) = (u[0], u[1 + axis], u[M - 1]);
+        let velocity = momentum.over(density);
+        let ram_pressure = momentum * velocity;
+        let (mut flux, mut twice_kinetic) = ([momentum; M], ram_pressure);
+        for c in 1..M - 1 {
+            if c != 1 + axis {
+                twice_kinetic = twice_kinetic + u[c] * u[c].over(density);
+                flux[c] = u[c] * velocity;
+            }
+        }
+        // p = (γ − 1) · internal
+        let internal = energy.plus(-0.5, twice_kinetic);
+        flux[M - 1] = energy.plus(self.gamma - 1.0, internal) * velocity;
+        flux[1 + axis] = ram_pressure.plus(self.gamma - 1.0, internal);
+        flux
+    }
+
+    #[inline(always)]
+    fn speeds<S: Isa>(&self, u: [Lanes<S>; M], axis: usize) -> [Lanes<S>; 2] {
+        let (velocity, sound) = (u[1 + axis].over(u[0]), self.sound_speed(u));
+        [velocity - sound, velocity + sound]
+    }
+
+    #[inline(always)]
+    fn admissible<S: Isa>(&self, u: [Lanes<S>; M]) -> Mask<S> {
+        u[0].is_positive() & self.pressure(u).is_positive()
+    }
+
+    #[inline(always)]
+    fn watch<S: Isa>(&self, u: [Lanes<S>; M]) -> [Lanes<S>; M] {
+        let mut watched = u;
+        for velocity in &mut watched[1..M - 1] {
+            *velocity = velocity.over(u[0]);
+        }
+        watched[M - 1] = self.pressure(u);
+        watched
+    }
+
+    #[inline(always)]
+    fn sizes<S: Isa>(&self, u: [Lanes<S>; M], _: usize) -> [Lanes<S>; M] {
+        let mut sizes = [self.sound_speed(u); M];
+        (sizes[0], sizes[M - 1]) = (u[0], self.pressure(u));
+        sizes
+    }
+
+    #[inline(always)]
+    fn conserved(&self, w: [f64; M]) -> [f64; M] {
+        let (mut u, speed_squared) = (w, w[1..M - 1].iter().map(|v| v * v).sum::<f64>());
+        u[1..M - 1].iter_mut().for_each(|velocity| *velocity *= w[0]);
+        u[M - 1] = w[M - 1] / (self.gamma - 1.0) + 0.5 * w[0] * speed_squared;
+        u
+    }
+
+    #[inline(always)]
+    fn primitive(&self, u: [f64; M]) -> [f64; M] {
+        let mut w = u;
+        w[1..M - 1].iter_mut().for_each(|momentum| *momentum /= u[0]);
+        w[M - 1] = self.pressure(u);
+        w
+    }
+}

@@ -1,0 +1,81 @@
+//! Gas at one temperature, whose pressure is p = c²ρ, with passive scalars.
+//!
+//! Conserved: ρ and the momenta ρv. Primitive: ρ and v.
+
+use super::model::{Description, Model};
+use super::options::{SCALARS, VELOCITIES, velocities};
+use crate::law::{Law, Variable};
+use crate::options::{Key, Kind, option};
+use crate::simd::{Isa, Lanes, Mask, Number};
+
+const SOUND_SPEED: Key<f64> = option!("sound_speed", Kind::POSITIVE, "1", "The speed of sound.");
+
+pub const DESCRIPTION: Description = Description {
+    name: "isothermal",
+    options: &[SOUND_SPEED.declaration, VELOCITIES.declaration, SCALARS.declaration],
+    model: |options, problem| {
+        let (gas, scalars) = (Isothermal { sound: options.get(&SOUND_SPEED) }, options.get(&SCALARS));
+        Ok(match velocities(options, problem.ndim)? {
+            1 => Model::new::<_, 2>(gas, scalars),
+            2 => Model::new::<_, 3>(gas, scalars),
+            _ => Model::new::<_, 4>(gas, scalars),
+        })
+    },
+};
+
+#[derive(Clone, Copy)]
+struct Isothermal {
+    sound: f64,
+}
+
+impl<const M: usize> Law<M> for Isothermal {
+    const VARIABLES: &[Variable] =
+        &[Variable::scalar("density").positive(), Variable::vector("velocity").unwatched_by_paper()];
+
+    /// With v the velocity along the axis: (ρv, ρv·**v** + c²ρ·**n**).
+    #[inline(always)]
+    fn flux<T: Number>(&self, u: [T; M], axis: usize) -> [T; M] {
+        let (velocity, mut flux) = (u[1 + axis].over(u[0]), [u[1 + axis]; M]);
+        for c in 1..M {
+            flux[c] = u[c] * velocity;
+        }
+        flux[1 + axis] = flux[1 + axis].plus(self.sound * self.sound, u[0]);
+        flux
+    }
+
+    #[inline(always)]
+    fn speeds<S: Isa>(&self, u: [Lanes<S>; M], axis: usize) -> [Lanes<S>; 2] {
+        let velocity = u[1 + axis].over(u[0]);
+        [velocity - self.sound, velocity + self.sound]
+    }
+
+    #[inline(always)]
+    fn admissible<S: Isa>(&self, u: [Lanes<S>; M]) -> Mask<S> {
+        u[0].is_positive()
+    }
+
+    #[inline(always)]
+    fn watch<S: Isa>(&self, mut u: [Lanes<S>; M]) -> [Lanes<S>; M] {
+        for c in 1..M {
+            u[c] = u[c].over(u[0]);
+        }
+        u
+    }
+
+    #[inline(always)]
+    fn sizes<S: Isa>(&self, u: [Lanes<S>; M], _: usize) -> [Lanes<S>; M] {
+        let mut sizes = [u[0].splat(self.sound); M];
+        sizes[0] = u[0];
+        sizes
+    }
+
+    #[inline(always)]
+    fn conserved(&self, w: [f64; M]) -> [f64; M] {
+        std::array::from_fn(|c| if c == 0 { w[0] } else { w[c] * w[0] })
+    }
+
+    #[inline(always)]
+    fn primitive(&self, u: [f64; M]) -> [f64; M] {
+        std::array::from_fn(|c| if c == 0 { u[0] } else { u[c] / u[0] })
+    }
+}

@@ -1,0 +1,101 @@
+//! The shallow-water equations over a flat bed.
+//!
+//! Conserved: the depth h and the discharges hv. Primitive: h and v. A dry cell has h = 0 and v = 0.
+
+mod waves;
+
+use super::model::{Description, Model};
+use super::options::{VELOCITIES, velocities};
+use crate::law::{Law, Unrolled, Variable};
+use crate::options::{Key, Kind, option};
+use crate::simd::{Isa, Lanes, Mask, Number};
+
+const GRAVITY: Key<f64> = option!("gravity", Kind::POSITIVE, "9.81", "The acceleration of gravity.");
+
+pub const DESCRIPTION: Description = Description {
+    name: "shallow_water",
+    options: &[GRAVITY.declaration, VELOCITIES.declaration],
+    model: |options, problem| {
+        let water = ShallowWater { gravity: options.get(&GRAVITY) };
+        Ok(match velocities(options, problem.ndim)? {
+            1 => Model::with_waves::<_, 2>(water, 0),
+            2 => Model::with_waves::<_, 3>(water, 0),
+            _ => Model::with_waves::<_, 4>(water, 0),
+        })
+    },
+};
+
+/// The discharge that underflow may leave in a cell whose depth is subnormal, and which counts as dry.
+const TRICKLE: f64 = 1e-280;
+
+#[derive(Clone, Copy)]
+struct ShallowWater {
+    gravity: f64,
+}
+
+impl<const M: usize> Law<M> for ShallowWater {
+    /// Water stays between the least v − 2c and the greatest v + 2c, and c is the size of v.
+    const VARIABLES: &[Variable] =
+        &[Variable::scalar("depth").not_negative(), Variable::vector("velocity").gaining_at_most(2.0)];
+    const UNROLLED: Unrolled = Unrolled { line: M <= 3, plane: M == 3, paper: false };
+
+    /// With v the velocity along the axis: (hv, hv·**v** + gh²/2·**n**).
+    #[inline(always)]
+    fn flux<T: Number>(&self, u: [T; M], axis: usize) -> [T; M] {
+        let (depth, discharge) = (u[0], u[1 + axis]);
+        let (velocity, mut flux) = (discharge.over_or_zero(depth), [discharge; M]);
+        for c in 1..M {
+            flux[c] = u[c] * velocity;
+        }
+        flux[1 + axis] = flux[1 + axis].plus(0.5 * self.gravity, depth * depth);
+        flux
+    }
+
+    #[inline(always)]
+    fn speeds<S: Isa>(&self, u: [Lanes<S>; M], axis: usize) -> [Lanes<S>; 2] {
+        let (velocity, celerity) = (u[1 + axis].over_or_zero(u[0]), (u[0] * self.gravity).sqrt());
+        [velocity - celerity, velocity + celerity]
+    }
+
+    /// Wet, or dry and at rest.
+    #[inline(always)]
+    fn admissible<S: Isa>(&self, u: [Lanes<S>; M]) -> Mask<S> {
+        let depth = u[0];
+        let mut at_rest = depth.splat(0.0).le(depth);
+        for discharge in &u[1..] {
+            at_rest = at_rest & discharge.abs().lt(depth.splat(TRICKLE));
+        }
+        depth.splat(f64::MIN_POSITIVE).le(depth) | at_rest
+    }
+
+    #[inline(always)]
+    fn watch<S: Isa>(&self, u: [Lanes<S>; M]) -> [Lanes<S>; M] {
+        let mut watched = u;
+        for velocity in &mut watched[1..] {
+            *velocity = velocity.over_or_zero(u[0]);
+        }
+        watched
+    }
+
+    #[inline(always)]
+    fn sizes<S: Isa>(&self, u: [Lanes<S>; M], _: usize) -> [Lanes<S>; M] {
+        let mut sizes = [(u[0] * self.gravity).sqrt(); M];
+        sizes[0] = u[0];
+        sizes
+    }
+
+    #[inline(always)]
+    fn conserved(&self, w: [f64; M]) -> [f64; M] {
+        std::array::from_fn(|c| if c == 0 { w[0] } else { w[c] * w[0] })
+    }
+
+    #[inline(always)]
+    fn primitive(&self, u: [f64; M]) -> [f64; M] {
+        // Discharge in a dry cell shows as an infinite velocity.
+        std::array::from_fn(|c| match c {
+            0 => u[0],
+            _ if u[c].abs() < TRICKLE => u[c].over_or_zero(u[0]),
+            _ => u[c] / u[0],
+        })
+    }
+}

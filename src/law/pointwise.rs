@@ -1,0 +1,78 @@
+//! What a built-in equation says about one point.
+
+use super::Variable;
+use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
+
+/// Which kernels of CAT are unrolled for a law. Each is twice as fast as the general recursion, and adds to
+/// the time of a build.
+pub struct Unrolled {
+    pub line: bool,
+    pub plane: bool,
+    /// A line, with the paper's predictor.
+    pub paper: bool,
+}
+
+impl Unrolled {
+    pub const LINE: Self = Self { line: true, plane: false, paper: false };
+}
+
+/// A balance law uₜ + ∇·f(u) = s(u). At a point it reads M values: its components, and then its fields.
+///
+/// A result has M values too, of which those for the fields are not read. Every method must be
+/// `#[inline(always)]`, or it is compiled without the vector instructions.
+pub trait Law<const M: usize>: Copy + Send + Sync + 'static {
+    /// The primitive variables. All vectors have one length, which is what makes up the M values.
+    const VARIABLES: &'static [Variable];
+    const FIELDS: &'static [&'static str] = &[];
+    const HAS_SOURCE: bool = false;
+    const UNROLLED: Unrolled = Unrolled::LINE;
+
+    /// A law with vectors must be isotropic, since the schemes turn them and ask for the flux along x.
+    fn flux<T: Number>(&self, u: [T; M], axis: usize) -> [T; M];
+
+    /// The slowest and the fastest wave speed. Each must be monotone along a fan.
+    fn speeds<S: Isa>(&self, u: [Lanes<S>; M], axis: usize) -> [Lanes<S>; 2];
+
+    /// Asked for only if [`Self::HAS_SOURCE`].
+    #[inline(always)]
+    fn source<T: Number>(&self, u: [T; M]) -> [T; M] {
+        [u[0] * 0.0; M]
+    }
+
+    /// Whether a finite state is physically admissible.
+    #[inline(always)]
+    fn admissible<S: Isa>(&self, u: [Lanes<S>; M]) -> Mask<S> {
+        u[0].is_finite()
+    }
+
+    /// The quantities that the detectors watch, one for each component.
+    #[inline(always)]
+    fn watch<S: Isa>(&self, u: [Lanes<S>; M]) -> [Lanes<S>; M] {
+        u
+    }
+
+    /// What a change in each of them is measured against, on a grid of `ndim` dimensions. For a velocity that is
+    /// the speed of sound, so that the detectors depend on neither the units nor the frame.
+    ///
+    /// By default, a component of a system, which may pass through zero, has the size of what its flux carries.
+    #[inline(always)]
+    fn sizes<S: Isa>(&self, u: [Lanes<S>; M], ndim: usize) -> [Lanes<S>; M] {
+        let mut sizes = each(inlined!(|c: usize| u[c].abs()));
+        for axis in (0..ndim).filter(|_| M - Self::FIELDS.len() > 1) {
+            let (flux, [slowest, fastest]) = (self.flux(u, axis), self.speeds(u, axis));
+            sizes =
+                each(inlined!(|c: usize| flux[c].abs().over_or_zero(fastest.max(-slowest)).max(sizes[c])));
+        }
+        sizes
+    }
+
+    #[inline(always)]
+    fn conserved(&self, primitive: [f64; M]) -> [f64; M] {
+        primitive
+    }
+
+    #[inline(always)]
+    fn primitive(&self, u: [f64; M]) -> [f64; M] {
+        u
+    }
+}

@@ -1,0 +1,220 @@
+//! Setting and reading options by name, and the list of them all. `docs/options.md` is checked against it.
+
+use super::core::Solver;
+use super::options::{BOUNDARIES, BOUNDARY, INFLOWS, MACHINE_OPTIONS, SCHEME_OPTIONS};
+use crate::equations::{COMPONENTS, Equation};
+use crate::error::{Result, refuse};
+use crate::options::{Declaration, Key, Kind, Scope, Value, look_up, option, quoted, tidy};
+
+/// The description of an option.
+#[derive(Clone, Copy)]
+pub struct OptionInfo {
+    pub(crate) declaration: Declaration,
+    origin: Origin,
+}
+
+#[derive(Clone, Copy)]
+enum Origin {
+    /// The user's choice, for any equation.
+    Solver,
+    /// The user's choice, for the equations that list it.
+    Equation,
+    /// Something that steps change, and that the user may set.
+    Progress(fn(&Solver) -> Value, fn(&mut Solver, &Value)),
+    /// Something that the user can only read.
+    Report(fn(&Solver) -> Value),
+}
+
+impl OptionInfo {
+    /// The option with this name, in any letter case and with any padding.
+    pub fn find(name: &str) -> Result<&'static Self> {
+        let name = tidy(name);
+        match OPTIONS.iter().find(|option| option.name() == name) {
+            Some(option) => Ok(option),
+            None => {
+                let names: Vec<_> = OPTIONS.iter().map(Self::name).collect();
+                refuse!(
+                    Option,
+                    "unknown option {}{}",
+                    quoted(&name),
+                    look_up(&name, &names).err().unwrap_or_default()
+                )
+            }
+        }
+    }
+
+    /// The name, in lower case.
+    pub fn name(&self) -> &'static str {
+        self.declaration.name()
+    }
+
+    /// Whether it can be set.
+    pub fn is_writable(&self) -> bool {
+        !matches!(self.origin, Origin::Report(_))
+    }
+
+    /// Whether solvers of `equation` have it.
+    pub fn applies_to(&self, equation: Equation) -> bool {
+        !matches!(self.origin, Origin::Equation)
+            || equation.description().options.iter().any(|own| own.is(&self.declaration))
+    }
+
+    /// The values that it takes, in words.
+    pub fn values(&self) -> String {
+        self.declaration.values()
+    }
+
+    /// Its default, in words; empty if it is read-only.
+    pub fn default(&self) -> &'static str {
+        self.declaration.default
+    }
+
+    /// What it does.
+    pub fn about(&self) -> &'static str {
+        self.declaration.about
+    }
+}
+
+impl Solver {
+    /// Sets an option from a number, a word, a list, or text that spells any of them. See [`OPTIONS`].
+    pub fn set(&mut self, name: &str, value: impl Into<Value>) -> Result<()> {
+        let OptionInfo { declaration, origin } = self.find_option(name)?;
+        if let Origin::Report(_) = origin {
+            refuse!(Option, "option '{}' is read-only", declaration.name());
+        }
+        let value = declaration.accept(value.into())?;
+        if let Origin::Progress(_, set) = origin {
+            set(self, &value);
+            return Ok(());
+        }
+        if declaration.is(&COMPONENTS.declaration) && self.settings.model.is_compiled {
+            if value == self.components().into() {
+                return Ok(());
+            }
+            let (equation, components) = (self.equation().name(), self.components());
+            refuse!(
+                Option,
+                "only a custom equation can choose its components; '{equation}' has {components}"
+            );
+        }
+        let mut setup = self.setup.clone();
+        setup.chosen.set(declaration, value);
+        self.configure(setup, declaration.scope != Scope::Step)
+    }
+
+    /// The value in force of an option, chosen or default.
+    pub fn get(&self, name: &str) -> Result<Value> {
+        let option = self.find_option(name)?;
+        Ok(match option.origin {
+            Origin::Progress(get, _) | Origin::Report(get) => get(self),
+            _ => self.settings.in_force.get(&option.declaration).expect("every option is resolved").clone(),
+        })
+    }
+
+    fn find_option(&self, name: &str) -> Result<&'static OptionInfo> {
+        let option = OptionInfo::find(name)?;
+        if !option.applies_to(self.equation()) {
+            refuse!(
+                Option,
+                "option '{}' does not apply to the equation '{}'",
+                option.name(),
+                self.equation().name()
+            );
+        }
+        Ok(option)
+    }
+}
+
+const COUNT: Kind = Kind::Int("a whole number", |_| true);
+const NUMBERS: Kind = Kind::List("a list of numbers", |_| true);
+
+const fn with_origin(key: Key<Value>, origin: Origin) -> OptionInfo {
+    OptionInfo { declaration: key.declaration, origin }
+}
+
+macro_rules! report {
+    ($name:literal, $kind:expr, |$solver:ident| $value:expr, $about:literal) => {
+        with_origin(option!($name, $kind, "", $about), Origin::Report(|$solver| $value.into()))
+    };
+}
+
+fn numbers(counts: impl IntoIterator<Item = usize>) -> Value {
+    Value::List(counts.into_iter().map(|count| count as f64).collect())
+}
+
+#[rustfmt::skip]
+const STATUS: &[OptionInfo] = &[
+    with_origin(
+        option!("time", Kind::FINITE, "0", "The time of the state."),
+        Origin::Progress(|s| s.progress.time.into(), |s, time| s.progress.time = time.as_real().unwrap_or_default()),
+    ),
+    with_origin(
+        option!("reverse_sweeps", Kind::Switch, "0",
+            "Whether the next split step takes the axes last to first. Each split step flips it, so a restart must carry it."),
+        Origin::Progress(|s| s.progress.reversed.into(), |s, on| s.progress.reversed = on.as_int() == Some(1)),
+    ),
+    report!("steps", COUNT, |s| s.progress.steps, "The steps taken."),
+    report!("retries", COUNT, |s| s.progress.retries, "How often, in all, a step was redone with half the time step."),
+    report!("last_dt", Kind::FINITE, |s| s.progress.last_dt, "The length of the last step."),
+    report!("passes", COUNT, |s| s.progress.passes, "The passes of the cascade in the last step."),
+    report!("demoted", COUNT, |s| s.rung_cells()[1..].iter().sum::<usize>(), "The cells that ended the last step below the top rung."),
+    report!("rung_orders", NUMBERS, |s| numbers(s.settings.ladder.iter().map(|rung| rung.order())), "The order of each rung, from the top."),
+    report!("rung_cells", NUMBERS, |s| numbers(s.rung_cells()), "The cells that ended the last step on each rung."),
+    report!("ghosts", COUNT, |s| s.settings.ghosts, "The ghost cells that a host's row needs at each end."),
+    report!("ndim", COUNT, |s| s.setup.geometry.ndim, "The dimensions of the grid."),
+    report!("cells", NUMBERS, |s| numbers(s.cells().iter().copied()), "The cells along each axis, in this block."),
+    report!("lower", NUMBERS, |s| (&s.setup.geometry.lower[..s.setup.geometry.ndim]), "The lower bounds of the whole grid."),
+    report!("upper", NUMBERS, |s| (&s.setup.geometry.upper[..s.setup.geometry.ndim]), "The upper bounds of the whole grid."),
+];
+
+/// Every option, in the order of the reference page.
+pub static OPTIONS: &[OptionInfo] = {
+    static LIST: List = List::of_all();
+    LIST.options.split_at(LIST.len).0
+};
+
+/// A vector that the compiler can fill.
+struct List {
+    options: [OptionInfo; 256],
+    len: usize,
+}
+
+impl List {
+    const fn of_all() -> Self {
+        let mut list = Self { options: [STATUS[0]; _], len: 0 };
+        list.extend(SCHEME_OPTIONS, Origin::Solver);
+        let mut n = 0;
+        while n < Equation::ALL.len() {
+            list.extend(Equation::ALL[n].description().options, Origin::Equation);
+            n += 1;
+        }
+        list.extend(&[COMPONENTS.declaration, BOUNDARY.declaration], Origin::Solver);
+        n = 0;
+        while n < 12 {
+            list.extend(
+                &[if n < 6 { BOUNDARIES[n].declaration } else { INFLOWS[n - 6].declaration }],
+                Origin::Solver,
+            );
+            n += 1;
+        }
+        list.extend(MACHINE_OPTIONS, Origin::Solver);
+        list.options.split_at_mut(list.len).1.split_at_mut(STATUS.len()).0.copy_from_slice(STATUS);
+        list.len += STATUS.len();
+        list
+    }
+
+    /// Adds those that it does not hold yet.
+    const fn extend(&mut self, mut declarations: &[Declaration], origin: Origin) {
+        while let [declaration, rest @ ..] = declarations {
+            let mut n = 0;
+            while n < self.len && !self.options[n].declaration.is(declaration) {
+                n += 1;
+            }
+            if n == self.len {
+                self.options[n] = OptionInfo { declaration: *declaration, origin };
+                self.len += 1;
+            }
+            declarations = rest;
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! What a solver holds, and how it takes a new setup.
+
+use super::row_buffers::RowBuffers;
+use super::settings::Settings;
+use super::setup::Setup;
+use super::workspace::{Marks, Workspace};
+use crate::equations::Equation;
+use crate::error::{Result, refuse};
+use crate::grid::{Boundaries, Geometry, GridArray};
+use crate::mood::WorkerPool;
+use crate::simd::check_room;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Condition {
+    Unset,
+    /// The test of admissibility has changed since the state passed it.
+    Unchecked,
+    Admissible,
+}
+
+/// What the steps so far have done.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    pub(super) time: f64,
+    pub(super) reversed: bool,
+    pub(super) steps: usize,
+    pub(super) retries: usize,
+    pub(super) last_dt: f64,
+    pub(super) passes: usize,
+}
+
+/// A conservation law on a uniform grid, with its options, its state and its time.
+///
+/// The state is point values at the cell centres. A call that returns an error leaves the solver as it was
+/// after the last whole step.
+pub struct Solver {
+    pub(super) setup: Setup,
+    pub(super) settings: Settings,
+    pub(super) pool: WorkerPool,
+    /// Or why the options give none yet.
+    pub(super) boundaries: Result<Boundaries>,
+    /// Conserved variables, once they are set.
+    pub(super) state: GridArray<f64>,
+    pub(super) condition: Condition,
+    pub(super) progress: Progress,
+    /// Of the last step.
+    pub(super) marks: Marks,
+    pub(super) workspace: Workspace,
+    /// Made by the first call on a host's row.
+    pub(super) rows: Option<RowBuffers>,
+}
+
+impl Solver {
+    /// A solver with default options on a grid of `cells` between `lower` and `upper`, in 1 to 3 dimensions.
+    pub fn new(equation: Equation, cells: &[usize], lower: &[f64], upper: &[f64]) -> Result<Self> {
+        check_room(0)?;
+        Self::with_setup(Setup::new(equation, Geometry::new(cells, lower, upper)?))
+    }
+
+    pub(super) fn with_setup(setup: Setup) -> Result<Self> {
+        let settings = setup.settings()?;
+        let (state, marks, workspace) = Workspace::allocate(&setup.geometry, &settings)?;
+        let pool = settings.pool()?;
+        let boundaries = setup.boundaries(&settings, &pool)?;
+        let (condition, progress) = (Condition::Unset, Progress::default());
+        Ok(Self {
+            setup,
+            settings,
+            pool,
+            boundaries,
+            state,
+            condition,
+            progress,
+            marks,
+            workspace,
+            rows: None,
+        })
+    }
+
+    /// The equation that it solves.
+    pub fn equation(&self) -> Equation {
+        self.setup.equation
+    }
+
+    /// The components of a state.
+    pub fn components(&self) -> usize {
+        self.settings.model.layout.components()
+    }
+
+    /// The cells along each axis.
+    pub fn cells(&self) -> &[usize] {
+        &self.setup.geometry.cells[..self.setup.geometry.ndim]
+    }
+
+    /// The coordinates of the cell centres along `axis`.
+    pub fn centres(&self, axis: usize) -> Result<impl ExactSizeIterator<Item = f64> + use<>> {
+        let geometry = self.setup.geometry;
+        if axis >= geometry.ndim {
+            refuse!(Argument, "a grid of {} dimensions has no axis {axis}; axes count from 0", geometry.ndim);
+        }
+        Ok((0..geometry.cells[axis]).map(move |i| geometry.centre(axis, i as isize)))
+    }
+
+    /// The time of the state.
+    pub fn time(&self) -> f64 {
+        self.progress.time
+    }
+
+    /// The steps taken.
+    pub fn steps(&self) -> usize {
+        self.progress.steps
+    }
+
+    /// Takes a new setup whole, or not at all.
+    pub(super) fn configure(&mut self, setup: Setup, new_workers: bool) -> Result<()> {
+        check_room(0)?;
+        let settings = setup.settings()?;
+        let shape =
+            |settings: &Settings| (settings.model.layout.components(), settings.model.layout.vector_len);
+        let reshaped = shape(&settings) != shape(&self.settings);
+        if reshaped && self.condition != Condition::Unset {
+            refuse!(Option, "the components of the state cannot change once it is set: choose them first");
+        }
+        let storage = (!self.workspace.fits(&settings))
+            .then(|| Workspace::allocate(&setup.geometry, &settings))
+            .transpose()?;
+        let pool = new_workers.then(|| settings.pool()).transpose()?;
+        self.boundaries = setup.boundaries(&settings, pool.as_ref().unwrap_or(&self.pool))?;
+        if let Some((state, _, workspace)) = storage {
+            self.workspace = workspace;
+            if reshaped {
+                self.state = state;
+            }
+        }
+        if let Some(pool) = pool {
+            (self.pool, self.rows) = (pool, None);
+        }
+        (self.setup, self.settings) = (setup, settings);
+        Ok(())
+    }
+}

@@ -1,0 +1,109 @@
+//! The options of every solver. Those of an equation are in its folder.
+
+use crate::law::MAX_COMPONENTS;
+use crate::options::{Key, Kind, Scope, option, words};
+
+words!(Profile { Robust = "robust", Paper = "paper", Unlimited = "unlimited" });
+words!(Predictor { Series = "series", Approximate = "approximate" });
+words!(CascadeLength { Short = "short", Full = "full" });
+words!(FirstOrderFlux { Godunov = "godunov", Hll = "hll", Rusanov = "rusanov" });
+words!(HostFlux { Stage = "stage", Step = "step" });
+words!(Splitting { None = "none", Strang = "strang" });
+words!(BoundaryKind { Outflow = "outflow", Periodic = "periodic", Wall = "wall", Inflow = "inflow", Callback = "callback" });
+
+const THRESHOLD: Kind = Kind::Real("a number from 0 to inf", |x| x >= 0.0);
+const STATE: Kind = Kind::List("a finite number for each component", |x| {
+    x.len() <= MAX_COMPONENTS && x.iter().all(|x| x.is_finite())
+});
+
+/// Declares each key, and lists them all as `$list`.
+macro_rules! declare {
+    ($list:ident: $($key:ident: $type:ty = $declaration:tt $(in $scope:ident)?;)*) => {
+        $(pub const $key: Key<$type> = option! $declaration $(.in_scope(Scope::$scope))?;)*
+        pub const $list: &[crate::options::Declaration] = &[$($key.declaration),*];
+    };
+}
+
+declare! { SCHEME_OPTIONS:
+    PROFILE: Profile = ("profile", Profile::KIND, "robust",
+        "The limiter: the default one, the published one, or none. It gives other options their defaults.");
+    ORDER: usize = ("order", Kind::Int("2, 4, 6, 8 or 10", |n| matches!(n, 2 | 4 | 6 | 8 | 10)), "6",
+        "The order of CAT, the top rung.");
+    PREDICTOR: Predictor = ("predictor", Predictor::KIND, "series; approximate under `paper` and for `custom`",
+        "How CAT gets the time derivatives of the flux: by power series, or by the paper's finite differences.");
+    CASCADE: CascadeLength = ("cascade", CascadeLength::KIND, "short",
+        "Whether a failed cell skips the lower orders of CAT, or tries each.");
+    FIRST_ORDER: FirstOrderFlux = ("first_order", FirstOrderFlux::KIND,
+        "godunov, or hll if the equation has no Riemann solver; under `paper` hll, or rusanov for a scalar law",
+        "The flux of the last rung.");
+    HOST_FLUX: HostFlux = ("host_flux", HostFlux::KIND, "stage",
+        "What the fluxes given to `catmood_limit` are: those of one Runge-Kutta stage, or means over a whole step.");
+    SPLITTING: Splitting = ("splitting", Splitting::KIND, "none; strang in 3D",
+        "Whether a step takes all directions at once, or one after another. It has no effect in 1D.");
+
+    // The time step
+    CFL: f64 = ("cfl", Kind::Real("a number above 0, up to 1", |x| x > 0.0 && x <= 1.0),
+        "0.9; unsplit 2D: 0.5, or 0.3 at order 2", "The largest Courant number along any one axis.") in Step;
+    DT: f64 = ("dt", Kind::NOT_NEGATIVE, "0",
+        "A fixed time step; 0 takes it from `cfl`. A step that it would make unstable is refused.") in Step;
+    DT_MIN: f64 = ("dt_min", Kind::NOT_NEGATIVE, "0", "A stable time step below this is an error.") in Step;
+    MAX_RETRIES: usize = ("max_retries", Kind::Int("0 to 60", |n| (0..=60).contains(&n)), "12",
+        "How often a step is redone with half the time step, when first order leaves a cell inadmissible.");
+
+    // The detectors
+    TOL1: f64 = ("tol1", THRESHOLD, "1e-5; 1e-4 under `paper`",
+        "The NAD's floor: absolute under `paper`, else relative to the size of each quantity.");
+    TOL2: f64 = ("tol2", THRESHOLD, "0.001", "The NAD's tolerance, relative to the local range.");
+    SMOOTHNESS: f64 = ("smoothness", THRESHOLD, "0.8; 0 under `paper`",
+        "A cell is smooth if the fourth differences round it are at most this times the second. 0 makes none smooth.");
+    ROUGHNESS: f64 = ("roughness", THRESHOLD, "1e-3; inf under `paper`",
+        "A cell that is not smooth is rough if a second difference exceeds this part of the quantity's size.");
+    OVERSHOOT: f64 = ("overshoot", THRESHOLD, "0.5 for a built-in system under `robust`; else inf",
+        "Even a smooth cell fails the NAD if it leaves the local range by this part of the quantity's size.");
+
+    // The middle rung
+    COMPRESSION: f64 = ("compression", Kind::Real("a finite number from 1", |x| x >= 1.0 && x.is_finite()),
+        "8; with no Riemann solver 1.5, or 1 with one component",
+        "The most that a contact's slope may be of either difference. With no Riemann solver it holds for every slope, up to 2.");
+    STEEPENING: f64 = ("steepening", Kind::NOT_NEGATIVE, "0.4",
+        "A contact is steepened if its outer differences are below this part of its inner ones. 0 turns that off.");
+    CONTACT_JUMP: f64 = ("contact_jump", THRESHOLD, "0.05",
+        "Only a contact that changes the density by more than this part is steepened.");
+    SHOCK_JUMP: f64 = ("shock_jump", THRESHOLD, "0.5",
+        "A shock is strong, and is damped, if the velocity drops by more than this many sound speeds.");
+}
+
+/// One key for each side, in the order x_lower, x_upper, y_lower and so on.
+macro_rules! by_side {
+    ($prefix:literal, $kind:expr, $default:expr, $about:expr) => {
+        by_side!($prefix, $kind, $default, $about, "x_lower" "x_upper" "y_lower" "y_upper" "z_lower" "z_upper")
+    };
+    ($prefix:literal, $kind:expr, $default:expr, $about:expr, $($side:literal)*) => {
+        [$(option!(concat!($prefix, $side), $kind, $default, $about).in_scope(Scope::Step)),*]
+    };
+}
+
+pub const BOUNDARY: Key<BoundaryKind> = option!(
+    "boundary",
+    BoundaryKind::KIND,
+    "outflow",
+    "The condition on every side that has none of its own."
+)
+.in_scope(Scope::Step);
+pub const BOUNDARIES: [Key<BoundaryKind>; 6] = by_side!(
+    "boundary_",
+    BoundaryKind::KIND,
+    "`boundary`; inflow if the side has an inflow state",
+    "The condition on one side."
+);
+pub const INFLOWS: [Key<Vec<f64>>; 6] =
+    by_side!("inflow_", STATE, "none", "The state that flows in on one side, in primitive variables.");
+
+declare! { MACHINE_OPTIONS:
+    SIMD: String = ("simd", Kind::Word(&["auto", "scalar", "avx2", "avx512", "neon"]), "auto",
+        "The instruction set. It reads back as the one in use.") in Machine;
+    THREADS: usize = ("threads", Kind::Int("1 to 1024", |n| (1..=1024).contains(&n)), "1",
+        "The threads that share a step. The result has the same bits at any count.") in Machine;
+    THREAD_SAFE: bool = ("thread_safe", Kind::Switch, "0",
+        "Declares that the equation's and the source's callbacks may run on several threads at once.") in Machine;
+}

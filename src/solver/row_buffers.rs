@@ -1,0 +1,40 @@
+//! What the calls on a host's rows keep from one to the next.
+
+use super::settings::Settings;
+use crate::error::Result;
+use crate::grid::{Boundaries, Boundary, Geometry, GridArray, Links};
+use crate::mood::{Cascade, WorkerPool};
+use crate::schemes::Candidate;
+use crate::simd::check_room;
+
+pub struct RowBuffers {
+    pub pool: WorkerPool,
+    /// The ends of a row: plain, or joined to each other.
+    pub ends: [Boundaries; 2],
+    pub old: GridArray<f64>,
+    pub candidate: GridArray<f64>,
+    pub cascade: Cascade,
+    /// The longest row that there is room for.
+    pub capacity: usize,
+    /// What the last first pass started from.
+    pub top: Candidate,
+}
+
+impl RowBuffers {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        check_room(0)?;
+        let (geometry, layout) = (Geometry::new(&[1], &[0.0], &[1.0])?, &settings.model.layout);
+        let ends = |end: Boundary| {
+            Boundaries::new(geometry, layout, [0; 3].map(|_| [end.clone(), end.clone()]), Links::default())
+        };
+        Ok(Self {
+            pool: settings.row_pool()?,
+            ends: [ends(Boundary::Outflow)?, ends(Boundary::Periodic)?],
+            old: GridArray::default(),
+            candidate: GridArray::default(),
+            cascade: Cascade::default(),
+            capacity: 0,
+            top: Candidate::Cat,
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! Everything that the user has said about a solver.
+
+use super::settings::Settings;
+use crate::equations::{Description, Equation, Problem};
+use crate::error::{ErrorKind, Result, refuse};
+use crate::grid::{AXIS_NAMES, Boundaries, Boundary, BoundaryFn, Geometry, Links, Side};
+use crate::law::{Callbacks, Physics, SourceFn};
+use crate::mood::WorkerPool;
+use crate::options::Values;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// What the monitor is told after a step.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Moment {
+    /// The time reached.
+    pub time: f64,
+    /// The length of the step.
+    pub dt: f64,
+    /// The steps taken so far.
+    pub steps: usize,
+}
+
+type MonitorFn = dyn Fn(Moment) -> ControlFlow<()> + Send + Sync;
+
+#[derive(Clone)]
+pub struct Setup {
+    pub equation: Equation,
+    pub description: &'static Description,
+    pub chosen: Values,
+    /// The least and the greatest value of the state as it was last set, for a scalar law.
+    pub extremes: [f64; 2],
+    pub custom: Callbacks,
+    pub source: Option<Arc<SourceFn>>,
+    pub boundary: Option<Arc<BoundaryFn>>,
+    pub monitor: Option<Arc<MonitorFn>>,
+    pub geometry: Geometry,
+    pub links: Links,
+}
+
+impl Setup {
+    pub fn new(equation: Equation, geometry: Geometry) -> Self {
+        Self {
+            equation,
+            description: equation.description(),
+            chosen: Values::default(),
+            extremes: [f64::NEG_INFINITY, f64::INFINITY],
+            custom: Callbacks::default(),
+            source: None,
+            boundary: None,
+            monitor: None,
+            geometry,
+            links: Links::default(),
+        }
+    }
+
+    pub fn settings(&self) -> Result<Settings> {
+        let problem = Problem { ndim: self.geometry.ndim, callbacks: &self.custom };
+        let resolve = |extremes| {
+            Settings::new(self.description, &problem, &self.chosen, self.source.is_some(), extremes)
+        };
+        let mut settings = resolve(self.extremes)?;
+        if self.links.0.is_some() {
+            // The blocks have not yet agreed on their extremes.
+            settings.fingerprint = resolve([0.0; 2])?.in_force.fingerprint(self.description.name);
+        }
+        Ok(settings)
+    }
+
+    /// The outer error refuses the setup now. The inner one waits for a step, as a later choice may mend it.
+    pub fn boundaries(&self, settings: &Settings, pool: &WorkerPool) -> Result<Result<Boundaries>> {
+        let sides = pool.with_worker(|worker| self.sides(settings, &*worker.physics));
+        match sides.and_then(|sides| {
+            Boundaries::new(self.geometry, &settings.model.layout, sides, self.links.clone())
+        }) {
+            Err(error) if error.kind() == ErrorKind::Memory => Err(error),
+            boundaries => Ok(boundaries),
+        }
+    }
+
+    fn sides(&self, settings: &Settings, physics: &dyn Physics) -> Result<[[Boundary; 2]; 3]> {
+        let mut sides = <[[Boundary; 2]; 3]>::default();
+        for (axis, pair) in sides.iter_mut().enumerate().take(self.geometry.ndim) {
+            let (name, cells, ghosts) = (AXIS_NAMES[axis], self.geometry.cells[axis], settings.ghosts);
+            if cells < ghosts && cells < self.geometry.global_cells[axis] {
+                refuse!(
+                    Option,
+                    "this block has {cells} cells along {name}, and its neighbours need {ghosts}: use fewer blocks"
+                );
+            }
+            for (boundary, upper) in pair.iter_mut().zip([false, true]) {
+                *boundary = settings.sides.boundary(
+                    Side { axis, upper },
+                    &settings.model,
+                    self.boundary.as_ref(),
+                    physics,
+                )?;
+            }
+        }
+        Ok(sides)
+    }
+}
