@@ -19,7 +19,7 @@ VALGRIND = valgrind --quiet --error-exitcode=1 --leak-check=full --suppressions=
 vpath %.f90 examples/fortran tests/fortran
 vpath %.f examples/legacy tests/fortran
 
-$(F)/catmood.o: bindings/fortran/catmood.f90
+$(F)/catmood.o: bindings/fortran/catmood.f90 $(wildcard bindings/fortran/parts/*.inc)
 	@mkdir -p $(@D)
 	$(STRICT_FORTRAN) -J$(F) -c $< -o $@
 

@@ -14,7 +14,7 @@ SHARED_FOLDER = $(if $(IMPORT_LIBRARY),bin,lib)
 CMAKE_FOLDER = lib/cmake/catmood
 DIST = catmood-$(VERSION)-$(shell uname -sm | tr 'A-Z ' 'a-z-')
 FILL = sed $(foreach name,VERSION SYSTEM_LIBRARIES SHARED_FOLDER SHARED_FILE IMPORT_LIBRARY,-e 's|@$(name)@|$($(name))|')
-OUTSIDE = MAKE='$(MAKE)' CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR)) tests/outside/check.sh
+OUTSIDE = MAKE='$(MAKE)' FC='$(FC)' CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR)) tests/outside/check.sh
 
 .PHONY: install uninstall dist test-install test-fetch test-crate
 
@@ -24,7 +24,8 @@ install: lib
 	for link in $(SHARED_LINKS); do ln -sf $(SHARED_FILE) "$(ROOT)/lib/$$link"; done
 	install -m 644 $(STATIC) $(addprefix $(BUILD)/lib/,$(IMPORT_LIBRARY)) "$(ROOT)/lib"
 	install -m 644 include/*.h "$(ROOT)/include"
-	install -m 644 bindings/fortran/*.f90 "$(ROOT)/share/catmood"
+	install -m 644 bindings/fortran/catmood_mpi.f90 "$(ROOT)/share/catmood"
+	umask 022; packaging/expand-includes.sh bindings/fortran/catmood.f90 >"$(ROOT)/share/catmood/catmood.f90"
 	install -m 644 packaging/catmoodTargets.cmake "$(ROOT)/$(CMAKE_FOLDER)"
 	umask 022; $(FILL) packaging/catmood.pc.in >"$(ROOT)/lib/pkgconfig/catmood.pc"
 	umask 022; for file in catmoodConfig catmoodConfigVersion; do \

@@ -29,6 +29,10 @@ install)
 
     mkdir "$work/moved"
     tar -C "$work/moved" --strip-components=1 -xzf "$2"
+    # Users may copy the module's one file into their own project.
+    mkdir "$work/alone"
+    cp "$work/moved/share/catmood/catmood.f90" "$work/alone"
+    (cd "$work/alone" && ${FC:-gfortran} -std=f2008 -Wall -Wextra -pedantic -Werror -c catmood.f90)
     with_cmake -DCMAKE_PREFIX_PATH="$work/moved"
     cd "$work/project"
     "$root/tests/tools/code-blocks.sh" "$root/docs/install.md" sh 2 >commands.sh

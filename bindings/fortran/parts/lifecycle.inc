@@ -1,0 +1,63 @@
+  ! ---- Creating and destroying a solver
+
+  !> Arrays are indexed (component, x, y, z), or (x, y, z, component) if components_last is true.
+  !> On success, a solver that this variable held before is destroyed.
+  integer function create(self, equation, cells, lower, upper, components_last) result(status)
+    class(catmood_solver), intent(inout) :: self
+    character(*), intent(in) :: equation
+    integer, intent(in) :: cells(:)
+    real(dp), intent(in) :: lower(:), upper(:)
+    logical, intent(in), optional :: components_last
+    type(catmood_solver) :: new
+
+    status = check_shape('lower', shape(lower, i8), shape(cells, i8))
+    if (status == CATMOOD_OK) status = check_shape('upper', shape(upper, i8), shape(cells, i8))
+    if (status /= CATMOOD_OK) return
+    status = c_create(equation // c_null_char, size(cells, kind=c_int), int(cells, i8), lower, upper, new%c)
+    if (status /= CATMOOD_OK) return
+    allocate (new%host, stat=status)
+    if (status /= 0) then
+      call c_destroy(new%c)
+      status = catmood_fail(CATMOOD_ERROR_MEMORY, 'out of memory for a solver')
+      return
+    end if
+    new%host%ndim = size(cells)
+    new%host%cells(:size(cells)) = cells
+    if (present(components_last)) new%host%components_last = components_last
+    call destroy(self)
+    self%c = new%c
+    self%host => new%host
+    status = cache_components(self)
+  end function
+
+  !> It does nothing to a solver that was never created, or is destroyed already.
+  subroutine destroy(self)
+    class(catmood_solver), intent(inout) :: self
+    logical :: running
+    if (.not. associated(self%host)) return
+    ! From one of the solver's own callbacks, the running call still needs the host data, so it is left allocated.
+    running = cache_components(self) == CATMOOD_ERROR_BUSY
+    call c_destroy(self%c)
+    if (.not. running) deallocate (self%host)
+    self%c = c_null_ptr
+    self%host => null()
+  end subroutine
+
+  !> The catmood_solver * of the C API, for C code. That code must not destroy it, or change its components.
+  type(c_ptr) function handle(self)
+    class(catmood_solver), intent(in) :: self
+    handle = self%c
+  end function
+
+  integer function check_created(self) result(status)
+    class(catmood_solver), intent(in) :: self
+    status = CATMOOD_OK
+    if (associated(self%host)) return
+    status = catmood_fail(CATMOOD_ERROR_ARGUMENT, 'the solver was never created, or has been destroyed')
+  end function
+
+  ! A callback may not ask its solver for them, so a copy is kept.
+  integer function cache_components(self) result(status)
+    class(catmood_solver), intent(in) :: self
+    status = c_get_int(self%c, 'components' // c_null_char, self%host%components)
+  end function
