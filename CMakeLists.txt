@@ -41,3 +41,7 @@ catmood_add_targets(SHARED "${shared}" IMPORT "${import}" STATIC "${static}"
   INCLUDE "${PROJECT_SOURCE_DIR}/include" FORTRAN "${PROJECT_SOURCE_DIR}/bindings/fortran")
 add_dependencies(catmood::catmood catmood_cargo)
 add_dependencies(catmood::static catmood_cargo)
+
+# Ninja does not see what a Fortran file includes.
+file(GLOB parts CONFIGURE_DEPENDS bindings/fortran/parts/*.inc)
+set_source_files_properties(bindings/fortran/catmood.f90 PROPERTIES OBJECT_DEPENDS "${parts}")
