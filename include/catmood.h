@@ -256,7 +256,7 @@ int catmood_fail(int status, const char *message);
 /**
  * Makes a solver with default options. The caller owns it, and frees it with catmood_destroy.
  *
- * equation: "advection", "burgers", "euler", "shallow_water" or "custom".
+ * equation: a name from docs/physics.md, such as "euler", or "custom".
  * cells, lower, upper: for each of the ndim axes (1 to 3), its cells and its two bounds.
  */
 int catmood_create(const char *equation,

@@ -29,8 +29,7 @@ struct Isothermal {
 }
 
 impl<const M: usize> Law<M> for Isothermal {
-    const VARIABLES: &[Variable] =
-        &[Variable::scalar("density").positive(), Variable::vector("velocity").unwatched_by_paper()];
+    const VARIABLES: &[Variable] = &[Variable::scalar("density").positive(), Variable::vector("velocity")];
 
     /// With v the velocity along the axis: (ρv, ρv·**v** + c²ρ·**n**).
     #[inline(always)]
