@@ -19,7 +19,6 @@ $(abspath $(BENCH))/venv/bin/python:
 $(BUILD)/c/costs: CFLAGS += -O3 -march=native -fno-math-errno
 
 bench: $(SHARED) $(BUILD)/c/costs | $(BENCH_PYTHON)
-	$(CARGO) bench --quiet --target-dir $(CARGO_TARGET_DIR) --bench kernel
 	$(BUILD)/c/costs
 	$(RUN_BENCH) $(CURDIR)/benches/speed.py $(CURDIR)/docs/pictures/speed.png
 

@@ -14,7 +14,8 @@ test-rust:
 	$(CARGO) test --release --target-dir $(CARGO_TARGET_DIR)
 
 stress:
-	STRESS_FACTOR=250 $(CARGO) test --release --target-dir $(CARGO_TARGET_DIR) --test rust stress
+	STRESS_FACTOR=1000 $(CARGO) test --release --target-dir $(CARGO_TARGET_DIR) --test rust riemann::
+	STRESS_FACTOR=250 $(CARGO) test --release --target-dir $(CARGO_TARGET_DIR) --test rust stress::
 
 $(BUILD)/rust/%.csv: examples/rust/paper.rs $(SHARED)
 	@mkdir -p $(@D)

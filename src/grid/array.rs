@@ -1,124 +1,139 @@
-//! Values on the cells of a block and on the ghost cells round it.
+//! Values on a box of cells.
 
+use super::{Cell, Region, Run};
 use crate::error::Result;
+use crate::law::{Points, PointsMut};
 use crate::simd::{WIDEST, zeroed};
 use ndarray::{ArrayView4, ArrayViewMut4, ShapeBuilder};
-use std::ops::Range;
 
-/// Each component is contiguous, with x fastest.
+/// x is fastest, then the row of the state, then y and z. Each run along x has room for a vector past its end.
 #[derive(Default)]
 pub struct GridArray<T> {
     pub data: Vec<T>,
-    pub components: usize,
-    pub cells: [usize; 3],
-    /// Ghost cells on each side of each axis.
-    pub ghosts: [usize; 3],
-    /// Steps in `data` for x, y, z and the component.
+    pub rows: usize,
+    pub region: Region,
+    /// Steps in `data` for x, y, z and the row.
     pub strides: [usize; 4],
+    /// The layers held along each axis. Where the region has more, they take turns in a ring.
+    layers: [usize; 3],
+    /// Where the first cell is, such that the vectors from x = 0 on are aligned.
+    start: usize,
 }
 
 impl<T: bytemuck::Zeroable + Copy> GridArray<T> {
-    pub fn new(components: usize, cells: [usize; 3], ghosts: [usize; 3]) -> Result<Self> {
-        let mut field = Self { data: Vec::new(), components, cells, ghosts, strides: [0; 4] };
-        field.reshape(components, cells, ghosts)?;
-        Ok(field)
+    pub fn new(rows: usize, region: Region) -> Result<Self> {
+        Self::ring(rows, region, region.size())
     }
 
-    /// The length of `data` for a shape, with room for a vector that overshoots the end.
-    pub fn len_for(components: usize, cells: [usize; 3], ghosts: [usize; 3]) -> usize {
-        let extents = (0..3).map(|axis| cells[axis].saturating_add(2 * ghosts[axis]));
-        extents.fold(components, usize::saturating_mul).saturating_add(WIDEST)
+    /// One that holds only so many `layers` along each axis at once.
+    pub fn ring(rows: usize, region: Region, layers: [usize; 3]) -> Result<Self> {
+        let mut array = Self {
+            data: zeroed(Self::len_for(rows, layers))?,
+            rows,
+            region,
+            strides: [0; 4],
+            layers,
+            start: 0,
+        };
+        array.lay_out();
+        Ok(array)
+    }
+
+    /// The length of `data` for a shape.
+    pub fn len_for(rows: usize, [x, y, z]: [usize; 3]) -> usize {
+        [rows, y, z].into_iter().fold(Self::pitch(x), usize::saturating_mul).saturating_add(4 * WIDEST)
+    }
+
+    /// Rows a multiple of 512 bytes apart would crowd into few sets of the cache.
+    fn pitch(cells: usize) -> usize {
+        let vectors = (cells + WIDEST - 1).div_ceil(WIDEST);
+        WIDEST * (vectors + usize::from(vectors.is_multiple_of(8)))
+    }
+
+    fn lay_out(&mut self) {
+        let pitch = Self::pitch(self.layers[0]);
+        self.strides = [1, pitch * self.rows, pitch * self.rows * self.layers[1], pitch];
+        self.move_to(self.region);
     }
 
     /// Takes a new shape, with arbitrary values. It allocates only to grow.
-    pub fn reshape(&mut self, components: usize, cells: [usize; 3], ghosts: [usize; 3]) -> Result<()> {
-        let len = Self::len_for(components, cells, ghosts);
-        if self.data.len() < len {
-            self.data = zeroed(len)?;
+    pub fn reshape(&mut self, rows: usize, region: Region) -> Result<()> {
+        if self.data.len() < Self::len_for(rows, region.size()) {
+            *self = Self::new(rows, region)?;
         }
-        (self.components, self.cells, self.ghosts, self.strides[0]) = (components, cells, ghosts, 1);
-        for axis in 0..3 {
-            self.strides[axis + 1] = self.strides[axis] * (cells[axis] + 2 * ghosts[axis]);
-        }
+        (self.rows, self.region, self.layers) = (rows, region, region.size());
+        self.lay_out();
         Ok(())
     }
 
-    /// The part of `data` that the present shape uses.
-    pub fn used(&mut self) -> &mut [T] {
-        &mut self.data[..self.components * self.strides[3]]
+    /// Stands for another region, no larger than the one that it was made for.
+    pub fn move_to(&mut self, region: Region) {
+        let aligned = self.data.as_ptr().align_offset(WIDEST * size_of::<T>()) % WIDEST;
+        (self.region, self.start) = (region, aligned + region.lower[0].rem_euclid(WIDEST as isize) as usize);
     }
 
-    /// Where component 0 of a cell is in `data`. Ghost cells have indices outside the block.
-    #[inline]
-    pub fn index(&self, cell: [isize; 3]) -> usize {
-        (0..3).map(|axis| self.ghosts[axis].wrapping_add_signed(cell[axis]) * self.strides[axis]).sum()
+    /// Where row 0 of a cell is in `data`.
+    #[inline(always)]
+    pub fn index(&self, cell: Cell) -> usize {
+        let layer = |axis: usize| match (cell[axis] - self.region.lower[axis]) as usize {
+            layer if layer < self.layers[axis] => layer,
+            layer => layer % self.layers[axis],
+        };
+        let x = usize::try_from(cell[0] - self.region.lower[0]).expect("the cell is held");
+        self.start + x + layer(1) * self.strides[1] + layer(2) * self.strides[2]
     }
 
-    /// The first cell of every line along `axis`, reaching `margin` ghost cells out along the other axes.
-    pub fn lines(&self, axis: usize, margin: [usize; 3]) -> impl Iterator<Item = [isize; 3]> + use<T> {
-        let [inner, outer] = [[1, 2], [0, 2], [0, 1]][axis];
-        let [width, height] = [inner, outer].map(|other| self.cells[other] + 2 * margin[other]);
-        (0..width * height).map(move |n| {
-            let mut cell = [0; 3];
-            cell[inner] = (n % width) as isize - margin[inner] as isize;
-            cell[outer] = (n / width) as isize - margin[outer] as isize;
-            cell
-        })
+    /// The step in `data` along `axis`; and, in a ring, the index from which it leads back, and by how much.
+    pub fn ring_steps(&self, axis: usize) -> [usize; 3] {
+        let whole = self.layers[2] * self.strides[2];
+        [self.strides[axis], self.start + whole, whole]
     }
 
-    /// Visits every value in some `layers` across `axis`, out to `margin` along the other axes.
-    pub fn visit_layers(
-        &mut self,
-        axis: usize,
-        layers: Range<isize>,
-        margin: [usize; 3],
-        mut visit: impl FnMut(&mut T),
-    ) {
-        for mut cell in self.lines(axis, margin) {
-            for layer in layers.clone() {
-                cell[axis] = layer;
-                let index = self.index(cell);
-                (0..self.components).for_each(|c| visit(&mut self.data[index + c * self.strides[3]]));
-            }
-        }
+    /// One row of some cells.
+    #[inline(always)]
+    pub fn row(&self, row: usize, run: Run) -> &[T] {
+        &self.data[self.index(run.first) + row * self.strides[3]..][..run.len]
     }
 
-    /// Makes one layer of ghost cells periodic along `axis`, in an array of one component.
-    pub fn wrap(&mut self, axis: usize) {
-        let (stride, cells) = (self.strides[axis], self.cells[axis]);
-        for line in self.lines(axis, [0; 3]) {
-            let first = self.index(line);
-            self.data[first - stride] = self.data[first + (cells - 1) * stride];
-            self.data[first + cells * stride] = self.data[first];
-        }
+    #[inline(always)]
+    pub fn row_mut(&mut self, row: usize, run: Run) -> &mut [T] {
+        let index = self.index(run.first) + row * self.strides[3];
+        &mut self.data[index..][..run.len]
     }
 
-    /// The cells without their ghosts, indexed by component, `axes[2]`, `axes[1]` and `axes[0]`.
-    pub fn view(&self, axes: [usize; 3]) -> ArrayView4<'_, T> {
-        let (shape, first) = (self.shape(axes), self.index([0; 3]));
-        ArrayView4::from_shape(shape, &self.data[first..]).expect("a field holds its cells")
+    /// The first `rows` rows of a region, indexed by row, z, y and x.
+    pub fn view(&self, rows: usize, region: Region) -> ArrayView4<'_, T> {
+        let first = self.index(region.lower);
+        ArrayView4::from_shape(self.shape(rows, region), &self.data[first..]).expect("the region is held")
     }
 
     /// As [`Self::view`].
-    pub fn view_mut(&mut self, axes: [usize; 3]) -> ArrayViewMut4<'_, T> {
-        let (shape, first) = (self.shape(axes), self.index([0; 3]));
-        ArrayViewMut4::from_shape(shape, &mut self.data[first..]).expect("a field holds its cells")
+    pub fn view_mut(&mut self, rows: usize, region: Region) -> ArrayViewMut4<'_, T> {
+        let (shape, first) = (self.shape(rows, region), self.index(region.lower));
+        ArrayViewMut4::from_shape(shape, &mut self.data[first..]).expect("the region is held")
     }
 
-    fn shape(&self, [x, y, z]: [usize; 3]) -> ndarray::StrideShape<ndarray::Ix4> {
-        let (cells, strides) = (self.cells, self.strides);
-        (self.components, cells[z], cells[y], cells[x])
-            .strides((strides[3], strides[z], strides[y], strides[x]))
+    fn shape(&self, rows: usize, region: Region) -> ndarray::StrideShape<ndarray::Ix4> {
+        let ([x, y, z], strides) = (region.size(), self.strides);
+        (rows, z, y, x).strides((strides[3], strides[2], strides[1], 1))
     }
 
-    /// The components of the cell at `index`.
-    pub fn state(&self, index: usize) -> impl Iterator<Item = T> {
-        (0..self.components).map(move |c| self.data[index + c * self.strides[3]])
+    /// Becomes a copy of an array of its own shape.
+    pub fn copy_from(&mut self, other: &Self) {
+        let len = self.layers[2] * self.strides[2];
+        self.data[self.start..][..len].copy_from_slice(&other.data[other.start..][..len]);
+    }
+}
+
+impl GridArray<f64> {
+    #[inline(always)]
+    pub fn points(&self, run: Run) -> Points<'_> {
+        Points::new(&self.data[self.index(run.first)..], self.strides[3], run.len)
     }
 
-    pub fn set_state(&mut self, index: usize, state: impl IntoIterator<Item = T>) {
-        for (c, value) in state.into_iter().enumerate() {
-            self.data[index + c * self.strides[3]] = value;
-        }
+    #[inline(always)]
+    pub fn points_mut(&mut self, run: Run) -> PointsMut<'_> {
+        let index = self.index(run.first);
+        PointsMut::new(&mut self.data[index..], self.strides[3], run.len)
     }
 }

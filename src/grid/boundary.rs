@@ -1,29 +1,12 @@
 //! Ghost cells: boundary conditions, and halos from neighbouring blocks.
 
-use super::{AXIS_NAMES, Geometry, GridArray, Links, MAX_GHOSTS};
+use super::ghosts::{BoundaryFn, Ghosts};
+use super::halo::Halos;
+use super::{Geometry, GridArray, Links, Region, Run, Runs, Side, shifted};
 use crate::error::{Result, refuse};
-use crate::law::{BATCH, Batch, Layout, Physics, Points, matrix};
-use crate::simd::zeroed;
-use ndarray::{ArrayView2, ArrayViewMut2};
+use crate::law::{Layout, Physics, Points};
+use std::ops::Range;
 use std::sync::Arc;
-
-/// One side of the domain.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Side {
-    /// 0, 1 or 2 for x, y or z.
-    pub axis: usize,
-    /// Whether it is the end with the larger coordinate.
-    pub upper: bool,
-}
-
-impl std::fmt::Display for Side {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "{}_{}", AXIS_NAMES[self.axis], if self.upper { "upper" } else { "lower" })
-    }
-}
-
-/// `(side, time, positions, u)`: `u` comes holding the mirror-image cells, and leaves holding the ghosts.
-pub type BoundaryFn = dyn Fn(Side, f64, ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()> + Send + Sync;
 
 #[derive(Clone, Default)]
 pub enum Boundary {
@@ -40,26 +23,33 @@ pub enum Boundary {
     Seam,
 }
 
+/// `(state, wall, section, layers, physics)` adjusts those ghost cells once they are mirrored.
+pub type WallFn<'a> =
+    dyn FnMut(&mut GridArray<f64>, Side, Region, Range<isize>, &mut dyn Physics) -> Result<()> + 'a;
+
 pub struct Boundaries {
     geometry: Geometry,
-    /// The rows after these are fields, whose ghosts repeat the edge where the state is given.
-    components: usize,
-    sides: [[Boundary; 2]; 3],
+    layout: Layout,
+    pub sides: [[Boundary; 2]; 3],
     pub links: Links,
-    /// Halos on their way out and in.
-    halos: [Vec<f64>; 2],
-    positions: Batch,
-    ghosts: Batch,
-    verdicts: Batch,
+    /// The layers that one trade can bring along each axis: the cells of the thinnest block.
+    pub hops: [usize; 3],
+    /// The layers in which a callback must give admissible states.
+    strict_layers: usize,
+    halos: Halos,
+    runs: Runs,
+    ghosts: Ghosts,
 }
 
 impl Boundaries {
-    /// `sides` are those of the whole grid; where another block lies, they give way to a seam.
+    /// `sides` are those of the whole grid; where another block lies, they give way to a seam. No more than `depth`
+    /// layers are ever filled.
     pub fn new(
         geometry: Geometry,
         layout: &Layout,
         mut sides: [[Boundary; 2]; 3],
         links: Links,
+        [strict_layers, depth]: [usize; 2],
     ) -> Result<Self> {
         let mut halo = 0;
         for axis in (0..3).filter(|&axis| geometry.cells[axis] < geometry.global_cells[axis]) {
@@ -71,21 +61,22 @@ impl Boundaries {
                     *side = Boundary::Seam;
                 }
             }
-            let section = (0..geometry.ndim)
-                .filter(|&other| other != axis)
-                .map(|other| geometry.cells[other] + 2 * MAX_GHOSTS);
-            halo = halo.max(2 * layout.rows() * MAX_GHOSTS * section.product::<usize>());
+            let section = geometry.region().grown(geometry.margin(depth)).with(axis, 0..depth as isize);
+            halo = halo.max(layout.rows() * section.count());
         }
-        let (positions, ghosts, verdicts) = (Batch::new(3)?, Batch::new(layout.rows())?, Batch::new(1)?);
+        let has_callback = sides.iter().flatten().any(|side| matches!(side, Boundary::Callback(_)));
+        let capacity = if has_callback { layout.batch() } else { 1 };
+
         Ok(Self {
             geometry,
-            components: layout.components(),
+            layout: *layout,
             sides,
             links,
-            halos: [zeroed(halo)?, zeroed(halo)?],
-            positions,
-            ghosts,
-            verdicts,
+            hops: [depth; 3],
+            strict_layers,
+            halos: Halos::new(halo)?,
+            runs: Runs::new(capacity)?,
+            ghosts: Ghosts::new(geometry, layout, capacity)?,
         })
     }
 
@@ -93,10 +84,12 @@ impl Boundaries {
     pub fn check_inflows(&mut self, physics: &mut dyn Physics) -> Result<()> {
         for (n, boundary) in self.sides.iter().flatten().enumerate() {
             let Boundary::Inflow(state) = boundary else { continue };
-            self.ghosts.assign(state.len(), Points::new(state, 1, 1));
-            if let Some((_, violation)) =
-                physics.first_inadmissible(self.ghosts.points(), state.len(), &mut self.verdicts)?
-            {
+            self.ghosts.states.resized(1).assign(state.len(), Points::new(state, 1, 1));
+            if let Some((_, violation)) = physics.first_inadmissible(
+                self.ghosts.states.points(),
+                state.len(),
+                &mut self.ghosts.verdicts,
+            )? {
                 refuse!(
                     State,
                     "{violation} in the inflow of side {}",
@@ -107,152 +100,168 @@ impl Boundaries {
         Ok(())
     }
 
-    fn is_periodic(&self, axis: usize) -> bool {
-        matches!(self.sides[axis][0], Boundary::Periodic)
-    }
-
-    /// Fills `depth[axis]` layers of ghost cells along `axis`, out to `depth` along the other axes.
+    /// Fills `depth` layers of ghost cells along each axis, corners included.
     pub fn fill(
         &mut self,
         state: &mut GridArray<f64>,
-        axis: usize,
         depth: [usize; 3],
         time: f64,
         physics: &mut dyn Physics,
+        adjust_wall: &mut WallFn,
     ) -> Result<()> {
-        self.exchange(state, axis, axis, depth, |value| value)?;
-        for upper in [false, true] {
-            if let Boundary::Callback(callback) = &self.sides[axis][usize::from(upper)] {
-                self.fill_by_callback(&*callback.clone(), state, Side { axis, upper }, depth, time, physics)?;
-            }
-        }
-        let (stride, cells) = (state.strides[axis], state.cells[axis]);
-        for line in state.lines(axis, depth) {
-            for c in 0..state.components {
-                let first = state.index(line) + c * state.strides[3];
-                let last = first + (cells - 1) * stride;
-                // Layer by layer, so that a grid thinner than the stencil reads the ghosts filled before.
-                for reach in (0..depth[axis]).map(|layer| layer * stride) {
-                    let (ghosts, edges) = ([first - reach - stride, last + reach + stride], [first, last]);
-                    let images = [first + reach, last - reach];
-                    for (side, boundary) in self.sides[axis].iter().enumerate() {
-                        state.data[ghosts[side]] = match boundary {
-                            Boundary::Outflow => state.data[edges[side]],
-                            Boundary::Periodic => state.data[images[1 - side]],
-                            Boundary::Wall(signs) => signs[c] * state.data[images[side]],
-                            Boundary::Inflow(_) | Boundary::Callback(_) if c >= self.components => {
-                                state.data[edges[side]]
-                            }
-                            Boundary::Inflow(inflow) => inflow[c],
-                            Boundary::Callback(_) | Boundary::Seam => continue,
-                        };
+        // After a failure the trades go on, so that no other block waits for ever.
+        let mut done = Ok(());
+        for axis in 0..self.geometry.ndim {
+            let section = self
+                .geometry
+                .region()
+                .grown([0, 1, 2].map(|other| if other < axis { depth[other] } else { 0 }));
+            // A block thinner than the halo passes on what the trade before has brought it.
+            for first in (0..depth[axis]).step_by(self.hops[axis]) {
+                let layers = first as isize..depth[axis].min(first + self.hops[axis]) as isize;
+                let sides = [false, true].map(|upper| Side { axis, upper });
+                let (ghosts, seams) =
+                    (sides.map(|side| side.layers(section, layers.clone())), self.seams(axis));
+                done = done.and(self.halos.trade(
+                    &self.links,
+                    seams,
+                    (state, 0..self.layout.rows()),
+                    ghosts,
+                    |value| value,
+                ));
+                for side in sides {
+                    done = done.and_then(|()| {
+                        self.fill_by_callback(state, side, section, layers.clone(), time, physics)
+                    });
+                }
+                self.fill_by_rule(state, axis, section, layers.clone());
+                for side in sides {
+                    if let Boundary::Wall(_) = self.sides[axis][usize::from(side.upper)] {
+                        done = done.and_then(|()| adjust_wall(state, side, section, layers.clone(), physics));
                     }
                 }
             }
         }
-        Ok(())
+        done
     }
 
-    /// Gives ghost cells the levels of the cells they stand for. `direction` of `levels` is `axis` of the grid.
-    pub fn share_levels(&mut self, levels: &mut GridArray<u8>, direction: usize, axis: usize) -> Result<()> {
-        if self.is_periodic(axis) {
-            levels.wrap(direction);
+    /// Gives the first ghost cells along `axis` the marks of the cells that they stand for.
+    pub fn share_marks(&mut self, marks: &mut GridArray<u8>, own: Region, axis: usize) -> Result<()> {
+        let (ghosts, cells) =
+            ([false, true].map(|upper| Side { axis, upper }.layers(own, 0..1)), own.upper[axis]);
+        if let Boundary::Periodic = self.sides[axis][0] {
+            for (ghosts, shift) in ghosts.into_iter().zip([cells, -cells]) {
+                for run in ghosts.runs() {
+                    let (from, to) = (marks.index(shifted(run.first, axis, shift)), marks.index(run.first));
+                    marks.data.copy_within(from..from + run.len, to);
+                }
+            }
         }
-        self.exchange(
-            levels,
-            direction,
-            axis,
-            std::array::from_fn(|d| usize::from(d == direction)),
-            |value| value as u8,
-        )
+        let seams = self.seams(axis);
+        self.halos.trade(&self.links, seams, (marks, 0..1), ghosts, |value| value as u8)
     }
 
-    /// Fills the ghost cells at the seams with the neighbours' cells.
-    fn exchange<T: bytemuck::Zeroable + Copy + Into<f64>>(
-        &mut self,
-        field: &mut GridArray<T>,
-        direction: usize,
-        axis: usize,
-        depth: [usize; 3],
-        decode: impl Fn(f64) -> T,
-    ) -> Result<()> {
+    fn seams(&self, axis: usize) -> (usize, [bool; 2], isize) {
         let seams = self.sides[axis].each_ref().map(|side| matches!(side, Boundary::Seam));
-        let Some(neighbours) = self.links.0.as_ref().filter(|_| seams != [false; 2]) else { return Ok(()) };
-        let (layers, cells) = (depth[direction] as isize, field.cells[direction] as isize);
-        let [send, receive] = &mut self.halos;
-        let mut count = 0;
-        for first in [0, cells - layers] {
-            field.visit_layers(direction, first..first + layers, depth, |&mut value| {
-                send[count] = value.into();
-                count += 1;
-            });
-        }
-        neighbours.exchange(axis, seams, &send[..count], &mut receive[..count])?;
-        for (side, first) in [-layers, cells].into_iter().enumerate().filter(|&(side, _)| seams[side]) {
-            let mut next = side * count / 2;
-            field.visit_layers(direction, first..first + layers, depth, |value| {
-                *value = decode(receive[next]);
-                next += 1;
-            });
-        }
-        Ok(())
+        (axis, seams, self.geometry.cells[axis] as isize)
     }
 
-    /// Has the user's callback fill the ghost cells of one side, a batch at a time.
+    /// Layer by layer, so that a grid thinner than the stencil reads the ghosts filled before.
+    fn fill_by_rule(&self, state: &mut GridArray<f64>, axis: usize, section: Region, layers: Range<isize>) {
+        let (stride, cells) = (state.strides[axis], self.geometry.cells[axis]);
+        for (run, row) in
+            section.with(axis, 0..1).runs().flat_map(|run| (0..state.rows).map(move |row| (run, row)))
+        {
+            let first = state.index(run.first) + row * state.strides[3];
+            let (edges, data) = ([first, first + (cells - 1) * stride], &mut state.data[..]);
+            for reach in layers.clone().map(|layer| layer as usize * stride) {
+                let ghosts = [edges[0] - reach - stride, edges[1] + reach + stride];
+                let images = [edges[0] + reach, edges[1] - reach];
+                for (side, boundary) in self.sides[axis].iter().enumerate() {
+                    let (from, sign) = match boundary {
+                        Boundary::Seam => continue,
+                        Boundary::Periodic => (images[1 - side], 1.0),
+                        Boundary::Wall(signs) => (images[side], signs[row]),
+                        Boundary::Callback(_) if row < self.layout.components() => continue,
+                        Boundary::Inflow(inflow) if row < self.layout.components() => {
+                            data[ghosts[side]..][..run.len].fill(inflow[row]);
+                            continue;
+                        }
+                        _ => (edges[side], 1.0),
+                    };
+                    if run.len == 1 {
+                        data[ghosts[side]] = sign * data[from];
+                    } else {
+                        data.copy_within(from..from + run.len, ghosts[side]);
+                        data[ghosts[side]..][..run.len].iter_mut().for_each(|value| *value *= sign);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Has the user's callback fill some layers of one side, if it is the callback's.
     fn fill_by_callback(
         &mut self,
-        callback: &BoundaryFn,
         state: &mut GridArray<f64>,
         side: Side,
-        depth: [usize; 3],
+        section: Region,
+        layers: Range<isize>,
         time: f64,
         physics: &mut dyn Physics,
     ) -> Result<()> {
-        let (axis, ndim, components) = (side.axis, self.geometry.ndim, self.components);
-        let last = state.cells[axis] as isize - 1;
-        let mut pairs = state.lines(axis, depth).flat_map(|line| {
-            (0..depth[axis] as isize).map(move |layer| {
-                let (mut ghost, mut image) = (line, line);
-                (ghost[axis], image[axis]) = match side.upper {
-                    false => (-1 - layer, layer.min(last)),
-                    true => (last + 1 + layer, (last - layer).max(0)),
-                };
-                (ghost, image)
-            })
-        });
-        let mut chunk = [([0; 3], [0; 3]); BATCH / 2];
-        loop {
-            let len = chunk.iter_mut().zip(&mut pairs).map(|(slot, pair)| *slot = pair).count();
-            if len == 0 {
-                return Ok(());
-            }
-            let positions = self.positions.storage().0;
-            self.ghosts.fill_packed(components, len, |mut u| {
-                for (i, &(ghost, image)) in chunk[..len].iter().enumerate() {
-                    (0..ndim)
-                        .for_each(|axis| positions[axis * len + i] = self.geometry.centre(axis, ghost[axis]));
-                    state
-                        .state(state.index(image))
-                        .take(components)
-                        .enumerate()
-                        .for_each(|(c, value)| u[[c, i]] = value);
+        let Boundary::Callback(callback) = &self.sides[side.axis][usize::from(side.upper)] else {
+            return Ok(());
+        };
+        let (components, strict) =
+            (self.layout.components(), side.layers(section, 0..self.strict_layers as isize).range(side.axis));
+        let all = layers.flat_map(|layer| side.layers(section, layer..layer + 1).runs());
+        self.runs.batches(all, |runs| {
+            self.ghosts.ask(&**callback, state, side, runs, time, physics)?;
+            let Ghosts { states, verdicts, room, .. } = &mut self.ghosts;
+            for (i, first) in runs.cells() {
+                let (ghost, given) = (Run { first, len: 1 }, states.points().part(0, i, 1));
+                if verdicts.row(0)[i] != 0.0 {
+                    state.points_mut(ghost).assign(components, given);
+                } else if strict.contains(&first[side.axis]) {
+                    let violation =
+                        physics.first_inadmissible(given, components, verdicts)?.unwrap_or_default().1;
+                    refuse!(Callback, "the boundary callback put {violation} in a ghost cell of side {side}");
+                } else {
+                    // So far out, a callback's extrapolation may fail, and hardly counts.
+                    room.resized(1)
+                        .assign(components, state.points(ghost.shifted(side.axis, -side.outwards())));
+                    state.points_mut(ghost).assign(components, room.points());
                 }
-                callback(side, time, matrix(positions, ndim, len), u)
+            }
+            Ok(())
+        })
+    }
+
+    /// The most cells that a wave crosses in unit time, in the first ghost cells that the callback gives at `time`.
+    pub fn crossing_rate(
+        &mut self,
+        state: &GridArray<f64>,
+        time: f64,
+        physics: &mut dyn Physics,
+    ) -> Result<f64> {
+        let (geometry, mut most) = (self.geometry, 0.0f64);
+        for (n, boundary) in self.sides[..geometry.ndim].iter().flatten().enumerate() {
+            let (Boundary::Callback(callback), side) = (boundary, Side { axis: n / 2, upper: n % 2 == 1 })
+            else {
+                continue;
+            };
+            self.runs.batches(side.layers(geometry.region(), 0..1).runs(), |runs| {
+                self.ghosts.ask(&**callback, state, side, runs, time, physics)?;
+                let Ghosts { states, verdicts, room, .. } = &mut self.ghosts;
+                let (mut later, now) = (states.points_mut(), runs.read(state, [0; 3], room));
+                later.keep_admissible(state.rows, verdicts.row(0), now);
+                for axis in 0..geometry.ndim {
+                    most = most.max(physics.top_speed(axis, now, later.points())? / geometry.spacing(axis));
+                }
+                Ok(())
             })?;
-            for row in components..state.components {
-                for (field, &(_, image)) in self.ghosts.row_mut(row).iter_mut().zip(&chunk) {
-                    *field = state.data[state.index(image) + row * state.strides[3]];
-                }
-            }
-            let ghosts = self.ghosts.points();
-            if let Some((_, violation)) =
-                physics.first_inadmissible(ghosts, components, &mut self.verdicts)?
-            {
-                refuse!(Callback, "the boundary callback put {violation} in a ghost cell of side {side}");
-            }
-            for (i, &(ghost, _)) in chunk[..len].iter().enumerate() {
-                state.set_state(state.index(ghost), (0..components).map(|c| ghosts.get(c, i)));
-            }
         }
+        Ok(most)
     }
 }

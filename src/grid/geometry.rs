@@ -1,5 +1,6 @@
 //! A uniform Cartesian grid, or one block of it.
 
+use super::{Cell, Region};
 use crate::error::{Plain, Result, refuse};
 
 pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
@@ -19,6 +20,8 @@ pub struct Geometry {
     pub offset: [usize; 3],
     pub lower: [f64; 3],
     pub upper: [f64; 3],
+    /// The axes that close on themselves.
+    pub periodic: [bool; 3],
 }
 
 impl Geometry {
@@ -32,7 +35,8 @@ impl Geometry {
         }
         let cells = extend(cells, 1);
         let (lower, upper) = (extend(lower, 0.0), extend(upper, 1.0));
-        Self { ndim, cells, global_cells: cells, offset: [0; 3], lower, upper }.checked()
+        Self { ndim, cells, global_cells: cells, offset: [0; 3], lower, upper, periodic: [false; 3] }
+            .checked()
     }
 
     /// The same cells as a block of a larger grid between the same bounds.
@@ -82,15 +86,29 @@ impl Geometry {
         (self.upper[axis] - self.lower[axis]) / self.global_cells[axis] as f64
     }
 
-    /// The centre of a cell of this block; ghost cells have an `index` outside it.
+    /// The cells of this block.
+    pub fn region(&self) -> Region {
+        Region::of(self.cells)
+    }
+
+    /// `layers` along each axis that the grid has.
+    pub fn margin(&self, layers: usize) -> [usize; 3] {
+        [0, 1, 2].map(|axis| if axis < self.ndim { layers } else { 0 })
+    }
+
+    /// The centre of a cell of this block. A ghost cell on a periodic axis has that of the cell it stands for.
     pub fn centre(&self, axis: usize, index: isize) -> f64 {
-        self.lower[axis] + (self.offset[axis] as f64 + index as f64 + 0.5) * self.spacing(axis)
+        let (mut index, cells) = (self.offset[axis] as isize + index, self.global_cells[axis] as isize);
+        if self.periodic[axis] && !(0..cells).contains(&index) {
+            index = index.rem_euclid(cells);
+        }
+        self.lower[axis] + (index as f64 + 0.5) * self.spacing(axis)
     }
 
     /// "cell 7" or "cell (3, 4)", counted from 0 in the whole grid.
-    pub fn name_cell(&self, cell: [usize; 3]) -> String {
+    pub fn name_cell(&self, cell: Cell) -> String {
         let indices: Vec<_> =
-            (0..self.ndim).map(|axis| (self.offset[axis] + cell[axis]).to_string()).collect();
+            (0..self.ndim).map(|axis| (self.offset[axis] as isize + cell[axis]).to_string()).collect();
         if self.ndim == 1 { format!("cell {}", indices[0]) } else { format!("cell ({})", indices.join(", ")) }
     }
 }

@@ -3,14 +3,18 @@
 mod array;
 mod boundary;
 mod geometry;
+mod ghosts;
+mod halo;
 mod links;
-mod window;
+mod region;
+mod runs;
+mod side;
 
 pub use array::GridArray;
-pub use boundary::{Boundaries, Boundary, BoundaryFn, Side};
+pub use boundary::{Boundaries, Boundary};
 pub use geometry::{AXIS_NAMES, Geometry};
+pub use ghosts::BoundaryFn;
 pub use links::{Links, Neighbours};
-pub use window::Window;
-
-/// The ghost cells that the widest stencil reads on each side.
-pub const MAX_GHOSTS: usize = 5;
+pub use region::{Cell, Region, Run, shifted};
+pub use runs::Runs;
+pub use side::Side;

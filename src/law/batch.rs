@@ -4,16 +4,13 @@ use crate::error::Result;
 use crate::simd::{Buffer, Isa, Lanes, WIDEST};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-/// The most points in a batch, unless its rows lie with no gap between them.
-pub const BATCH: usize = 528;
-
 /// The start of `data` as a callback sees it: `rows` rows of `len` points, with no gap between them.
 pub fn matrix(data: &[f64], rows: usize, len: usize) -> ArrayView2<'_, f64> {
     ArrayView2::from_shape((rows, len), &data[..rows * len]).expect("the shape fits")
 }
 
 /// A borrowed batch. Its storage runs on past the last point by at least a vector.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Points<'a> {
     data: &'a [f64],
     stride: usize,
@@ -29,35 +26,39 @@ impl<'a> Points<'a> {
 
     #[inline(always)]
     pub fn row(self, row: usize) -> &'a [f64] {
-        &self.data[row * self.stride..][..self.len]
+        &self.from(row)[..self.len]
     }
 
     #[inline(always)]
     pub fn get(self, row: usize, point: usize) -> f64 {
-        self.data[row * self.stride + point]
-    }
-
-    /// `len` values of a row from `point` on. Those past the last point are anything.
-    #[inline(always)]
-    pub fn span(self, row: usize, point: usize, len: usize) -> &'a [f64] {
-        &self.data[row * self.stride + point..][..len]
+        self.data[offset(row, self.stride, point)]
     }
 
     /// All the storage from the start of a row on.
     #[inline(always)]
     pub fn from(self, row: usize) -> &'a [f64] {
-        &self.data[row * self.stride..]
+        &self.data[offset(row, self.stride, 0)..]
+    }
+
+    /// `len` points from `point` on, without the rows before `row`.
+    #[inline(always)]
+    pub fn part(self, row: usize, point: usize, len: usize) -> Self {
+        Self { data: &self.data[offset(row, self.stride, point)..], len, ..self }
     }
 
     /// Lanes past the last point hold anything.
     #[inline(always)]
     pub fn load<S: Isa>(self, simd: S, row: usize, point: usize) -> Lanes<S> {
-        simd.load(self.data, row * self.stride + point)
+        simd.load(self.data, offset(row, self.stride, point))
     }
 
-    /// The first `rows` rows, if no gap parts them.
-    pub fn packed(self, rows: usize) -> Option<ArrayView2<'a, f64>> {
-        (self.stride == self.len || rows == 1).then(|| matrix(self.data, rows, self.len))
+    /// The first `rows` rows with no gap between them, copied to `room` if need be.
+    pub fn packed(self, rows: usize, room: &'a mut Batch) -> ArrayView2<'a, f64> {
+        if self.stride == self.len || rows == 1 {
+            return matrix(self.data, rows, self.len);
+        }
+        room.packed(self.len).assign(rows, self);
+        matrix(&room.data, rows, self.len)
     }
 
     /// One point's values, for a message.
@@ -66,11 +67,18 @@ impl<'a> Points<'a> {
     }
 }
 
+/// The bounds of the storage are checked at each use, so the inner loops need no test for overflow too.
+#[inline(always)]
+fn offset(row: usize, stride: usize, point: usize) -> usize {
+    row.wrapping_mul(stride).wrapping_add(point)
+}
+
 /// A borrowed batch to write in.
+#[derive(Default)]
 pub struct PointsMut<'a> {
     data: &'a mut [f64],
     stride: usize,
-    len: usize,
+    pub len: usize,
 }
 
 impl<'a> PointsMut<'a> {
@@ -79,10 +87,64 @@ impl<'a> PointsMut<'a> {
         Self { data, stride, len }
     }
 
-    /// Lanes past the last point are dropped.
+    #[inline(always)]
+    pub fn points(&self) -> Points<'_> {
+        Points::new(self.data, self.stride, self.len)
+    }
+
+    /// As [`Points::part`].
+    #[inline(always)]
+    pub fn part(&mut self, row: usize, point: usize, len: usize) -> PointsMut<'_> {
+        PointsMut::new(&mut self.data[offset(row, self.stride, point)..], self.stride, len)
+    }
+
+    #[inline(always)]
+    pub fn reborrow(&mut self) -> PointsMut<'_> {
+        PointsMut::new(self.data, self.stride, self.len)
+    }
+
+    #[inline(always)]
+    pub fn row(&mut self, row: usize) -> &mut [f64] {
+        &mut self.data[offset(row, self.stride, 0)..][..self.len]
+    }
+
+    #[inline(always)]
+    pub fn load<S: Isa>(&self, simd: S, row: usize, point: usize) -> Lanes<S> {
+        self.points().load(simd, row, point)
+    }
+
+    /// Writes every lane, even past the last point.
     #[inline(always)]
     pub fn store<S: Isa>(&mut self, row: usize, point: usize, values: Lanes<S>) {
-        values.store_clipped(&mut self.data[row * self.stride..][..self.len], point);
+        values.store(self.data, offset(row, self.stride, point));
+    }
+
+    pub fn assign(&mut self, rows: usize, points: Points) {
+        (0..rows).for_each(|row| self.row(row).copy_from_slice(points.row(row)));
+    }
+
+    /// Puts the `fallback` in place of each point whose verdict is 0.
+    pub fn keep_admissible(&mut self, rows: usize, verdicts: &[f64], fallback: Points) {
+        for (i, _) in verdicts.iter().enumerate().filter(|&(_, &verdict)| verdict == 0.0) {
+            (0..rows).for_each(|row| self.row(row)[i] = fallback.get(row, i));
+        }
+    }
+
+    /// Has `write` fill the first `rows` rows with no gap between them, as a callback does; by way of `room` if
+    /// need be.
+    pub fn fill_packed(
+        &mut self,
+        rows: usize,
+        room: &mut Batch,
+        write: impl FnOnce(ArrayViewMut2<f64>) -> Result<()>,
+    ) -> Result<()> {
+        let (len, in_place) = (self.len, self.stride == self.len || rows == 1);
+        let data = if in_place { &mut *self.data } else { &mut room.data };
+        write(ArrayViewMut2::from_shape((rows, len), &mut data[..rows * len]).expect("the shape fits"))?;
+        if !in_place {
+            self.assign(rows, Points::new(&room.data, len, len));
+        }
+        Ok(())
     }
 }
 
@@ -94,19 +156,28 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn new(rows: usize) -> Result<Self> {
-        Self::with_capacity(rows, BATCH)
+    pub fn new(rows: usize, capacity: usize) -> Result<Self> {
+        Ok(Self { data: Buffer::new(rows * Self::stride_for(capacity))?, stride: 0, len: 0 })
     }
 
-    pub fn with_capacity(rows: usize, capacity: usize) -> Result<Self> {
-        Ok(Self { data: Buffer::new(rows * capacity.next_multiple_of(WIDEST))?, stride: 0, len: 0 })
+    /// With room for a vector that starts at any point. It also keeps the rows apart in the cache.
+    #[inline(always)]
+    fn stride_for(len: usize) -> usize {
+        ((len.div_ceil(WIDEST) + 1) | 1) * WIDEST
     }
 
     /// Lays the rows out for `len` points; what they held is lost.
     #[inline(always)]
-    pub fn resize(&mut self, len: usize) {
-        self.len = len;
-        self.stride = len.next_multiple_of(WIDEST);
+    pub fn resized(&mut self, len: usize) -> PointsMut<'_> {
+        (self.len, self.stride) = (len, Self::stride_for(len));
+        self.points_mut()
+    }
+
+    /// The same with no gap between the rows, where a vector must not be stored past the last point.
+    #[inline(always)]
+    pub fn packed(&mut self, len: usize) -> PointsMut<'_> {
+        (self.len, self.stride) = (len, len);
+        self.points_mut()
     }
 
     #[inline(always)]
@@ -122,60 +193,5 @@ impl Batch {
     #[inline(always)]
     pub fn row(&self, row: usize) -> &[f64] {
         self.points().row(row)
-    }
-
-    #[inline(always)]
-    pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
-        &mut self.data[row * self.stride..][..self.len]
-    }
-
-    /// All the storage and the stride of its rows, for a loop that writes whole vectors.
-    #[inline(always)]
-    pub fn storage(&mut self) -> (&mut [f64], usize) {
-        (&mut self.data, self.stride)
-    }
-
-    /// Becomes a copy of the first `rows` rows of `points`.
-    pub fn assign(&mut self, rows: usize, points: Points) {
-        self.resize(points.len);
-        for row in 0..rows {
-            self.row_mut(row).copy_from_slice(points.row(row));
-        }
-    }
-
-    /// Becomes `rows` rows of `len` points, each `value(row, point)`.
-    #[inline(always)]
-    pub fn fill_with(&mut self, rows: usize, len: usize, value: impl Fn(usize, usize) -> f64) {
-        self.resize(len);
-        for row in 0..rows {
-            self.row_mut(row).iter_mut().enumerate().for_each(|(point, own)| *own = value(row, point));
-        }
-    }
-
-    /// Has `write` fill `rows` rows of `len` points with no gap between them, as a callback does.
-    pub fn fill_packed(
-        &mut self,
-        rows: usize,
-        len: usize,
-        write: impl FnOnce(ArrayViewMut2<f64>) -> Result<()>,
-    ) -> Result<()> {
-        self.resize(len);
-        write(ArrayViewMut2::from_shape((rows, len), &mut self.data[..rows * len]).expect("the shape fits"))?;
-        if self.stride != len {
-            for row in (1..rows).rev() {
-                self.data.copy_within(row * len..(row + 1) * len, row * self.stride);
-            }
-        }
-        Ok(())
-    }
-
-    /// The first `rows` rows of `points` with no gap between them, copied here if need be.
-    pub fn pack<'a>(&'a mut self, rows: usize, points: Points<'a>) -> ArrayView2<'a, f64> {
-        points.packed(rows).unwrap_or_else(|| {
-            for row in 0..rows {
-                self.data[row * points.len..][..points.len].copy_from_slice(points.row(row));
-            }
-            matrix(&self.data, rows, points.len)
-        })
     }
 }

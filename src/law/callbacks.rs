@@ -2,7 +2,7 @@
 //!
 //! Every callback takes a batch: a matrix in standard layout, with a row for each component.
 
-use super::{BATCH, Batch, Layout, Physics, Points};
+use super::{Batch, Layout, Physics, Points, PointsMut};
 use crate::error::{Plain, Result, refuse};
 use crate::simd::{Number, zeroed};
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -62,7 +62,8 @@ pub fn check_finite(
 pub struct CallbackPhysics {
     callbacks: Callbacks,
     layout: Layout,
-    inputs: [Batch; 2],
+    /// For packing two inputs and an output.
+    room: [Batch; 3],
     verdicts: Vec<i32>,
     speeds: Batch,
     fluxes: Batch,
@@ -70,19 +71,31 @@ pub struct CallbackPhysics {
 
 impl CallbackPhysics {
     pub fn new(callbacks: Callbacks, layout: Layout) -> Result<Self> {
-        let batch = || Batch::new(layout.components());
-        let (inputs, fluxes) = ([batch()?, batch()?], batch()?);
-        Ok(Self { callbacks, layout, inputs, fluxes, verdicts: zeroed(BATCH)?, speeds: Batch::new(2)? })
+        let batch = || Batch::new(layout.rows().max(layout.watched).max(2), layout.batch());
+        Ok(Self {
+            callbacks,
+            layout,
+            room: [batch()?, batch()?, batch()?],
+            verdicts: zeroed(layout.batch())?,
+            speeds: Batch::new(2, layout.batch())?,
+            fluxes: batch()?,
+        })
     }
 
     /// Leaves the bounds in `self.speeds`.
     fn call_speeds(&mut self, axis: usize, left: Points, right: Points) -> Result<()> {
-        let (components, callback) = (self.layout.components(), &self.callbacks.waves()?.1);
-        let [first, second] = &mut self.inputs;
-        self.speeds.fill_packed(2, left.len, |speeds| {
-            callback(axis, first.pack(components, left), second.pack(components, right), speeds)
+        let (rows, callback, [first, second, room]) =
+            (self.layout.rows(), &self.callbacks.waves()?.1, &mut self.room);
+        self.speeds.packed(left.len).fill_packed(2, room, |speeds| {
+            callback(axis, left.packed(rows, first), right.packed(rows, second), speeds)
         })?;
-        check_finite("result of the speed callback", self.speeds.points(), 2, left, components)?;
+        check_finite(
+            "result of the speed callback",
+            self.speeds.points(),
+            2,
+            left,
+            self.layout.components(),
+        )?;
         match self.speeds.row(0).iter().zip(self.speeds.row(1)).find(|(slowest, fastest)| slowest > fastest) {
             Some((&slowest, &fastest)) => refuse!(
                 Callback,
@@ -93,15 +106,27 @@ impl CallbackPhysics {
             None => Ok(()),
         }
     }
+
+    fn top_speeds(&self) -> impl Iterator<Item = f64> {
+        self.speeds.row(0).iter().zip(self.speeds.row(1)).map(|(slowest, fastest)| fastest.max(-slowest))
+    }
 }
 
 impl Physics for CallbackPhysics {
-    fn flux(&mut self, axis: usize, u: Points, flux: &mut Batch) -> Result<()> {
-        let (components, callback) = (self.layout.components(), &self.callbacks.waves()?.0);
-        flux.fill_packed(components, u.len, |flux| callback(axis, self.inputs[0].pack(components, u), flux))
+    fn flux(&mut self, axis: usize, u: Points, mut flux: PointsMut) -> Result<()> {
+        let (layout, callback, [input, _, room]) = (self.layout, &self.callbacks.waves()?.0, &mut self.room);
+        flux.fill_packed(layout.components(), room, |flux| {
+            callback(axis, u.packed(layout.rows(), input), flux)
+        })
     }
 
-    fn speeds_between(&mut self, axis: usize, left: Points, right: Points, speeds: &mut Batch) -> Result<()> {
+    fn speeds_between(
+        &mut self,
+        axis: usize,
+        left: Points,
+        right: Points,
+        mut speeds: PointsMut,
+    ) -> Result<()> {
         self.call_speeds(axis, left, right)?;
         speeds.assign(2, self.speeds.points());
         Ok(())
@@ -109,16 +134,18 @@ impl Physics for CallbackPhysics {
 
     fn top_speed(&mut self, axis: usize, before: Points, u: Points) -> Result<f64> {
         self.call_speeds(axis, before, u)?;
-        let bounds = self.speeds.row(0).iter().zip(self.speeds.row(1));
-        Ok(bounds.fold(0.0, |top, (slowest, fastest)| fastest.max(-slowest).max(top)))
+        Ok(self.top_speeds().fold(0.0, f64::max))
     }
 
-    fn admissible(&mut self, u: Points, verdicts: &mut Batch) -> Result<()> {
-        verdicts.resize(u.len);
-        let (verdicts, answers) = (verdicts.row_mut(0), &mut self.verdicts[..u.len]);
+    fn has_hidden_waves(&self) -> bool {
+        true
+    }
+
+    fn admissible(&mut self, u: Points, mut verdicts: PointsMut) -> Result<()> {
+        let (verdicts, answers) = (verdicts.row(0), &mut self.verdicts[..u.len]);
         answers.fill(1);
         if let Some(callback) = &self.callbacks.admissible {
-            callback(self.inputs[0].pack(self.layout.components(), u), answers)?;
+            callback(u.packed(self.layout.rows(), &mut self.room[0]), answers)?;
         }
         for (verdict, &answer) in verdicts.iter_mut().zip(&*answers) {
             *verdict = if answer != 0 { 1.0 } else { 0.0 };
@@ -131,34 +158,34 @@ impl Physics for CallbackPhysics {
         Ok(())
     }
 
-    fn watch(&mut self, u: Points, watched: &mut Batch) -> Result<()> {
-        let components = self.layout.components();
-        let Some((count, callback)) = &self.callbacks.watch else {
-            watched.assign(components, u);
-            return Ok(());
-        };
-        watched.fill_packed(*count, u.len, |watched| callback(self.inputs[0].pack(components, u), watched))
+    fn watch(&mut self, u: Points, mut watched: PointsMut) -> Result<()> {
+        let (components, [input, _, room]) = (self.layout.components(), &mut self.room);
+        watched.part(self.layout.watched - components, 0, u.len).assign(components, u);
+        let Some((count, callback)) = &self.callbacks.watch else { return Ok(()) };
+        watched.fill_packed(*count, room, |watched| callback(u.packed(self.layout.rows(), input), watched))
     }
 
     /// A component that may pass through zero, such as a momentum, has the size of what its flux carries.
-    fn watch_old(&mut self, axes: &[usize], u: Points, watched: &mut Batch, sizes: &mut Batch) -> Result<()> {
+    fn watch_old(&mut self, axes: &[usize], u: Points, mut watched: PointsMut) -> Result<()> {
         let (components, count) = (self.layout.components(), self.layout.watched);
-        self.watch(u, watched)?;
+        self.watch(u, watched.reborrow())?;
         check_finite("result of the watch callback", watched.points(), count, u, components)?;
-        sizes.fill_with(count, u.len, |n, i| watched.points().get(n, i).abs());
-        if self.callbacks.watch.is_some() || components == 1 {
+        self.fluxes.packed(u.len).assign(count, watched.points());
+        for n in 0..count {
+            watched.row(count + n).iter_mut().zip(self.fluxes.row(n)).for_each(|(size, q)| *size = q.abs());
+        }
+        if components == 1 {
             return Ok(());
         }
         for &axis in axes {
             self.call_speeds(axis, u, u)?;
-            let (callback, packed) = (&self.callbacks.waves()?.0, self.inputs[0].pack(components, u));
-            self.fluxes.fill_packed(components, u.len, |flux| callback(axis, packed, flux))?;
+            let (callback, [input, _, room]) = (&self.callbacks.waves()?.0, &mut self.room);
+            let packed = u.packed(self.layout.rows(), input);
+            self.fluxes.packed(u.len).fill_packed(components, room, |flux| callback(axis, packed, flux))?;
             for c in 0..components {
-                let speeds = self.speeds.row(0).iter().zip(self.speeds.row(1));
-                for ((size, flux), (slowest, fastest)) in
-                    sizes.row_mut(c).iter_mut().zip(self.fluxes.row(c)).zip(speeds)
-                {
-                    *size = size.max(flux.abs().over_or_zero(fastest.max(-slowest)));
+                let carried = self.fluxes.row(c).iter().zip(self.top_speeds());
+                for (size, (flux, speed)) in watched.row(2 * count - components + c).iter_mut().zip(carried) {
+                    *size = size.max(flux.abs().over_or_zero(speed));
                 }
             }
         }

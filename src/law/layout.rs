@@ -13,7 +13,7 @@ pub const FRACTION_SLACK: f64 = 1e-10;
 #[derive(Clone, Copy)]
 pub struct Variable {
     name: &'static str,
-    rank: Rank,
+    pub rank: Rank,
     /// The least and the greatest admissible value.
     domain: [f64; 2],
     /// Whether the NAD of the published scheme watches it.
@@ -23,11 +23,13 @@ pub struct Variable {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Rank {
+pub enum Rank {
     Scalar,
     /// One number that is the velocity along every axis.
     Speed,
     Vector,
+    /// A component that a watch callback leaves out. It only tells how much the flow varies.
+    Unwatched,
 }
 
 impl Variable {
@@ -70,25 +72,43 @@ impl Variable {
         Self { largest_gain: Some(sizes), ..self }
     }
 
-    /// The order of M values in which the first two components of every vector have changed places.
-    pub const fn swap_x_and_y<const M: usize>(variables: &[Self], fields: usize) -> [usize; M] {
-        let (mut rows, mut c, vectors) = ([0; M], 0, Self::count_vectors(variables));
+    /// The order of M values in which every vector has its component along `axis` first.
+    pub const fn turn<const M: usize>(variables: &[Self], vector_len: usize, axis: usize) -> [usize; M] {
+        let (mut rows, mut c) = ([0; M], 0);
         while c < M {
             (rows[c], c) = (c, c + 1);
         }
         let (mut n, mut first) = (0, 0);
         while n < variables.len() {
-            let is_vector = matches!(variables[n].rank, Rank::Vector);
-            let len = if is_vector { (M - fields + vectors - variables.len()) / vectors } else { 1 };
-            if len > 1 {
-                rows.swap(first, first + 1);
+            let len = if matches!(variables[n].rank, Rank::Vector) { vector_len } else { 1 };
+            if axis < len {
+                rows.swap(first, first + axis);
             }
             (n, first) = (n + 1, first + len);
         }
         rows
     }
 
-    pub const fn count_vectors(variables: &[Self]) -> usize {
+    /// The lower end of the domain of each of M values.
+    pub const fn least<const M: usize>(variables: &[Self], vector_len: usize) -> [f64; M] {
+        let (mut least, mut n, mut first) = ([f64::MIN; M], 0, 0);
+        while n < variables.len() {
+            least[first] = variables[n].domain[0];
+            (n, first) =
+                (n + 1, first + if matches!(variables[n].rank, Rank::Vector) { vector_len } else { 1 });
+        }
+        least
+    }
+
+    /// The components of each vector, if the variables have `active` in all; 0 if there is none.
+    pub const fn vector_len(variables: &[Self], active: usize) -> usize {
+        match Self::count_vectors(variables) {
+            0 => 0,
+            vectors => (active + vectors - variables.len()) / vectors,
+        }
+    }
+
+    const fn count_vectors(variables: &[Self]) -> usize {
         match variables {
             [] => 0,
             [first, rest @ ..] => matches!(first.rank, Rank::Vector) as usize + Self::count_vectors(rest),
@@ -107,15 +127,24 @@ pub struct Layout {
     pub passive: usize,
     /// Given values on the cells, which have ghost cells like the state and never change.
     pub fields: usize,
-    /// How many quantities the detectors can watch: those of the components, unless a callback gives others.
+    /// How many quantities the detectors can watch: one for each component, after any that a callback gives.
     pub watched: usize,
+    /// Whether a callback sees the batches, which are then long, since a call may cost much.
+    pub has_callbacks: bool,
+    /// For each axis, [`Variable::turn`] of the rows that can hold a vector.
+    turns: [[usize; 12]; 3],
 }
 
 impl Layout {
     pub fn new(variables: &'static [Variable], active: usize, passive: usize, fields: usize) -> Self {
-        let vectors = Variable::count_vectors(variables);
-        let vector_len = (active + vectors - variables.len()).checked_div(vectors).unwrap_or(0);
-        Self { variables, vector_len, active, passive, fields, watched: active + passive }
+        let (vector_len, watched) = (Variable::vector_len(variables, active), active + passive);
+        let turns = [0, 1, 2].map(|axis| Variable::turn(variables, vector_len, axis));
+        Self { variables, vector_len, active, passive, fields, watched, has_callbacks: false, turns }
+    }
+
+    /// The most points in a batch. Short ones stay in the cache.
+    pub fn batch(&self) -> usize {
+        if self.has_callbacks { (16_384 / self.rows()).clamp(512, 4096) } else { 512 }
     }
 
     #[inline(always)]
@@ -148,7 +177,7 @@ impl Layout {
         let mut signs = vec![1.0; self.rows()];
         for (variable, components) in self.variables() {
             match variable.rank {
-                Rank::Scalar => {}
+                Rank::Scalar | Rank::Unwatched => {}
                 Rank::Speed => signs[components.start] = -1.0,
                 Rank::Vector => signs[components.start + axis] = -1.0,
             }
@@ -156,26 +185,29 @@ impl Layout {
         signs
     }
 
-    /// The rows of the M values that the law reads, with every vector's component along `axis` first.
-    pub fn rows_along<const M: usize>(&self, axis: usize) -> [usize; M] {
-        let mut rows = std::array::from_fn(|i| if i < self.active { i } else { i + self.passive });
-        for (_, components) in self.variables().filter(|(variable, _)| variable.rank == Rank::Vector) {
-            rows[components][..=axis].rotate_right(1);
+    /// The row that takes the place of `row` when every vector is turned to have its component along `axis` first.
+    /// To turn twice is to turn back.
+    #[inline(always)]
+    pub fn turned(&self, axis: usize, row: usize) -> usize {
+        self.turns[axis].get(row).copied().unwrap_or(row)
+    }
+
+    /// What `axis` is called once the vectors are turned to `normal`.
+    pub fn axis_when_turned(&self, normal: usize, axis: usize) -> usize {
+        match axis {
+            _ if self.vector_len == 0 => axis,
+            _ if axis == normal => 0,
+            0 => normal,
+            _ => axis,
         }
-        rows
     }
 
     /// What is wrong with a state in primitive variables, such as "pressure -1".
     pub fn violation(&self, primitive: &[f64]) -> Option<String> {
-        let (variable, value) = self.first_outside_domain(primitive)?;
-        Some(format!("{} {}", variable.name, Plain(value)))
-    }
-
-    #[inline]
-    pub fn first_outside_domain(&self, primitive: &[f64]) -> Option<(Variable, f64)> {
         self.variables().find_map(|(variable, components)| {
             let [least, greatest] = variable.domain;
-            Some((variable, *primitive[components].iter().find(|value| !(least..=greatest).contains(value))?))
+            let value = primitive[components].iter().find(|value| !(least..=greatest).contains(value))?;
+            Some(format!("{} {}", variable.name, Plain(*value)))
         })
     }
 }

@@ -3,17 +3,19 @@
 mod batch;
 mod callbacks;
 mod layout;
+mod limiter;
 mod on_lanes;
 mod physics;
 mod pointwise;
 mod system;
 mod waves;
 
-pub use batch::{BATCH, Batch, Points, PointsMut, matrix};
+pub use batch::{Batch, Points, PointsMut, matrix};
 pub use callbacks::{CallbackPhysics, Callbacks, SourceFn, check_finite};
-pub use layout::{Layout, MAX_COMPONENTS, Variable};
+pub use layout::{FRACTION_SLACK, Layout, MAX_COMPONENTS, Rank, Variable};
+pub use limiter::{Limiter, Tuning, central_slope, limited_slope};
 pub use on_lanes::OnLanes;
-pub use physics::Physics;
-pub use pointwise::{Law, Unrolled};
-pub use system::{AlongAxis, System};
-pub use waves::{Steepness, Stencil, Tuning, Waves, hll, upstream};
+pub use physics::{Physics, SERIES_TERMS};
+pub use pointwise::Law;
+pub use system::System;
+pub use waves::{State, Stencil, Waves, hll};

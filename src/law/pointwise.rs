@@ -3,19 +3,6 @@
 use super::Variable;
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
-/// Which kernels of CAT are unrolled for a law. Each is twice as fast as the general recursion, and adds to
-/// the time of a build.
-pub struct Unrolled {
-    pub line: bool,
-    pub plane: bool,
-    /// A line, with the paper's predictor.
-    pub paper: bool,
-}
-
-impl Unrolled {
-    pub const LINE: Self = Self { line: true, plane: false, paper: false };
-}
-
 /// A balance law uₜ + ∇·f(u) = s(u). At a point it reads M values: its components, and then its fields.
 ///
 /// A result has M values too, of which those for the fields are not read. Every method must be
@@ -25,7 +12,6 @@ pub trait Law<const M: usize>: Copy + Send + Sync + 'static {
     const VARIABLES: &'static [Variable];
     const FIELDS: &'static [&'static str] = &[];
     const HAS_SOURCE: bool = false;
-    const UNROLLED: Unrolled = Unrolled::LINE;
 
     /// A law with vectors must be isotropic, since the schemes turn them and ask for the flux along x.
     fn flux<T: Number>(&self, u: [T; M], axis: usize) -> [T; M];
@@ -45,13 +31,7 @@ pub trait Law<const M: usize>: Copy + Send + Sync + 'static {
         u[0].is_finite()
     }
 
-    /// The quantities that the detectors watch, one for each component.
-    #[inline(always)]
-    fn watch<S: Isa>(&self, u: [Lanes<S>; M]) -> [Lanes<S>; M] {
-        u
-    }
-
-    /// What a change in each of them is measured against, on a grid of `ndim` dimensions. For a velocity that is
+    /// What a change in each primitive variable is measured against, on a grid of `ndim` dimensions. For a velocity that is
     /// the speed of sound, so that the detectors depend on neither the units nor the frame.
     ///
     /// By default, a component of a system, which may pass through zero, has the size of what its flux carries.
@@ -67,12 +47,13 @@ pub trait Law<const M: usize>: Copy + Send + Sync + 'static {
     }
 
     #[inline(always)]
-    fn conserved(&self, primitive: [f64; M]) -> [f64; M] {
+    fn conserved<T: Number>(&self, primitive: [T; M]) -> [T; M] {
         primitive
     }
 
+    /// These are also what the detectors watch.
     #[inline(always)]
-    fn primitive(&self, u: [f64; M]) -> [f64; M] {
+    fn primitive<T: Number>(&self, u: [T; M]) -> [T; M] {
         u
     }
 }

@@ -7,76 +7,96 @@ use crate::simd::{Number, each, inlined};
 pub struct System<L, const M: usize> {
     pub law: L,
     pub layout: Layout,
-    /// The row of each value that the law reads.
-    pub rows: [usize; M],
 }
 
 impl<L: Law<M>, const M: usize> System<L, M> {
+    /// The law's own components.
+    pub const ACTIVE: usize = M - L::FIELDS.len();
+    pub const VECTOR_LEN: usize = Variable::vector_len(L::VARIABLES, Self::ACTIVE);
+    /// [`Layout::turned`], where the compiler can see it.
+    const TURNS: [[usize; M]; 3] = {
+        let (variables, len) = (L::VARIABLES, Self::VECTOR_LEN);
+        [
+            Variable::turn(variables, len, 0),
+            Variable::turn(variables, len, 1),
+            Variable::turn(variables, len, 2),
+        ]
+    };
+
+    /// The least admissible value of each primitive variable.
+    pub const LEAST: [f64; M] = Variable::least(L::VARIABLES, Self::VECTOR_LEN);
+
     pub fn new(law: L, passive: usize) -> Self {
-        let layout = Layout::new(L::VARIABLES, M - L::FIELDS.len(), passive, L::FIELDS.len());
-        Self { law, layout, rows: layout.rows_along(0) }
+        Self { law, layout: Layout::new(L::VARIABLES, Self::ACTIVE, passive, L::FIELDS.len()) }
     }
 
-    pub fn along(&self, axis: usize) -> AlongAxis<L, M> {
-        let turned = Variable::count_vectors(L::VARIABLES) > 0 && axis < self.layout.vector_len;
-        let rows = self.layout.rows_along(if turned { axis } else { 0 });
-        AlongAxis { law: self.law, rows, axis, passive: self.layout.passive }
+    /// The same with no passive scalars, so that every index is known to the compiler.
+    #[inline(always)]
+    pub fn bare(mut self) -> Self {
+        self.layout.passive = 0;
+        self
+    }
+
+    #[inline(always)]
+    pub fn components(&self) -> usize {
+        Self::ACTIVE + self.layout.passive
     }
 
     /// The values that the law reads, given a way to read a row.
     #[inline(always)]
     pub fn read<T: Copy>(&self, row: impl Fn(usize) -> T) -> [T; M] {
-        each(inlined!(|i: usize| row(if i < M - L::FIELDS.len() { i } else { self.rows[i] })))
+        each(inlined!(|i: usize| row(if i < Self::ACTIVE { i } else { i.wrapping_add(self.layout.passive) })))
+    }
+
+    /// The values with every vector turned to `axis`, which must be a constant.
+    #[inline(always)]
+    pub fn turn<T: Copy>(values: [T; M], axis: usize) -> [T; M] {
+        each(inlined!(|i: usize| values[Self::TURNS[axis][i]]))
+    }
+
+    /// The axis to ask the law about, once its vectors are turned to `axis`.
+    #[inline(always)]
+    pub fn turned_axis(axis: usize) -> usize {
+        if Self::VECTOR_LEN > 0 { 0 } else { axis }
+    }
+
+    /// Hands `f` each component of the flux along `axis`. `own` holds the law's values, turned to that axis, and
+    /// `u(row)` reads a passive scalar.
+    #[inline(always)]
+    pub fn flux<T: Number>(
+        &self,
+        axis: usize,
+        own: [T; M],
+        u: impl Fn(usize) -> T,
+        mut f: impl FnMut(usize, T),
+    ) {
+        let flux = self.law.flux(own, Self::turned_axis(axis));
+        for c in 1..Self::ACTIVE {
+            f(c, flux[c]);
+        }
+        if Self::VECTOR_LEN == 0 || self.layout.passive == 0 {
+            f(0, flux[0]);
+        } else {
+            let velocity = own[1].over(own[0]);
+            // Rounding the flux of ρ like that of ρY keeps a pure substance at Y = 1 exactly.
+            for n in 0..self.layout.passive + 1 {
+                let row = if n == 0 { 0 } else { Self::ACTIVE - 1 + n };
+                f(row, u(row) * velocity);
+            }
+        }
     }
 
     #[inline]
     pub fn make_conserved(&self, state: &mut [f64]) {
-        let (u, active) = (self.law.conserved(self.read(|row| state[row])), M - L::FIELDS.len());
-        state[..active].copy_from_slice(&u[..active]);
+        let u = self.law.conserved(self.read(|row| state[row]));
+        state[..Self::ACTIVE].copy_from_slice(&u[..Self::ACTIVE]);
         state[self.layout.fractions()].iter_mut().for_each(|fraction| *fraction *= u[0]);
     }
 
     #[inline]
     pub fn make_primitive(&self, state: &mut [f64]) {
-        let (w, active) = (self.law.primitive(self.read(|row| state[row])), M - L::FIELDS.len());
-        state[..active].copy_from_slice(&w[..active]);
+        let w = self.law.primitive(self.read(|row| state[row]));
+        state[..Self::ACTIVE].copy_from_slice(&w[..Self::ACTIVE]);
         state[self.layout.fractions()].iter_mut().for_each(|mass| *mass /= w[0]);
-    }
-}
-
-/// The flux of a [`System`] along one axis.
-#[derive(Clone, Copy)]
-pub struct AlongAxis<L, const M: usize> {
-    law: L,
-    /// As [`Layout::rows_along`] gives them.
-    pub rows: [usize; M],
-    axis: usize,
-    passive: usize,
-}
-
-impl<L: Law<M>, const M: usize> AlongAxis<L, M> {
-    /// The same with constant `rows` and no passive scalars, so that every index is known to the compiler.
-    #[inline(always)]
-    pub fn with_rows(self, rows: [usize; M]) -> Self {
-        Self { rows, passive: 0, ..self }
-    }
-
-    /// Hands `f` each row of the flux. `u(row)` reads the state.
-    #[inline(always)]
-    pub fn flux<T: Number>(&self, u: impl Fn(usize) -> T, mut f: impl FnMut(usize, T)) {
-        let (active, own) = (M - L::FIELDS.len(), each::<T, M>(inlined!(|i: usize| u(self.rows[i]))));
-        let has_vectors = const { Variable::count_vectors(L::VARIABLES) > 0 };
-        let mut flux = self.law.flux(own, if has_vectors { 0 } else { self.axis });
-        if has_vectors && self.passive > 0 {
-            let velocity = own[1].over(own[0]);
-            // Rounding the flux of ρ like that of ρY keeps a pure substance at Y = 1 exactly.
-            flux[0] = own[0] * velocity;
-            for row in active..active + self.passive {
-                f(row, u(row) * velocity);
-            }
-        }
-        for i in 0..M {
-            f(self.rows[i], if i < active { flux[i] } else { own[i] * 0.0 });
-        }
     }
 }

@@ -1,120 +1,93 @@
 //! What a law may say of its waves, for lower rungs that are sharper than HLL's.
 
-use super::Law;
-use std::ops::Range;
+use super::{Law, Limiter, Tuning};
+use crate::simd::{Isa, Lanes, Mask, each, inlined};
 
-/// The thresholds of the middle rung; `docs/options.md` describes each.
-#[derive(Clone, Copy)]
-pub struct Tuning {
-    pub compression: f64,
-    pub steepening: f64,
-    pub contact_jump: f64,
-    pub shock_jump: f64,
-}
-
-/// How steep a slope may be.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Steepness {
-    /// Minmod.
-    Least,
-    /// At most twice either difference: for waves that steepen or spread by themselves.
-    Usual,
-    /// As steep as a monotone step allows: for waves that are only carried along.
-    Sharp,
-    /// The same, and steepened where the data look like a smeared jump.
-    Jump,
-}
+/// The M values of a law, at a vector of points.
+pub type State<S, const M: usize> = [Lanes<S>; M];
 
 /// Five cells along an axis, the middle one's face being the one between the third and the fourth.
 #[derive(Clone, Copy)]
-pub struct Stencil<'a> {
-    pub cells: [&'a [f64]; 5],
+pub struct Stencil<S: Isa, const M: usize> {
+    pub cells: [State<S, M>; 5],
     pub axis: usize,
     /// 1 if they run along the axis, and −1 if against it.
     pub sign: f64,
 }
 
-impl Stencil<'_> {
-    pub fn own(&self, variable: usize) -> f64 {
-        self.cells[2][variable]
+impl<S: Isa, const M: usize> Stencil<S, M> {
+    #[inline(always)]
+    pub fn own(&self) -> State<S, M> {
+        self.cells[2]
     }
 
     #[inline(always)]
-    pub fn differences(&self, variable: usize) -> [f64; 4] {
-        let q = |j: usize| self.cells[j][variable];
-        [q(1) - q(0), q(2) - q(1), q(3) - q(2), q(4) - q(3)]
-    }
-
-    /// Traces the components of a `vector` that lie across the axis, which the flow carries along at `speed`.
-    #[inline(always)]
-    pub fn trace_shear(
-        &self,
-        vector: Range<usize>,
-        speed: f64,
-        rise: impl Fn([f64; 4], f64, Steepness) -> f64,
-        edge: &mut [f64],
-    ) {
-        for c in vector.clone().filter(|&c| c != vector.start + self.axis) {
-            edge[c] += rise(self.differences(c), speed, Steepness::Usual);
-        }
+    pub fn differences(&self, variable: usize) -> [Lanes<S>; 4] {
+        each(inlined!(|j: usize| self.cells[j + 1][variable] - self.cells[j][variable]))
     }
 }
 
-/// Every state is in primitive variables. The rung itself sees to the passive scalars.
+/// Every state is in primitive variables, with its vectors turned so that their first component is normal to
+/// the face. The rung itself sees to the passive scalars.
 pub trait Waves<const M: usize>: Law<M> {
-    /// Moves `edge` from the state of the stencil's middle cell to that on its face.
-    ///
-    /// `rise(differences, speed, steepness)` is what the face holds more than the cell, of one wave.
-    fn trace(
-        &self,
-        stencil: Stencil,
-        tuning: &Tuning,
-        rise: impl Fn([f64; 4], f64, Steepness) -> f64,
-        edge: &mut [f64],
-    );
+    /// The state on the face of the stencil's middle cell, half a step on.
+    fn trace<S: Isa>(&self, stencil: &Stencil<S, M>, limiter: &Limiter<S>) -> State<S, M>;
 
-    /// The flux of the exact solution of a Riemann problem.
-    fn godunov(&self, states: [&[f64]; 2], axis: usize, flux: &mut [f64]);
+    /// The flux of the solution of a Riemann problem, with all its waves.
+    fn godunov<S: Isa>(&self, states: [State<S, M>; 2], axis: usize) -> State<S, M>;
 
-    /// The flux of the last rung, which keeps states admissible.
-    fn safe_flux(&self, states: [&[f64]; 2], axis: usize, flux: &mut [f64]) {
-        self.godunov(states, axis, flux);
+    /// The flux of the last rung, which keeps states admissible, if that one does not.
+    #[inline(always)]
+    fn safe_flux<S: Isa>(&self, _states: [State<S, M>; 2]) -> Option<State<S, M>> {
+        None
     }
 
-    /// The slowest and the fastest wave speed, for HLL's flux.
-    fn outer_speeds(&self, state: &[f64], axis: usize) -> [f64; 2];
+    /// The square of the speed against which a shock's drop in velocity is measured. Without it none is damped.
+    #[inline(always)]
+    fn sound_squared<S: Isa>(&self, _state: State<S, M>) -> Option<Lanes<S>> {
+        None
+    }
 
-    /// How much of a strong shock lies between two states, from 0 to 1. So much of HLL's flux is blended in.
-    fn shock(&self, _states: [&[f64]; 2], _axis: usize, _tuning: &Tuning) -> f64 {
-        0.0
+    /// How much of a strong shock lies between two states, across which the velocity falls by `drop`. It rises
+    /// from 0 to 1 as that goes from `shock_jump` sound speeds to twice that. So much of HLL's flux is blended in.
+    #[inline(always)]
+    fn shock<S: Isa>(&self, states: [State<S, M>; 2], drop: Lanes<S>, tuning: &Tuning) -> Lanes<S> {
+        use crate::simd::Number;
+        let (Some(left), Some(right)) = (self.sound_squared(states[0]), self.sound_squared(states[1])) else {
+            return drop.splat(0.0);
+        };
+        let least = left.max(right) * tuning.shock_jump.powi(2);
+        let strong = drop.is_positive() & (drop * drop).gt(least);
+        if strong.any() {
+            strong.then((drop / least.sqrt() - 1.0).min(drop.splat(1.0)))
+        } else {
+            drop.splat(0.0)
+        }
     }
 
     /// The same for a vacuum that opens between them, on either rung.
-    fn vacuum(&self, _states: [&[f64]; 2], _axis: usize) -> f64 {
-        0.0
+    #[inline(always)]
+    fn vacuum<S: Isa>(&self, states: [State<S, M>; 2]) -> Lanes<S> {
+        states[0][0].splat(0.0)
     }
 
     /// Whether two neighbours differ as the sides of a contact do, and those of no shock.
-    fn is_contact(&self, _states: [&[f64]; 2]) -> bool {
-        false
+    #[inline(always)]
+    fn is_contact<S: Isa>(&self, states: [State<S, M>; 2]) -> Mask<S> {
+        states[0][0].splat(0.0).is_positive()
     }
-}
-
-/// The state that a flux of `mass` comes from.
-pub fn upstream(states: [&[f64]; 2], mass: f64) -> &[f64] {
-    states[usize::from(mass < 0.0)]
 }
 
 /// One component of the flux of Harten, Lax and van Leer (1983).
-#[inline]
-pub fn hll([slowest, fastest]: [f64; 2], [u_left, u_right]: [f64; 2], [f_left, f_right]: [f64; 2]) -> f64 {
-    match (slowest >= 0.0, fastest <= 0.0) {
-        (true, true) => 0.5 * (f_left + f_right),
-        (true, false) => f_left,
-        (false, true) => f_right,
-        (false, false) => {
-            let (from_left, from_right) = (f_left - slowest * u_left, f_right - fastest * u_right);
-            fastest / (fastest - slowest) * from_left - slowest / (fastest - slowest) * from_right
-        }
-    }
+#[inline(always)]
+pub fn hll<S: Isa>(
+    speeds: [Lanes<S>; 2],
+    [u_left, u_right]: [Lanes<S>; 2],
+    fluxes: [Lanes<S>; 2],
+) -> Lanes<S> {
+    let ([slowest, fastest], [f_left, f_right]) = (speeds, fluxes);
+    let (from_left, from_right) = (f_left - slowest * u_left, f_right - fastest * u_right);
+    let between = fastest / (fastest - slowest) * from_left - slowest / (fastest - slowest) * from_right;
+    let (leftwards, rightwards) = (slowest.is_negative(), fastest.is_positive());
+    leftwards.select(rightwards.select(between, f_right), rightwards.select(f_left, (f_left + f_right) * 0.5))
 }

@@ -4,52 +4,47 @@
 //! checks every cell that changed, and then demotes all that failed together, so that the result does
 //! not depend on the order of the tiles, on threads or on blocks.
 
-use super::marks::{FRESH, Levels};
-use super::tiling::{Tiles, Tiling};
-use super::{Criteria, WorkerPool};
+use super::tiling::{Pieces, Tiling};
+use super::{Criteria, Failures, Worker, WorkerPool};
 use crate::error::Result;
-use crate::grid::{Boundaries, GridArray};
-use crate::schemes::{FaceRow, Sweep};
-use crate::simd::Buffer;
-use ndarray::{ArrayView3, Axis};
+use crate::grid::{Boundaries, Cell, GridArray, Region, Run};
+use crate::law::PointsMut;
+use crate::schemes::marks::{FRESH, LEVEL, NEAR_ROUGH, SUSPECT};
+use crate::schemes::{Faces, Sweep};
+use crate::simd::{InstructionSet, zeroed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// What a pass starts from.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Pass {
     /// The old state alone: it makes the fluxes of the top rung.
     Top,
-    /// Fluxes that are already on the faces.
-    GivenFluxes,
-    /// A candidate that is already in place.
-    GivenCandidate,
+    /// Fluxes that are already on the faces, or a given candidate.
+    Given,
     /// The fluxes of the pass before, and the cells that it demoted.
     Repair,
 }
 
-/// What the detectors found.
-#[derive(Clone, Copy, Default)]
-pub struct Failures {
-    pub demotions: usize,
-    /// The first cell that is inadmissible on the last rung, in the order of the sweep's axes.
-    pub beyond_repair: Option<[usize; 3]>,
-}
-
-impl Failures {
-    pub fn merge(self, other: Self) -> Self {
-        Self {
-            demotions: self.demotions + other.demotions,
-            beyond_repair: self.beyond_repair.or(other.beyond_repair),
-        }
-    }
-}
-
-/// One sweep's inputs and its candidate.
+/// One sweep's inputs.
+#[derive(Clone, Copy)]
 pub struct SweepArrays<'a> {
     pub pool: &'a WorkerPool,
     pub criteria: &'a Criteria,
     pub sweep: &'a Sweep<'a>,
     pub old: &'a GridArray<f64>,
-    pub candidate: &'a mut GridArray<f64>,
+    /// A host's candidate, to be checked in place of what the fluxes make.
+    pub given: Option<&'a GridArray<f64>>,
+    /// The sign of each row in the walls that turn something round.
+    pub walls: [[Option<&'a [f64]>; 2]; 3],
+    /// The layers of ghost cells whose marks the rungs read.
+    pub margin: usize,
+}
+
+impl SweepArrays<'_> {
+    /// Whether `cells` are worth the waking of the threads.
+    fn is_large(&self, cells: usize) -> bool {
+        cells >= if self.sweep.directions.len() == 1 { 8192 } else { 1024 }
+    }
 }
 
 /// How a cascade ended.
@@ -61,133 +56,200 @@ pub struct Outcome {
     pub failures: Failures,
 }
 
-/// The fluxes, levels and flags of a block during one sweep, in the order of the sweep's axes.
+/// The fluxes, marks and flags of a block during one sweep.
 #[derive(Default)]
 pub struct Cascade {
-    tiling: Tiling,
-    faces: Buffer,
-    levels: GridArray<u8>,
-    flags: GridArray<u8>,
+    pub tiling: Tiling,
+    /// Tiles that touch each hold the face between them. No lock is ever contended.
+    faces: Vec<Mutex<Faces>>,
+    pub marks: GridArray<u8>,
+    pub flags: GridArray<u8>,
+    /// Room for one row of marks.
+    row: Vec<u8>,
 }
 
 impl Cascade {
     /// The bytes that [`Self::reshape`] needs.
-    pub fn bytes(cells: [usize; 3], directions: usize, values: usize) -> usize {
-        let tiling = Tiling::new(cells, directions, values);
-        let marks = 2 * GridArray::<u8>::len_for(1, cells, Self::ghosts(directions));
-        (tiling.tiles * tiling.faces_per_tile).saturating_mul(size_of::<f64>()).saturating_add(marks)
+    pub fn bytes(tiling: Tiling, ndim: usize, values: usize) -> usize {
+        let tile = GridArray::<f64>::len_for(values, Faces::region(tiling.tile(0), ndim).size());
+        tile.saturating_mul(tiling.count()).saturating_mul(size_of::<f64>())
     }
 
-    fn ghosts(directions: usize) -> [usize; 3] {
-        [1, directions - 1, 0]
-    }
-
-    /// Makes room for `cells` with `values` on each face. It allocates only to grow.
-    pub fn reshape(&mut self, cells: [usize; 3], directions: usize, values: usize) -> Result<()> {
-        self.tiling = Tiling::new(cells, directions, values);
-        let len = self.tiling.tiles * self.tiling.faces_per_tile;
-        if self.faces.len() < len + 1 {
-            self.faces = Buffer::new(len)?;
+    /// Makes room for `values` in each cell, and marks out to `margin`. It allocates only to grow.
+    pub fn reshape(&mut self, tiling: Tiling, ndim: usize, values: usize, margin: usize) -> Result<()> {
+        let (cells, margin) =
+            (Region::of(tiling.cells), [0, 1, 2].map(|side| if side < ndim { margin } else { 0 }));
+        self.tiling = tiling;
+        for n in 0..tiling.count() {
+            match self.faces.get_mut(n) {
+                Some(faces) => faces
+                    .get_mut()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .0
+                    .reshape(values, Faces::region(tiling.tile(n), ndim))?,
+                None => self.faces.push(Mutex::new(Faces::new(values, tiling.tile(n), ndim)?)),
+            }
         }
-        self.levels.reshape(1, cells, Self::ghosts(directions))?;
-        self.flags.reshape(1, cells, Self::ghosts(directions))
+        if self.row.len() < cells.grown(margin).size()[0] {
+            self.row = zeroed(cells.grown(margin).size()[0])?;
+        }
+        self.marks.reshape(1, cells.grown(margin))?;
+        self.flags.reshape(1, cells)
     }
 
-    /// Puts every cell on the top rung, with no flags.
-    pub fn reset(&mut self) {
-        self.levels.used().fill(0);
-        self.flags.used().fill(0);
+    fn faces(faces: &[Mutex<Faces>], n: usize) -> MutexGuard<'_, Faces> {
+        faces[n].lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Runs passes until no cell of any block fails, or one is beyond repair. `ready` is the outcome of filling the
+    /// Marks each cell by the old state, which puts the rough ones below CAT before any flux is taken.
+    pub fn mark(&mut self, arrays: &SweepArrays) -> Result<()> {
+        let SweepArrays { pool, criteria, sweep, old, margin, .. } = *arrays;
+        let (region, counts) = (self.flags.region.grown(sweep.margin(margin)), self.tiling.counts());
+        let size = [0, 1, 2].map(|axis| region.size()[axis].div_ceil(counts[axis]));
+        let task = |worker: &mut Worker, marks: Pieces<u8>| {
+            worker.roughness.mark(sweep, criteria, old, &mut *worker.physics, marks)
+        };
+        let marks = Pieces { region, size, view: self.marks.view_mut(1, region) };
+        pool.divide(marks, arrays.is_large(region.count()), &task, |(), ()| ())?;
+
+        // So far, a cell that is not smooth is marked as fresh.
+        let steps = (1..=criteria.spread as isize).flat_map(|by| [-by, by]);
+        for run in self.flags.region.grown(sweep.margin(margin - criteria.spread)).runs() {
+            let near = &mut self.row[..run.len];
+            near.copy_from_slice(self.marks.row(0, run));
+            for (direction, by) in
+                sweep.directions.iter().flat_map(|direction| steps.clone().map(move |by| (direction, by)))
+            {
+                near.iter_mut()
+                    .zip(self.marks.row(0, run.shifted(direction.side, by)))
+                    .for_each(|(near, mark)| *near |= mark);
+            }
+            for (mark, near) in self.marks.row_mut(0, run).iter_mut().zip(near) {
+                *mark |= if *near & LEVEL != 0 { NEAR_ROUGH } else { 0 }
+                    | if *near & FRESH != 0 { SUSPECT } else { 0 };
+            }
+        }
+        let first = criteria.first_level;
+        self.marks
+            .data
+            .iter_mut()
+            .for_each(|mark| *mark = *mark & !(FRESH | LEVEL) | first.max(*mark & LEVEL));
+        Ok(())
+    }
+
+    /// Runs passes until no cell of any block fails, or one is beyond repair, or they are too many. `ready` is the outcome of filling the
     /// ghost cells, which the other blocks must hear of.
     pub fn run(
         &mut self,
-        arrays: &mut SweepArrays,
+        arrays: &SweepArrays,
         first: Pass,
         boundaries: &mut Boundaries,
+        most_passes: usize,
         mut ready: Result<()>,
     ) -> Result<Outcome> {
         let mut outcome = Outcome { passes: 0, settled: false, failures: Failures::default() };
-        let (mut pass, mut work) = (first, self.levels.cells.iter().product());
+        let (mut pass, mut work) = (first, self.flags.region.count());
+        ready = ready.and_then(|()| self.mark(arrays));
         loop {
             let failures = ready.and_then(|()| self.pass(arrays, pass, work));
-            let found = failures.as_ref().map_or(Failures::default(), |&failures| failures);
-            let counts = failures
-                .map(|failures| [failures.demotions as f64, f64::from(failures.beyond_repair.is_some())]);
+            let found = failures.as_ref().map_or(Failures::default(), |&found| found);
+            let counts = failures.map(|_| [found.demotions as f64, f64::from(found.beyond_repair.is_some())]);
             let [demotions, beyond_repair] = boundaries.links.reduce_max(counts)?;
             outcome = Outcome {
                 passes: outcome.passes + 1,
-                settled: beyond_repair == 0.0,
+                settled: beyond_repair == 0.0 && demotions == 0.0,
                 failures: outcome.failures.merge(found),
             };
-            if demotions == 0.0 || beyond_repair != 0.0 {
-                if outcome.failures.demotions > 0 {
-                    self.demote();
-                }
+            if demotions == 0.0 || beyond_repair != 0.0 || outcome.passes == most_passes {
                 return Ok(outcome);
             }
-            self.demote();
             ready = Ok(());
-            for direction in 0..arrays.sweep.directions {
-                ready = ready.and(boundaries.share_levels(
-                    &mut self.levels,
-                    direction,
-                    arrays.sweep.axes[direction],
-                ));
+            for direction in arrays.sweep.directions {
+                ready = ready.and(boundaries.share_marks(&mut self.marks, self.flags.region, direction.side));
             }
             (pass, work) = (Pass::Repair, 8 * found.demotions);
         }
     }
 
-    /// One pass over every tile, costing about as much as `work` cells. [`Self::demote`] must follow it.
-    pub fn pass(&mut self, arrays: &mut SweepArrays, pass: Pass, work: usize) -> Result<Failures> {
-        let SweepArrays { pool, criteria, sweep, old, .. } = *arrays;
-        let tiles = Tiles {
-            tiling: &self.tiling,
-            origin: [0; 3],
-            candidate: arrays.candidate.view_mut(sweep.axes),
-            flags: self.flags.view_mut([0, 1, 2]).index_axis_move(Axis(0), 0),
-            faces: &mut self.faces[..self.tiling.tiles * self.tiling.faces_per_tile],
+    /// One pass over every tile, costing about as much as `work` cells. The cells that fail it move down one level.
+    pub fn pass(&mut self, arrays: &SweepArrays, pass: Pass, work: usize) -> Result<Failures> {
+        let Self { tiling, faces, marks, flags, .. } = self;
+        let region = flags.region;
+        let task = |worker: &mut Worker, flags: Pieces<u8>| {
+            worker.pass(
+                pass,
+                arrays,
+                marks,
+                &mut Self::faces(faces, tiling.number(flags.region.lower)),
+                flags,
+            )
         };
-        let large = work >= if sweep.directions == 1 { 8192 } else { 1024 };
-        let levels = &self.levels;
-        let task = |worker: &mut super::Worker, tile: Tiles| {
-            worker.pass(pass, sweep, criteria, old, Levels { field: levels, origin: tile.origin }, tile)
-        };
-        pool.divide(tiles, large, &task, Failures::merge)
-    }
-
-    /// Moves the cells that failed the last pass down one level.
-    pub fn demote(&mut self) {
-        for (level, flags) in self.levels.used().iter_mut().zip(self.flags.used()) {
-            *level = (*level & !FRESH) + if *flags & FRESH != 0 { FRESH + 1 } else { 0 };
-            *flags &= !FRESH;
+        let tiles = Pieces { region, size: tiling.size, view: flags.view_mut(1, region) };
+        let failures = arrays.pool.divide(tiles, arrays.is_large(work), &task, Failures::merge)?;
+        if failures.demotions > 0 || pass == Pass::Repair {
+            for run in region.runs() {
+                for (mark, flags) in marks.row_mut(0, run).iter_mut().zip(flags.row_mut(0, run)) {
+                    *mark = (*mark & !FRESH).wrapping_add(if *flags & FRESH != 0 { FRESH + 1 } else { 0 });
+                    *flags &= !FRESH;
+                }
+            }
         }
+        Ok(failures)
     }
 
-    /// The level and the flags of every cell, indexed by z, y and x.
-    pub fn marks(&mut self) -> [ArrayView3<'_, u8>; 2] {
-        self.levels.used().iter_mut().for_each(|level| *level &= !FRESH);
-        [&self.levels, &self.flags].map(|field| field.view([0, 1, 2]).index_axis_move(Axis(0), 0))
-    }
-
-    /// Sets the levels of a single row and its two ghost cells, as if the last pass had demoted them all.
-    pub fn set_row_levels(&mut self, levels: impl Iterator<Item = u8>) {
-        for (mark, level) in self.levels.used().iter_mut().zip(levels) {
-            *mark = if level > 0 { level | FRESH } else { 0 };
-        }
-    }
-
-    /// Visits the fluxes of a single row, as `visit(component, first face, values)`.
-    pub fn visit_row_fluxes(&mut self, mut visit: impl FnMut(usize, usize, &mut [f64])) {
-        let (tiling, cells) = (self.tiling, self.levels.cells[0]);
-        for (first, storage) in
-            (0..cells).step_by(tiling.size[0]).zip(self.faces.chunks_exact_mut(tiling.faces_per_tile))
+    /// Gives a row and its two ghost cells their `levels`, as if the last pass had demoted them all.
+    pub fn resume(&mut self, levels: impl Iterator<Item = u8>) {
+        let cells = self.flags.region.count();
+        for (mark, level) in
+            self.marks.row_mut(0, Run { first: [-1, 0, 0], len: cells + 2 }).iter_mut().zip(levels)
         {
-            let run = FaceRow { direction: 0, x: 0, y: 0, len: tiling.size[0].min(cells - first) + 1 };
-            let mut faces = tiling.faces(storage);
-            (0..tiling.values).for_each(|c| visit(c, first, faces.row_mut(run, c)));
+            *mark = *mark & !LEVEL | if level > 0 { level | FRESH } else { 0 };
+        }
+        self.flags.data.fill(0);
+    }
+
+    /// Applies the fluxes to the state that they were taken from.
+    pub fn commit(&self, pool: &WorkerPool, sweep: &Sweep, state: &mut GridArray<f64>) {
+        let task = |worker: &mut Worker, state: Pieces<f64>| {
+            worker.commit(sweep, &Self::faces(&self.faces, self.tiling.number(state.region.lower)), state);
+            Ok(())
+        };
+        let region = self.flags.region;
+        let tiles = Pieces {
+            region,
+            size: self.tiling.size,
+            view: state.view_mut(sweep.layout.components(), region),
+        };
+        pool.divide(tiles, region.count() >= 8192, &task, |(), ()| ()).expect("no task can fail");
+    }
+
+    /// What the fluxes would make of one cell.
+    pub fn candidate(
+        &self,
+        set: InstructionSet,
+        sweep: &Sweep,
+        old: &GridArray<f64>,
+        first: Cell,
+        mut new: PointsMut,
+    ) {
+        let cell = Run { first, len: 1 };
+        new.assign(old.rows, old.points(cell));
+        Self::faces(&self.faces, self.tiling.number(first)).update(set, sweep, cell, old.points(cell), new);
+    }
+
+    /// Visits the fluxes of each tile, as `visit(component, faces, values)`, along the sweep's direction `n`.
+    pub fn visit_fluxes(
+        &mut self,
+        n: usize,
+        side: usize,
+        components: usize,
+        mut visit: impl FnMut(usize, Run, &mut [f64]),
+    ) {
+        for tile in 0..self.tiling.count() {
+            let mut faces = Self::faces(&self.faces, tile);
+            for run in self.tiling.tile(tile).faces(side).runs() {
+                (0..components).for_each(|c| visit(c, run, faces.0.row_mut(n * components + c, run)));
+            }
         }
     }
 }

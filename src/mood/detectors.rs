@@ -1,227 +1,166 @@
-//! The checks that a candidate must pass.
+//! The checks that every candidate must pass: the CAD and the PAD.
 
-use super::Failures;
-use super::marks::FRESH;
-use super::quantity::Quantity;
+use super::Criteria;
+use super::criteria::flags::{CAD, PAD};
+use super::tiling::Pieces;
 use crate::error::Result;
-use crate::grid::MAX_GHOSTS;
-use crate::law::{BATCH, Batch, Layout, Points};
-use crate::schemes::{Candidate, Context};
-use crate::simd::{InstructionSet, Isa, dispatch, vectorised};
-use flags::{CAD, NAD, PAD, ROUGH};
-use std::ops::Range;
+use crate::grid::{Cell, GridArray, Run, Runs};
+use crate::law::{Batch, Points};
+use crate::schemes::marks::{FRESH, LEVEL};
+use crate::schemes::{Context, Faces, Plan};
+use crate::simd::InstructionSet;
 
-/// The bits that say which detectors fired in a cell.
-pub mod flags {
-    /// The candidate was not finite.
-    pub const CAD: u8 = 1;
-    /// The candidate was not physically admissible, or broke a bound.
-    pub const PAD: u8 = 2;
-    /// The candidate made a new extremum.
-    pub const NAD: u8 = 4;
-    /// The old state held a rough wave.
-    pub const ROUGH: u8 = 8;
+/// What the detectors found.
+#[derive(Clone, Copy, Default)]
+pub struct Failures {
+    /// The cells that started below CAT, and those that failed a check.
+    pub rough: usize,
+    pub demotions: usize,
+    /// The first cell that is inadmissible on the last rung.
+    pub beyond_repair: Option<Cell>,
 }
 
-/// What the detectors look at, and their thresholds, which `docs/options.md` describes.
-#[derive(Clone, Default)]
-pub struct Criteria {
-    /// Those of the watched quantities that the detectors read.
-    pub watched: Vec<usize>,
-    /// The cells on each side whose range the NAD allows.
-    pub reach: usize,
-    /// The cells on each side that must be smooth for a cell to be.
-    pub stencil: usize,
-    /// The levels, from the top, that the NAD checks, and those that a rough wave fails.
-    pub nad_levels: u8,
-    pub cat_levels: u8,
-    pub tol1: f64,
-    pub tol2: f64,
-    /// Whether `tol1` is relative to the size of each quantity.
-    pub relative: bool,
-    pub smoothness: f64,
-    pub roughness: f64,
-    pub overshoot: f64,
-    /// The watched quantities that the PAD keeps within `bounds`.
-    pub bounded: Range<usize>,
-    pub bounds: [f64; 2],
-    /// Those that it keeps within `largest_gain` sizes of the range of their neighbours.
-    pub gaining: Range<usize>,
-    pub largest_gain: f64,
+impl Failures {
+    pub fn merge(self, other: Self) -> Self {
+        let first = [self.beyond_repair, other.beyond_repair]
+            .into_iter()
+            .flatten()
+            .min_by_key(|&[x, y, z]| [z, y, x]);
+        Self {
+            rough: self.rough + other.rough,
+            demotions: self.demotions + other.demotions,
+            beyond_repair: first,
+        }
+    }
 }
 
-/// Neighbouring cells of one row, from (x, y) on.
-pub struct CellRow<'a> {
-    pub x: usize,
-    pub y: usize,
-    pub candidate: Points<'a>,
-    pub levels: &'a [u8],
-    pub last_level: u8,
-    pub flags: &'a mut [u8],
+/// Where the new state of a tile comes from.
+#[derive(Clone, Copy)]
+pub enum NewState<'a> {
+    Fluxes(&'a Faces),
+    Given(&'a GridArray<f64>),
 }
 
-/// For one vector of cells, a bit for each lane in which a check has failed.
-#[derive(Clone, Copy, Default, PartialEq)]
-#[repr(align(8))]
-struct Faults {
-    inadmissible: u8,
-    out_of_bounds: u8,
-    extremum: u8,
-    rough: u8,
-    /// A new extremum in a smooth cell of a host's candidate.
-    excused: u8,
+impl NewState<'_> {
+    /// That of some cells. The places of their halo hold anything.
+    pub fn of<'a>(
+        self,
+        set: InstructionSet,
+        context: &Context,
+        cells: &Runs,
+        batch: &'a mut Batch,
+    ) -> Points<'a> {
+        let (mut new, layout) = (batch.resized(cells.len), context.sweep.layout);
+        for (at, run) in cells.iter() {
+            let (old, mut new) = (context.old.points(run), new.part(0, at, run.len));
+            match self {
+                Self::Fluxes(faces) => faces.update(set, context.sweep, run, old, new.reborrow()),
+                Self::Given(array) => new.assign(layout.components(), array.points(run)),
+            }
+            (layout.components()..layout.rows())
+                .for_each(|field| new.row(field).copy_from_slice(old.row(field)));
+        }
+        batch.points()
+    }
+}
+
+/// The flags of a tile during a pass.
+pub struct Verdicts<'a, 'b> {
+    pub criteria: &'a Criteria,
+    pub marks: &'a GridArray<u8>,
+    pub flags: Pieces<'b, u8>,
+    pub failures: Failures,
+}
+
+impl Verdicts<'_, '_> {
+    pub fn level(&self, cell: Cell) -> u8 {
+        self.marks.data[self.marks.index(cell)] & LEVEL
+    }
+
+    /// Flags a cell, unless it has failed already, and marks it as [`FRESH`] if it has a rung left to go to.
+    pub fn fail(&mut self, cell: Cell, detector: u8) {
+        let ([x, y, z], has_rung) = (
+            [0, 1, 2].map(|axis| (cell[axis] - self.flags.region.lower[axis]) as usize),
+            self.level(cell) < self.criteria.last_level,
+        );
+        let flags = &mut self.flags.view[[0, z, y, x]];
+        if *flags & FRESH == 0 {
+            *flags |= detector | if has_rung { FRESH } else { 0 };
+            let found =
+                Failures { rough: 0, demotions: has_rung.into(), beyond_repair: (!has_rung).then_some(cell) };
+            self.failures = self.failures.merge(found);
+        }
+    }
 }
 
 pub struct Detectors {
     set: InstructionSet,
-    components: usize,
+    runs: Runs,
+    candidate: Batch,
     verdicts: Batch,
-    /// The watched quantities of the candidate.
-    new: Batch,
-    /// Those of the old state, in each row round the cells.
-    old: Vec<Batch>,
-    /// Their sizes, in the cells' own row.
-    sizes: Batch,
-    faults: Vec<Faults>,
+    old: Batch,
+    /// The watched quantities before and after.
+    watched: [Batch; 2],
 }
 
 impl Detectors {
-    pub fn new(layout: &Layout, set: InstructionSet, directions: usize) -> Result<Self> {
-        let watched = || Batch::new(layout.watched);
+    pub fn new(plan: &Plan) -> Result<Self> {
+        let (state, watched) = (|| plan.batch(plan.layout.rows()), || plan.batch(plan.layout.watched));
+        let runs = Runs::new(plan.layout.batch())?;
         Ok(Self {
-            set,
-            components: layout.components(),
-            verdicts: Batch::new(1)?,
-            new: watched()?,
-            old: (0..=2 * MAX_GHOSTS * (directions - 1)).map(|_| watched()).collect::<Result<_>>()?,
-            sizes: watched()?,
-            faults: vec![Faults::default(); BATCH],
+            set: plan.set,
+            runs,
+            candidate: state()?,
+            verdicts: plan.batch(1)?,
+            old: state()?,
+            watched: [watched()?, watched()?],
         })
     }
 
-    /// Flags the cells of `row` that fail, and marks as [`FRESH`] those that have a rung left to go to.
-    pub fn check(&mut self, context: &mut Context, criteria: &Criteria, row: CellRow) -> Result<Failures> {
-        context.physics.admissible(row.candidate, &mut self.verdicts)?;
-        let rows = criteria.stencil * (context.sweep.directions - 1);
-        if !criteria.watched.is_empty() {
-            context.physics.watch(row.candidate, &mut self.new)?;
-            for (n, watched) in self.old[..=2 * rows].iter_mut().enumerate() {
-                let (x, y) =
-                    (row.x as isize - criteria.stencil as isize, (row.y + n) as isize - rows as isize);
-                let cells = context.old.points(x, y, row.candidate.len + 2 * criteria.stencil);
-                let axes = &context.sweep.axes[..context.sweep.directions];
-                match n == rows {
-                    true => context.physics.watch_old(axes, cells, watched, &mut self.sizes)?,
-                    false => context.physics.watch(cells, watched)?,
+    pub fn check(
+        &mut self,
+        context: &mut Context,
+        state: NewState,
+        cells: impl Iterator<Item = Run>,
+        found: &mut Verdicts,
+    ) -> Result<()> {
+        let (components, criteria) = (context.sweep.layout.components(), found.criteria);
+        self.runs.batches(cells, |cells| {
+            let new = state.of(self.set, context, cells, &mut self.candidate);
+            context.physics.admissible(new, self.verdicts.resized(cells.len))?;
+            let verdicts = self.verdicts.row(0);
+            if !verdicts.iter().fold(true, |all, &verdict| all & (verdict != 0.0)) {
+                for (i, cell) in cells.cells().filter(|&(i, _)| verdicts[i] == 0.0) {
+                    found.fail(
+                        cell,
+                        if (0..components).all(|c| new.get(c, i).is_finite()) { PAD } else { CAD },
+                    );
                 }
             }
-        }
-        let lanes = dispatch!(self.set, simd => self.find_faults(simd, criteria, rows, context.sweep.top != Candidate::Cat));
-        Ok(self.flag_cells(criteria, lanes, context, row))
-    }
-
-    /// Fills `self.faults`, and returns how many cells each stands for.
-    fn find_faults<S: Isa>(&mut self, simd: S, criteria: &Criteria, rows: usize, is_hosts: bool) -> usize {
-        let Self { verdicts, new, old, sizes, faults, .. } = self;
-        let verdicts = verdicts.points();
-        let faults = &mut faults[..verdicts.len.div_ceil(S::LANES)];
-        vectorised!(simd, {
-            for (n, faults) in faults.iter_mut().enumerate() {
-                let inadmissible = (!verdicts.load(simd, 0, n * S::LANES).is_positive()).bits();
-                *faults = Faults { inadmissible, ..Faults::default() };
+            if criteria.bounded.is_empty() {
+                return Ok(());
             }
-            for &index in &criteria.watched {
-                let quantity = Quantity::new(simd, criteria, index, new, &old[..=2 * rows], sizes);
-                match (criteria.reach, criteria.stencil, rows) {
-                    (1, 3, 0) => check_quantity(&quantity.pinned(3, 1), [1, 0], is_hosts, faults),
-                    (1, 3, 3) => check_quantity(&quantity.pinned(3, 7), [1, 1], is_hosts, faults),
-                    (3, 3, 0) => check_quantity(&quantity.pinned(3, 1), [3, 0], is_hosts, faults),
-                    (reach, ..) => check_quantity(&quantity, [reach, reach.min(rows)], is_hosts, faults),
-                }
-                if criteria.bounded.contains(&index) || criteria.gaining.contains(&index) {
-                    for (n, faults) in faults.iter_mut().enumerate() {
-                        faults.out_of_bounds |= quantity.out_of_bounds(n * S::LANES).bits();
+            let mut states = [cells.read(context.old, [0; 3], &mut self.old), new];
+            for (state, watched) in
+                states.iter_mut().zip(&mut self.watched).filter(|_| criteria.bounds_are_watched)
+            {
+                context.physics.watch(*state, watched.resized(cells.len))?;
+                *state = watched.points();
+            }
+            // A cell that was outside the bounds may stay where it was.
+            let [lower, upper] = criteria.bounds;
+            let is_within =
+                |old: f64, new: f64| ((new >= lower) | (new >= old)) & ((new <= upper) | (new <= old));
+            for [old, new] in criteria.bounded.clone().map(|row| states.map(|state| state.row(row))) {
+                if !old.iter().zip(new).fold(true, |all, (&old, &new)| all & is_within(old, new)) {
+                    for (i, cell) in cells.cells() {
+                        if !is_within(old[i], new[i]) && found.level(cell) < criteria.last_level {
+                            found.fail(cell, PAD);
+                        }
                     }
                 }
             }
-        });
-        S::LANES
-    }
-
-    fn flag_cells(&self, criteria: &Criteria, lanes: usize, context: &Context, row: CellRow) -> Failures {
-        let origin = context.old.origin;
-        let (mut failures, len) = (Failures::default(), row.candidate.len);
-        let vectors = self.faults[..len.div_ceil(lanes)].iter().enumerate();
-        for (n, faults) in vectors.filter(|(_, faults)| **faults != Faults::default()) {
-            for (lane, cell) in (n * lanes..len).take(lanes).enumerate() {
-                let (level, failed) = (row.levels[cell] & !FRESH, |bits: u8| bits >> lane & 1 != 0);
-                let finite = || (0..self.components).all(|c| row.candidate.get(c, cell).is_finite());
-                let mut fired = match () {
-                    _ if failed(faults.inadmissible) && !finite() => CAD,
-                    _ if failed(faults.inadmissible) => PAD,
-                    _ if level == row.last_level => 0,
-                    _ if failed(faults.out_of_bounds) => PAD,
-                    _ if failed(faults.extremum) && level < criteria.nad_levels => NAD,
-                    _ if failed(faults.excused)
-                        && level == 0
-                        && self.is_unexplained(criteria, context, &row, cell) =>
-                    {
-                        NAD
-                    }
-                    _ => 0,
-                };
-                if failed(faults.rough) && level < criteria.cat_levels {
-                    fired |= ROUGH;
-                }
-                if fired != 0 && level < row.last_level {
-                    row.flags[cell] |= fired | FRESH;
-                    failures.demotions += 1;
-                } else if fired != 0 {
-                    row.flags[cell] |= fired;
-                    failures.beyond_repair = failures.beyond_repair.or(Some([
-                        origin[0] + row.x + cell,
-                        origin[1] + row.y,
-                        origin[2],
-                    ]));
-                }
-            }
-        }
-        failures
-    }
-
-    /// Whether a cell leaves its range by more than the variation round it could cause in one step. CAT never
-    /// does so from smooth data, but a host's candidate may.
-    fn is_unexplained(&self, criteria: &Criteria, context: &Context, row: &CellRow, cell: usize) -> bool {
-        const GROWTH: f64 = 1.5;
-        let (at, state) = (cell + criteria.stencil, context.old.points((row.x + cell) as isize - 1, 0, 3));
-        let range =
-            |three: &[f64]| [three[0].min(three[1]).min(three[2]), three[0].max(three[1]).max(three[2])];
-        let watched =
-            criteria.watched.iter().map(|&n| (range(&self.old[0].row(n)[at - 1..]), self.sizes.row(n)[at]));
-        // What drives a change may be among the components that are not watched.
-        let unwatched = (0..self.components).filter(|_| criteria.watched.len() < self.components);
-        let ranges = watched.clone().chain(unwatched.map(|c| (range(state.row(c)), 0.0)));
-        let variation =
-            ranges.map(|([low, high], size)| (high - low) / size.max(high).max(-low)).fold(0.0, f64::max);
-        criteria.watched.iter().zip(watched).any(|(&n, ([low, high], size))| {
-            let slack = (GROWTH * variation).max(criteria.tol1) * size.max(high).max(-low);
-            !(low - slack..=high + slack).contains(&self.new.row(n)[cell])
+            Ok(())
         })
-    }
-}
-
-/// Runs the NAD, over `reach` cells in x and y, and the test for rough waves. Smooth cells are exempt from both.
-#[inline(always)]
-fn check_quantity<S: Isa>(quantity: &Quantity<S>, reach: [usize; 2], is_hosts: bool, faults: &mut [Faults]) {
-    for (n, faults) in faults.iter_mut().enumerate() {
-        let at = n * S::LANES;
-        let range = quantity.range(at, reach);
-        let (extremum, rough) = (quantity.is_extremum(at, range), quantity.is_rough(at, reach[1] > 0));
-        if (extremum | rough).bits() != 0 {
-            let suspect = !quantity.is_smooth(at, range);
-            faults.extremum |= (extremum & suspect | quantity.overshoots(at, range)).bits();
-            faults.excused |= if is_hosts { (extremum & !suspect).bits() } else { 0 };
-            faults.rough |= (rough & suspect).bits();
-        }
     }
 }

@@ -1,17 +1,20 @@
 //! MOOD: check every cell of a candidate, and redo those that fail on a lower rung.
 //!
-//! `cascade` is the loop of passes, `worker` one pass over one tile, `detectors` the checks, and `pool`
-//! shares tiles among threads.
+//! `cascade` is the loop of passes, and `worker` one pass over one tile. `roughness` reads the old state before
+//! any flux is taken; `detectors` and `extrema` check the candidate. `pool` shares tiles among threads.
 
 mod cascade;
+mod criteria;
 mod detectors;
-mod marks;
+mod extrema;
 mod pool;
-mod quantity;
+mod roughness;
 mod tiling;
 mod worker;
 
-pub use cascade::{Cascade, Failures, Pass, SweepArrays};
-pub use detectors::{Criteria, flags};
+pub use cascade::{Cascade, Pass, SweepArrays};
+pub use criteria::{Criteria, flags};
+pub use detectors::Failures;
 pub use pool::{Divisible, THREAD_NAME, WorkerPool};
+pub use tiling::Tiling;
 pub use worker::Worker;

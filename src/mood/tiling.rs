@@ -1,79 +1,82 @@
-//! The cut of a block into tiles, each small enough to stay in cache for a whole pass.
+//! The cut of a block into tiles, each of which one thread works through.
 
 use super::Divisible;
-use crate::schemes::Faces;
+use crate::grid::Region;
 use crate::simd::WIDEST;
-use ndarray::{ArrayViewMut3, ArrayViewMut4, Axis};
+use ndarray::{ArrayViewMut4, Axis};
+use std::array::from_fn;
 
-/// The largest tile for sweeps in one direction and in two. A row of faces fills whole vectors.
-pub const LARGEST_TILE: [[usize; 2]; 2] = [[511, 1], [127, 32]];
-
-/// Everything is in the order of the sweep's axes.
-#[derive(Clone, Copy, Default)]
+/// No result depends on it.
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Tiling {
+    pub cells: [usize; 3],
     /// The cells of a tile; the last along an axis may have fewer.
     pub size: [usize; 3],
-    pub directions: usize,
-    /// The values on a face.
-    pub values: usize,
-    /// The doubles on the faces of one tile. Tiles that touch each hold the face between them.
-    pub faces_per_tile: usize,
-    pub tiles: usize,
 }
 
 impl Tiling {
-    pub fn new(cells: [usize; 3], directions: usize, values: usize) -> Self {
-        let [width, height] =
-            [0, 1].map(|side| cells[side].div_ceil(cells[side].div_ceil(LARGEST_TILE[directions - 1][side])));
-        let size = [(width + 1).next_multiple_of(WIDEST) - 1, height, 1];
-        let faces_per_tile = Faces::len_for(values, [size[0], height], directions);
-        let tiles = (0..3).map(|side| cells[side].div_ceil(size[side])).product();
-        Self { size, directions, values, faces_per_tile, tiles }
+    /// A tile's margin is worked out twice, so tiles are as large as lets a few of their layers stay in the cache.
+    pub fn new(cells: [usize; 3], ndim: usize, threads: usize) -> Self {
+        let largest = [[1024, 1, 1], [256, 128, 1], [64, 48, 64]][ndim - 1];
+        let mut counts: [usize; 3] = from_fn(|axis| cells[axis].div_ceil(largest[axis]));
+        // Threads need some tiles to share out.
+        let thinnest = if ndim == 1 { 512 } else { 24 };
+        while threads > 1 && counts.iter().product::<usize>() < 2 * threads {
+            match (0..ndim).rfind(|&axis| cells[axis] / (counts[axis] + 1) >= thinnest) {
+                Some(axis) => counts[axis] += 1,
+                None => break,
+            }
+        }
+        let mut size: [usize; 3] = from_fn(|axis| cells[axis].div_ceil(counts[axis]));
+        if counts[0] > 1 {
+            size[0] = size[0].next_multiple_of(WIDEST);
+        }
+        Self { cells, size }
     }
 
-    pub fn faces<'a>(&self, storage: &'a mut [f64]) -> Faces<'a> {
-        Faces::new(storage, self.values, self.size[0], self.directions)
+    pub fn counts(&self) -> [usize; 3] {
+        from_fn(|axis| self.cells[axis].div_ceil(self.size[axis]))
+    }
+
+    pub fn count(&self) -> usize {
+        self.counts().iter().product()
+    }
+
+    pub fn tile(&self, n: usize) -> Region {
+        let [x, y, _] = self.counts();
+        let (place, size) = ([n % x, n / x % y, n / (x * y)], self.size.map(|cells| cells as isize));
+        let lower = from_fn(|axis| place[axis] as isize * size[axis]);
+        Region { lower, upper: from_fn(|axis| lower[axis] + size[axis]) }.within(Region::of(self.cells))
+    }
+
+    /// The number of the tile that holds a cell.
+    pub fn number(&self, cell: [isize; 3]) -> usize {
+        (0..3).rev().fold(0, |n, axis| n * self.counts()[axis] + cell[axis] as usize / self.size[axis])
     }
 }
 
-/// A box of whole tiles, with all that a pass may write in it.
-pub struct Tiles<'a> {
-    pub tiling: &'a Tiling,
-    pub origin: [usize; 3],
-    /// Indexed by component, z, y and x.
-    pub candidate: ArrayViewMut4<'a, f64>,
-    /// Indexed by z, y and x.
-    pub flags: ArrayViewMut3<'a, u8>,
-    pub faces: &'a mut [f64],
+/// A box of whole tiles, with its part of an array to write in.
+pub struct Pieces<'a, T> {
+    pub region: Region,
+    pub size: [usize; 3],
+    /// Indexed by row, z, y and x.
+    pub view: ArrayViewMut4<'a, T>,
 }
 
-impl Tiles<'_> {
-    pub fn cells(&self) -> [usize; 3] {
-        let (z, y, x) = self.flags.dim();
-        [x, y, z]
-    }
-}
-
-impl Divisible for Tiles<'_> {
+impl<T: Send> Divisible for Pieces<'_, T> {
     fn is_single(&self) -> bool {
-        self.faces.len() == self.tiling.faces_per_tile
+        self.region.size().iter().zip(&self.size).all(|(cells, most)| cells <= most)
     }
 
-    /// The cut is across the slowest axis, along which the tiles' faces lie in one piece.
     fn halves(self) -> (Self, Self) {
-        let Self { tiling, origin, .. } = self;
-        let side =
-            (0..3).rfind(|&side| self.cells()[side] > tiling.size[side]).expect("there are several tiles");
-        let tiles = self.cells()[side].div_ceil(tiling.size[side]);
-        let cut = tiles / 2 * tiling.size[side];
-        let candidate = self.candidate.split_at(Axis(3 - side), cut);
-        let flags = self.flags.split_at(Axis(2 - side), cut);
-        let faces = self.faces.split_at_mut(self.faces.len() / tiles * (tiles / 2));
-        let mut middle = origin;
-        middle[side] += cut;
+        let Self { region, size, view } = self;
+        let axis = (0..3).rfind(|&axis| region.size()[axis] > size[axis]).expect("there are several tiles");
+        let cut = region.size()[axis].div_ceil(size[axis]) / 2 * size[axis];
+        let (middle, (first, second)) =
+            (region.lower[axis] + cut as isize, view.split_at(Axis(3 - axis), cut));
         (
-            Self { tiling, origin, candidate: candidate.0, flags: flags.0, faces: faces.0 },
-            Self { tiling, origin: middle, candidate: candidate.1, flags: flags.1, faces: faces.1 },
+            Self { region: region.with(axis, region.lower[axis]..middle), size, view: first },
+            Self { region: region.with(axis, middle..region.upper[axis]), size, view: second },
         )
     }
 }

@@ -1,277 +1,236 @@
-//! One pass over one tile: fluxes, candidate, checks.
+//! One pass over one tile: fluxes, gains, checks.
 
-use super::detectors::{CellRow, Detectors};
-use super::marks::{Levels, new_face_level};
-use super::tiling::{LARGEST_TILE, Tiles};
-use super::{Criteria, Failures, Pass};
+use super::criteria::flags::ROUGH;
+use super::detectors::{Detectors, NewState, Verdicts};
+use super::extrema::Extrema;
+use super::roughness::Roughness;
+use super::tiling::Pieces;
+use super::{Failures, Pass, SweepArrays};
 use crate::error::Result;
-use crate::grid::{GridArray, Window};
-use crate::law::{Batch, Layout, Physics, Points};
-use crate::schemes::{Context, FaceRow, Faces, Rung, Sweep};
-use crate::simd::{InstructionSet, Isa, dispatch, vectorised};
-use ndarray::{ArrayView1, ArrayViewMut1, ArrayViewMut2, Axis};
-use std::ops::Range;
+use crate::grid::{GridArray, Region, Run, Runs};
+use crate::law::{Batch, Physics};
+use crate::schemes::marks::{
+    FRESH, LEVEL, STEEP, SUSPECT, Wanted, cell_bits, face_bits, is_flat, runs_where, words,
+};
+use crate::schemes::{Candidate, Context, Faces, Plan, Rates, Rung, Sources, Sweep};
+use crate::simd::InstructionSet;
 
 /// The rungs and the scratch space of one thread.
 pub struct Worker {
     pub physics: Box<dyn Physics>,
-    /// Room for the answer of [`Physics::admissible`].
-    pub verdicts: Batch,
-    set: InstructionSet,
+    pub rates: Rates,
+    pub sources: Option<Sources>,
+    /// For whole rows, and room for two batches of them.
+    pub runs: Runs,
+    pub room: [Batch; 2],
+    pub set: InstructionSet,
     /// The rung of each level.
     rungs: Vec<Box<dyn Rung>>,
-    /// The cells that any rung or detector reads on each side of a cell.
-    ghosts: usize,
-    old: Window,
-    candidate: Batch,
+    pub(super) roughness: Roughness,
     detectors: Detectors,
-}
-
-/// A tile during a pass.
-struct Tile<'a> {
-    sweep: &'a Sweep<'a>,
-    criteria: &'a Criteria,
-    levels: Levels<'a>,
-    faces: Faces<'a>,
-    /// Indexed by component, y and x.
-    candidate: ndarray::ArrayViewMut3<'a, f64>,
-    flags: ArrayViewMut2<'a, u8>,
-    failures: Failures,
+    extrema: Extrema,
 }
 
 impl Worker {
+    /// The marks reach `margin` cells beyond the block.
     pub fn new(
-        layout: &Layout,
+        plan: &Plan,
         physics: Box<dyn Physics>,
-        set: InstructionSet,
         rungs: Vec<Box<dyn Rung>>,
-        ghosts: usize,
-        directions: usize,
+        margin: usize,
     ) -> Result<Self> {
-        let [width, height] = LARGEST_TILE[directions - 1];
         Ok(Self {
             physics,
-            verdicts: Batch::new(1)?,
-            set,
+            rates: Rates::new(plan)?,
+            sources: plan.sources.then(|| Sources::new(plan)).transpose()?,
+            runs: plan.row_runs()?,
+            room: [plan.batch(plan.layout.rows())?, plan.batch(plan.layout.rows())?],
+            set: plan.set,
             rungs,
-            ghosts,
-            old: Window::new(layout.rows(), width, height, directions)?,
-            candidate: Batch::new(layout.rows())?,
-            detectors: Detectors::new(layout, set, directions)?,
+            roughness: Roughness::new(plan, margin)?,
+            detectors: Detectors::new(plan)?,
+            extrema: Extrema::new(plan)?,
         })
     }
 
     pub(super) fn pass(
         &mut self,
         pass: Pass,
-        sweep: &Sweep,
-        criteria: &Criteria,
-        old: &GridArray<f64>,
-        levels: Levels,
-        tile: Tiles,
+        arrays: &SweepArrays,
+        marks: &GridArray<u8>,
+        faces: &mut Faces,
+        flags: Pieces<u8>,
     ) -> Result<Failures> {
-        let [width, height, _] = tile.cells();
-        self.old.origin = tile.origin;
-        let mut tile = Tile {
-            sweep,
-            criteria,
-            levels,
-            faces: tile.tiling.faces(tile.faces),
-            candidate: tile.candidate.index_axis_move(Axis(1), 0),
-            flags: tile.flags.index_axis_move(Axis(0), 0),
-            failures: Failures::default(),
+        let (SweepArrays { sweep, criteria, old, .. }, is_repair) = (*arrays, pass == Pass::Repair);
+        let (cells, deepest) = extent(sweep, marks, flags.region, is_repair);
+        let mut found = Verdicts { criteria, marks, flags, failures: Failures::default() };
+        if !is_repair {
+            found.failures.rough = flag_rough_cells(marks, &mut found.flags);
+        }
+        let context =
+            &mut Context { sweep, old, marks, cells, physics: &mut *self.physics, rates: &mut self.rates };
+        // In a repair, only the cells beside a fresh demotion have changed.
+        let changed = |part: Run| {
+            let is_fresh = |run| cell_bits(marks, run, |mark| mark & FRESH != 0);
+            let beside = sweep
+                .directions
+                .iter()
+                .flat_map(|direction| [-1, 1].map(|by| part.shifted(direction.side, by)));
+            if is_repair { beside.fold(is_fresh(part), |bits, run| bits | is_fresh(run)) } else { u64::MAX }
         };
-        if pass == Pass::Repair {
-            for y in 0..height {
-                let mut done = 0;
-                while let Some(xs) = levels.next_changed(done..width, y, sweep.directions) {
-                    done = xs.end;
-                    self.gather(sweep, old, &xs, y..y + 1);
-                    self.repair_faces(&mut tile, &xs, y)?;
-                    self.update(&mut tile, &xs, y);
-                    self.check(&mut tile, xs, y)?;
-                }
-            }
-            return Ok(tile.failures);
-        }
-        self.gather(sweep, old, &(0..width), 0..height);
-        let xs = if pass == Pass::Top { self.top_fluxes(&mut tile, width, height)? } else { 0..width };
-        for y in 0..height {
-            if pass == Pass::GivenCandidate {
-                self.candidate.resize(width);
-                for (c, given) in tile.candidate.index_axis(Axis(1), y).outer_iter().enumerate() {
-                    ArrayViewMut1::from(self.candidate.row_mut(c)).assign(&given);
-                }
-            } else {
-                self.update(&mut tile, &xs, y);
-            }
-            self.check(&mut tile, xs.clone(), y)?;
-        }
-        Ok(tile.failures)
-    }
-
-    /// A box of cells, grown by the ghost cells of the sweep's directions.
-    fn surroundings(
-        &self,
-        sweep: &Sweep,
-        xs: &Range<usize>,
-        ys: Range<usize>,
-    ) -> (Range<isize>, Range<isize>) {
-        let grow =
-            |range: &Range<usize>, by: usize| range.start as isize - by as isize..(range.end + by) as isize;
-        (grow(xs, self.ghosts), grow(&ys, self.ghosts * (sweep.directions - 1)))
-    }
-
-    fn gather(&mut self, sweep: &Sweep, old: &GridArray<f64>, xs: &Range<usize>, ys: Range<usize>) {
-        let (xs, ys) = self.surroundings(sweep, xs, ys);
-        self.old.gather(old, sweep.axes, xs, ys);
-    }
-
-    /// Puts the top rung's flux on every face, and returns the columns of cells that may have changed.
-    ///
-    /// In a uniform stretch at either end of the tile every face has the flux of the innermost, and every
-    /// cell keeps its state and passes every detector. Copying these changes no bit.
-    fn top_fluxes(&mut self, tile: &mut Tile, width: usize, height: usize) -> Result<Range<usize>> {
-        let mut xs = 0..width;
-        if tile.sweep.source.is_none() {
-            let (all, ys) = self.surroundings(tile.sweep, &xs, 0..height);
-            let (varying, margin) = (self.old.varying(all, ys), self.ghosts as isize + 1);
-            xs.start = (varying.start - margin).clamp(0, width as isize - 1) as usize;
-            xs.end = (varying.end + margin).clamp(xs.start as isize + 1, width as isize) as usize;
-        }
-        let mut context = Context { sweep: tile.sweep, old: &self.old, physics: &mut *self.physics };
-        self.rungs[0].all_fluxes(&mut context, xs.clone(), height, &mut tile.faces)?;
-        if xs.len() < width {
-            for run in FaceRow::all(tile.sweep.directions, 0..width, height) {
-                for value in 0..tile.faces.values {
-                    let (row, last) = (tile.faces.row_mut(run, value), xs.end - run.direction);
-                    let ends = (row[xs.start], row[last]);
-                    row[..xs.start].fill(ends.0);
-                    row[last..].fill(ends.1);
-                }
-            }
-            for (y, quiet) in (0..height).flat_map(|y| [(y, 0..xs.start), (y, xs.end..width)]) {
-                tile.write(self.old.points(quiet.start as isize, y as isize, quiet.len()), quiet.start, y);
-            }
-        }
-        Ok(xs)
-    }
-
-    /// Recomputes those faces of the cells `xs` in row `y` that have moved to a lower rung.
-    fn repair_faces(&mut self, tile: &mut Tile, xs: &Range<usize>, y: usize) -> Result<()> {
-        let mut context = Context { sweep: tile.sweep, old: &self.old, physics: &mut *self.physics };
-        // The faces under a row were repaired with the row below, unless it is the first.
-        let rows =
-            FaceRow::all(tile.sweep.directions, xs.clone(), 1).filter(|row| y == 0 || row.y == row.direction);
-        for row in rows.map(|row| FaceRow { y: y + row.y, ..row }) {
-            let [below, above] = [-1, 0].map(|along| row.cell(along, 0)).map(|(x, y)| tile.levels.from(x, y));
-            let level_of = |i: usize| new_face_level([below[i], above[i]]);
-            let mut start = 0;
-            while start < row.len {
-                let level = level_of(start);
-                let len = (start..row.len).take_while(|&i| level_of(i) == level).count();
-                if let Some(level) = level {
-                    self.rungs[usize::from(level)].fluxes(
-                        &mut context,
-                        FaceRow { x: row.x + start, len, ..row },
-                        &mut tile.faces,
-                    )?;
-                }
-                start += len;
-            }
-        }
-        Ok(())
-    }
-
-    fn update(&mut self, tile: &mut Tile, xs: &Range<usize>, y: usize) {
-        let old = self.old.points(xs.start as isize, y as isize, xs.len());
-        let sides = [0, tile.sweep.directions - 1].map(|direction| {
-            let below = FaceRow { direction, x: xs.start, y, len: xs.len() };
-            [below, FaceRow { x: below.x + 1 - direction, y: y + direction, ..below }]
-                .map(|run| tile.faces.points(run))
-        });
-        let components = tile.candidate.len_of(Axis(0));
-        dispatch!(self.set, simd => update(simd, tile.sweep, components, old, sides, &mut self.candidate));
-        tile.write(self.candidate.points(), xs.start, y);
-    }
-
-    fn check(&mut self, tile: &mut Tile, xs: Range<usize>, y: usize) -> Result<()> {
-        let flags = tile.flags.row_mut(y).into_slice().expect("a row of flags is contiguous");
-        let span = CellRow {
-            x: xs.start,
-            y,
-            candidate: self.candidate.points(),
-            levels: tile.levels.from(xs.start as isize, y as isize),
-            last_level: self.rungs.len() as u8 - 1,
-            flags: &mut flags[xs],
+        let changed_where = |test: &dyn Fn(Run) -> u64, part| match test(part) {
+            0 => 0,
+            bits => bits & changed(part),
         };
-        let mut context = Context { sweep: tile.sweep, old: &self.old, physics: &mut *self.physics };
-        tile.failures = tile.failures.merge(self.detectors.check(&mut context, tile.criteria, span)?);
-        Ok(())
-    }
-}
 
-impl Tile<'_> {
-    /// Makes `states` the candidate of the cells from (x, y) on.
-    fn write(&mut self, states: Points, x: usize, y: usize) {
-        let mut cells = self.candidate.index_axis_mut(Axis(1), y);
-        cells.slice_axis_inplace(Axis(1), (x..x + states.len).into());
-        for (c, mut row) in cells.outer_iter_mut().enumerate() {
-            match row.as_slice_mut() {
-                Some(row) => row.copy_from_slice(states.row(c)),
-                None => row.assign(&ArrayView1::from(states.row(c))),
+        if pass == Pass::Top && criteria.first_level == 0 {
+            let has_others = flat_fluxes(context, &mut self.runs, &mut self.room, faces)?;
+            if has_others {
+                self.rungs[0].fluxes(context, Wanted { level: 0, only_fresh: false }, faces)?;
             }
+        }
+        if arrays.given.is_none() {
+            for level in if is_repair || criteria.first_level > 0 { 1 } else { criteria.cat_levels }..=deepest
+            {
+                self.rungs[usize::from(level)].fluxes(
+                    context,
+                    Wanted { level, only_fresh: is_repair },
+                    faces,
+                )?;
+            }
+        }
+        if let (Some(sources), Some(_)) = (&mut self.sources, sweep.source) {
+            seal_walls(arrays, cells, faces);
+            let is_low = |part| cell_bits(marks, part, |mark| mark & LEVEL >= criteria.cat_levels);
+            sources.integrate(
+                context,
+                cells.runs().flat_map(|row| runs_where(row, |part| changed_where(&is_low, part))),
+                faces,
+            )?;
+        }
+
+        let state = arrays.given.map_or(NewState::Fluxes(faces), NewState::Given);
+        match is_repair {
+            true => self.detectors.check(
+                context,
+                state,
+                cells.runs().flat_map(|row| runs_where(row, changed)),
+                &mut found,
+            )?,
+            false => self.detectors.check(context, state, cells.runs(), &mut found)?,
+        }
+        // A new extremum that only a neighbour's demotion brings is small, and to chase it would never end.
+        let nad_levels = match () {
+            _ if arrays.given.is_some() => criteria.cat_levels + 1,
+            _ if is_repair && !criteria.published && sweep.layout.components() > 1 => 0,
+            _ => criteria.nad_levels,
+        };
+        let levels = if criteria.gaining.is_empty() { nad_levels } else { criteria.last_level };
+        if levels > 0 && !criteria.watched.is_empty() {
+            let all = if sweep.top == Candidate::Cat { 0 } else { SUSPECT };
+            let is_due = |part| {
+                cell_bits(marks, part, |mark| {
+                    ((mark | all) & (SUSPECT | STEEP) != 0) & (mark & LEVEL < levels)
+                })
+            };
+            let due = cells.runs().flat_map(|row| runs_where(row, |part| changed_where(&is_due, part)));
+            self.extrema.check(context, state, due, nad_levels, &mut found)?;
+        }
+        Ok(found.failures)
+    }
+
+    /// Applies the fluxes of a tile to its cells.
+    pub(super) fn commit(&mut self, sweep: &Sweep, faces: &Faces, state: Pieces<f64>) {
+        let mut view = state.view.permuted_axes([1, 2, 0, 3]);
+        let mut rows = view.rows_mut().into_iter();
+        for run in state.region.runs() {
+            faces.commit(self.set, sweep, run, &mut || {
+                rows.next().and_then(|row| row.into_slice()).expect("the view has the rows")
+            });
         }
     }
 }
 
-/// u − Σ Δt/Δx · (F above − F below), plus the mean of what the cell's faces give it of the source.
-///
-/// Nothing is fused, so that a host which applies the fluxes itself gets the bits that were checked.
-fn update<S: Isa>(
-    simd: S,
-    sweep: &Sweep,
-    components: usize,
-    old: Points,
-    sides: [[Points; 2]; 2],
-    new: &mut Batch,
-) {
-    let len = old.len;
-    new.resize(len);
-    let (new, stride) = new.storage();
-    vectorised!(simd, {
-        let (new, old, sides, Sweep { directions, ratios, source, .. }) = (&mut *new, old, sides, *sweep);
-        for c in 0..components {
-            if c >= sweep.layout.components() {
-                new[c * stride..][..len].copy_from_slice(old.row(c));
-                continue;
-            }
-            if directions == 1 && source.is_none() {
-                // The usual case, with nothing to decide in the loop.
-                let (old, [below, above], new) =
-                    (old.from(c), sides[0].map(|side| side.from(c)), &mut new[c * stride..]);
-                for i in (0..len).step_by(S::LANES) {
-                    let loss = (simd.load(above, i) - simd.load(below, i)) * ratios[0];
-                    (simd.load(old, i) - loss).store(new, i);
-                }
-                continue;
-            }
-            for i in (0..len).step_by(S::LANES) {
-                let mut losses = [simd.splat(0.0); 2];
-                for direction in 0..2 {
-                    if direction < directions {
-                        let [below, above] = sides[direction];
-                        losses[direction] =
-                            (above.load(simd, c, i) - below.load(simd, c, i)) * ratios[direction];
-                        if source.is_some() {
-                            let gain =
-                                below.load(simd, 2 * components + c, i) + above.load(simd, components + c, i);
-                            losses[direction] = losses[direction] - gain * (0.5 / directions as f64);
-                        }
-                    }
-                }
-                (old.load(simd, c, i) - (losses[0] + losses[1])).store(new, c * stride + i);
+/// The cells of a tile that a pass may change, and the lowest level that any of their faces is newly on.
+fn extent(sweep: &Sweep, marks: &GridArray<u8>, tile: Region, only_fresh: bool) -> (Region, u8) {
+    let (mut cells, mut deepest) = (Region { lower: tile.upper, upper: tile.lower }, 0);
+    let needed = if only_fresh { FRESH } else { 0 };
+    for run in tile.grown(sweep.margin(1)).runs() {
+        let levels =
+            marks.row(0, run).iter().map(|&mark| if mark & needed == needed { mark & LEVEL } else { 0 });
+        if let level @ 1.. = levels.fold(0, u8::max) {
+            deepest = deepest.max(level);
+            for axis in 1..3 {
+                (cells.lower[axis], cells.upper[axis]) =
+                    (cells.lower[axis].min(run.first[axis] - 1), cells.upper[axis].max(run.first[axis] + 2));
             }
         }
-    });
+    }
+    (
+        if only_fresh {
+            cells.with(0, if deepest > 0 { tile.range(0) } else { 0..0 }).within(tile)
+        } else {
+            tile
+        },
+        deepest,
+    )
+}
+
+/// Starts the flags of a tile afresh, and counts its rough cells.
+fn flag_rough_cells(marks: &GridArray<u8>, flags: &mut Pieces<u8>) -> usize {
+    let mut count = 0;
+    for (run, mut flags) in flags.region.runs().zip(flags.view.rows_mut()) {
+        let flags = flags.as_slice_mut().expect("a row is contiguous");
+        flags
+            .iter_mut()
+            .zip(marks.row(0, run))
+            .for_each(|(flags, mark)| *flags = if mark & LEVEL != 0 { ROUGH } else { 0 });
+        count += words(run)
+            .map(|part| cell_bits(marks, part, |mark| mark & LEVEL != 0).count_ones() as usize)
+            .sum::<usize>();
+    }
+    count
+}
+
+/// Writes the flux of each face in a uniform region, and returns whether there are other faces.
+fn flat_fluxes(
+    context: &mut Context,
+    runs: &mut Runs,
+    [states, fluxes]: &mut [Batch; 2],
+    faces: &mut Faces,
+) -> Result<bool> {
+    let Context { sweep, old, marks, cells, .. } = *context;
+    let (components, mut others) = (sweep.layout.components(), 0);
+    for (n, direction) in sweep.directions.iter().enumerate() {
+        let region = cells.faces(direction.side);
+        others += region.count();
+        let flat = region
+            .runs()
+            .flat_map(|row| runs_where(row, |part| face_bits(marks, part, direction.side, is_flat)));
+        runs.batches(flat, |runs| {
+            others -= runs.len;
+            context.physics.flux(direction.axis, runs.read(old, [0; 3], states), fluxes.resized(runs.len))?;
+            runs.copy_out(fluxes.points(), components, |c| n * components + c, &mut faces.0);
+            Ok(())
+        })?;
+    }
+    Ok(others > 0)
+}
+
+/// A source breaks the symmetry that would keep mass and energy from crossing a wall. They are what a wall does
+/// not turn round.
+fn seal_walls(arrays: &SweepArrays, cells: Region, faces: &mut Faces) {
+    let (sweep, components) = (arrays.sweep, arrays.sweep.layout.components());
+    for (n, direction) in sweep.directions.iter().enumerate() {
+        let (side, last) = (direction.side, sweep.geometry.cells[direction.side] as isize);
+        for (signs, face) in
+            arrays.walls[side].iter().zip([0, last]).filter_map(|(&signs, face)| Some((signs?, face)))
+        {
+            for run in cells.faces(side).within(cells.faces(side).with(side, face..face + 1)).runs() {
+                (0..components)
+                    .filter(|&c| signs[c] > 0.0)
+                    .for_each(|c| faces.0.row_mut(n * components + c, run).fill(0.0));
+            }
+        }
+    }
 }

@@ -1,7 +1,11 @@
 //! What an option is called, and what it takes.
 
-use super::value::{Value, look_up, parse_list, parse_real, quoted, tidy};
+use super::value::{Value, look_up, parse_list, parse_real, quoted, tidy_value};
 use crate::error::{Plain, Result, refuse};
+
+/// What other codes call some of the words.
+const SYNONYMS: [(&str, &str); 4] =
+    [("reflecting", "wall"), ("reflective", "wall"), ("reflect", "wall"), ("extrap", "outflow")];
 
 /// The type of an option, with its range in words and as a test.
 #[derive(Clone, Copy)]
@@ -63,12 +67,16 @@ impl Declaration {
     pub fn accept(&self, given: Value) -> Result<Value> {
         let name = self.name();
         let value = match (given, &self.kind) {
-            (Value::Text(text), Kind::Word(words)) => match look_up(&tidy(&text), words) {
-                Ok(word) => return Ok(word.into()),
-                Err(hint) => refuse!(Option, "option '{name}' has no value {}{hint}", quoted(&tidy(&text))),
-            },
-            (Value::Text(text), Kind::List(..)) => Value::List(parse_list(name, &tidy(&text))?),
-            (Value::Text(text), kind) => match (tidy(&text).as_str(), kind) {
+            (Value::Text(text), Kind::Word(words)) => {
+                let text = tidy_value(&text);
+                let word = SYNONYMS.iter().find(|(other, own)| *other == text && words.contains(own));
+                match look_up(word.map_or(&text, |(_, own)| own), words) {
+                    Ok(word) => return Ok(word.into()),
+                    Err(hint) => refuse!(Option, "option '{name}' has no value {}{hint}", quoted(&text)),
+                }
+            }
+            (Value::Text(text), Kind::List(..)) => Value::List(parse_list(name, &tidy_value(&text))?),
+            (Value::Text(text), kind) => match (tidy_value(&text).as_str(), kind) {
                 ("on" | "yes" | "true" | ".true." | "t" | ".t.", Kind::Switch) => Value::Int(1),
                 ("off" | "no" | "false" | ".false." | "f" | ".f.", Kind::Switch) => Value::Int(0),
                 (text, _) => Value::Real(parse_real(name, text)?),

@@ -90,6 +90,12 @@ pub fn tidy(text: &str) -> String {
     unquoted.unwrap_or(text).trim_matches(is_padding).to_lowercase()
 }
 
+/// A value as [`tidy`] leaves it, and without the comment and the comma that follow it in an input deck.
+pub fn tidy_value(text: &str) -> String {
+    let value = tidy(text.split(['!', '#']).next().unwrap_or_default());
+    tidy(value.strip_suffix(',').unwrap_or(&value))
+}
+
 /// Text from the user, cut short and made printable for a message.
 pub fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect();
@@ -110,9 +116,27 @@ pub fn look_up(text: &str, known: &[&'static str]) -> std::result::Result<&'stat
     })
 }
 
-/// Reads a tidy number as C or Fortran writes it, under any locale.
+/// Reads a tidy number, or a quotient of two.
 pub fn parse_real(name: &str, text: &str) -> Result<f64> {
-    let mut number = text.replace('d', "e").replace('\u{2212}', "-");
+    let Some((above, below)) = text.split_once('/') else { return parse_literal(name, text) };
+    let [above, below] = [above, below].map(|part| parse_literal(name, part.trim()));
+    match (above, below) {
+        (Ok(above), Ok(below)) if (above / below).is_normal() || above == 0.0 && below.is_normal() => {
+            Ok(above / below)
+        }
+        _ => refuse!(Option, "option '{name}' takes a number, not {}", quoted(text)),
+    }
+}
+
+/// Reads a number as C or Fortran writes it, under any locale.
+fn parse_literal(name: &str, text: &str) -> Result<f64> {
+    // A kind, as in 1.4_dp or 1.4_8. Other digits after the underscore may be a group of thousands.
+    let is_kind = |kind: &str| {
+        matches!(kind, "4" | "8" | "16")
+            || kind.starts_with(char::is_alphabetic) && kind.chars().all(|c| c.is_alphanumeric() || c == '_')
+    };
+    let digits = text.split_once('_').filter(|(_, kind)| is_kind(kind)).map_or(text, |(digits, _)| digits);
+    let mut number = digits.replace('d', "e").replace('\u{2212}', "-");
     // Fortran drops the letter from an exponent of three digits: 1.0-100.
     if let Some(sign) = number
         .rfind(['+', '-'])
@@ -139,15 +163,33 @@ pub fn parse_real(name: &str, text: &str) -> Result<f64> {
     }
 }
 
-/// Reads numbers parted by blanks or by commas. Where both part them, a comma needs a blank after it.
+/// Reads numbers parted by blanks or by commas. Where both part them, a comma needs a blank after it. As in a
+/// namelist, `3*1.0` is three ones.
 pub fn parse_list(name: &str, text: &str) -> Result<Vec<f64>> {
+    const MOST_REPEATS: usize = 1024;
+    let text = text.strip_prefix("(/").and_then(|text| text.strip_suffix("/)")).unwrap_or(text);
     let text = text.trim_start_matches(['(', '[']).trim_end_matches([')', ']']).trim();
-    if text.contains(char::is_whitespace) || text.is_empty() {
-        text.split_whitespace()
+    let words: Vec<_> = match text.contains(char::is_whitespace) || text.is_empty() {
+        true => text
+            .split_whitespace()
             .filter(|&word| word != ",")
-            .map(|word| parse_real(name, word.trim_end_matches(',')))
-            .collect()
-    } else {
-        text.split(',').map(|word| parse_real(name, word)).collect()
+            .map(|word| word.trim_end_matches(','))
+            .collect(),
+        false => text.split(',').collect(),
+    };
+    let mut values = Vec::new();
+    for word in words {
+        let (count, number) = word.split_once('*').unwrap_or(("1", word));
+        match count.parse() {
+            Ok(count @ 1..) if count <= MOST_REPEATS.saturating_sub(values.len()).max(1) => {
+                values.extend(std::iter::repeat_n(parse_real(name, number)?, count));
+            }
+            _ => refuse!(
+                Option,
+                "option '{name}': {} needs a count of 1 to {MOST_REPEATS} before its star",
+                quoted(word)
+            ),
+        }
     }
+    Ok(values)
 }

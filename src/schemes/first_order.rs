@@ -1,96 +1,112 @@
 //! The last rung: Rusanov's flux and the HLL flux, for any equation.
 
-use super::{Context, FaceRow, Faces, Rung};
+use super::{Context, Direction, Packed, Plan};
 use crate::error::Result;
-use crate::law::{Batch, Physics, Points, check_finite, hll};
+use crate::grid::{Runs, shifted};
+use crate::law::{Batch, Layout, Physics, Points, check_finite, hll};
+use crate::simd::{Isa, vectorised};
 
 /// An approximate Riemann solver with one state between two waves.
-pub struct TwoWave {
-    components: usize,
+pub struct TwoWave<S> {
+    simd: S,
+    layout: Layout,
     /// Rusanov's flux sends both waves out at the larger speed.
     rusanov: bool,
-    fluxes: [Batch; 2],
+    sides: [Batch; 2],
     speeds: Batch,
     middle: Batch,
+    flux: Batch,
 }
 
-impl TwoWave {
-    pub fn new(components: usize, rusanov: bool) -> Result<Self> {
-        Ok(Self {
-            components,
-            rusanov,
-            fluxes: [Batch::new(components)?, Batch::new(components)?],
-            speeds: Batch::new(2)?,
-            middle: Batch::new(components)?,
-        })
+impl<S: Isa> TwoWave<S> {
+    pub fn new(simd: S, plan: &Plan, rusanov: bool) -> Result<Self> {
+        let (layout, batch) = (plan.layout, || plan.batch(plan.layout.rows()));
+        let sides = [batch()?, batch()?];
+        Ok(Self { simd, layout, rusanov, sides, speeds: plan.batch(2)?, middle: batch()?, flux: batch()? })
     }
 
-    /// Writes the flux between the admissible states `left` and `right` at a run of faces.
+    /// The flux between two admissible states, whose vectors are turned to `axis`.
+    ///
+    /// To `sharpen` it is to take up to half of the diffusion out of the waves between the two. The flux moves
+    /// towards that of HLL's middle state. For a linear system, that bends HLL's viscosity, a chord of |λ|, into
+    /// the lowest parabola above |λ|.
     pub fn solve(
         &mut self,
         physics: &mut dyn Physics,
         axis: usize,
         [left, right]: [Points; 2],
-        run: FaceRow,
-        faces: &mut Faces,
-    ) -> Result<()> {
-        for (states, flux) in [left, right].into_iter().zip(&mut self.fluxes) {
-            physics.flux(axis, states, flux)?;
-            check_finite("flux", flux.points(), self.components, states, self.components)?;
+        sharpen: bool,
+    ) -> Result<Points<'_>> {
+        let (simd, components, len, rusanov) = (self.simd, self.layout.components(), left.len, self.rusanov);
+        let axis = self.layout.axis_when_turned(axis, axis);
+        for (states, flux) in [left, right].into_iter().zip(&mut self.sides) {
+            physics.flux(axis, states, flux.resized(len))?;
+            check_finite("flux", flux.points(), components, states, components)?;
         }
-        physics.speeds_between(axis, left, right, &mut self.speeds)?;
-        let (slowest, fastest) = (self.speeds.row(0), self.speeds.row(1));
-        for c in 0..self.components {
-            let (f_left, f_right) = (self.fluxes[0].row(c), self.fluxes[1].row(c));
-            for (i, flux) in faces.row_mut(run, c).iter_mut().enumerate() {
-                let top = fastest[i].max(-slowest[i]);
-                let speeds = if self.rusanov { [-top, top] } else { [slowest[i], fastest[i]] };
-                *flux = hll(speeds, [left.get(c, i), right.get(c, i)], [f_left[i], f_right[i]]);
-            }
-        }
-        Ok(())
-    }
-
-    /// Takes up to half of the diffusion out of the waves between the two, after [`Self::solve`].
-    ///
-    /// The flux moves towards that of HLL's middle state. For a linear system, that bends HLL's viscosity, a
-    /// chord of |λ|, into the lowest parabola above |λ|.
-    pub fn sharpen(
-        &mut self,
-        physics: &mut dyn Physics,
-        axis: usize,
-        states: [Points; 2],
-        run: FaceRow,
-        faces: &mut Faces,
-    ) -> Result<()> {
-        if self.rusanov || self.components == 1 {
-            return Ok(());
-        }
-        let ([left, right], [f_left, f_right]) = (states, self.fluxes.each_ref().map(Batch::points));
-        let (slowest, fastest) = (self.speeds.row(0), self.speeds.row(1));
-        self.middle.fill_with(self.components, run.len, |c, i| {
-            let swept = fastest[i] * right.get(c, i) - slowest[i] * left.get(c, i);
-            (swept - (f_right.get(c, i) - f_left.get(c, i))) / (fastest[i] - slowest[i])
-        });
-        physics.flux(axis, self.middle.points(), &mut self.fluxes[0])?;
-        for c in 0..self.components {
-            for (i, (flux, middle)) in faces.row_mut(run, c).iter_mut().zip(self.fluxes[0].row(c)).enumerate()
-            {
-                if slowest[i] < 0.0 && fastest[i] > 0.0 {
-                    *flux += fastest[i].min(-slowest[i]) / (fastest[i] - slowest[i]) * (middle - *flux);
+        physics.speeds_between(axis, left, right, self.speeds.resized(len))?;
+        let (speeds, mut flux, mut middle) =
+            (self.speeds.points(), self.flux.resized(len), self.middle.resized(len));
+        let [f_left, f_right] = self.sides.each_ref().map(Batch::points);
+        vectorised!(simd, {
+            for at in (0..len).step_by(S::LANES) {
+                let (slowest, fastest) = (speeds.load(simd, 0, at), speeds.load(simd, 1, at));
+                let top = fastest.max(-slowest);
+                for c in 0..components {
+                    let u = [left.load(simd, c, at), right.load(simd, c, at)];
+                    let f = [f_left.load(simd, c, at), f_right.load(simd, c, at)];
+                    flux.store(c, at, hll(if rusanov { [-top, top] } else { [slowest, fastest] }, u, f));
+                    middle.store(
+                        c,
+                        at,
+                        ((fastest * u[1] - slowest * u[0]) - (f[1] - f[0])) / (fastest - slowest),
+                    );
+                }
+                for row in components..self.layout.rows() {
+                    middle.store(row, at, (left.load(simd, row, at) + right.load(simd, row, at)) * 0.5);
                 }
             }
+        });
+        if sharpen && !rusanov && components > 1 {
+            physics.flux(axis, middle.points(), self.sides[0].resized(len))?;
+            let target = self.sides[0].points();
+            vectorised!(simd, {
+                for at in (0..len).step_by(S::LANES) {
+                    let (slowest, fastest) = (speeds.load(simd, 0, at), speeds.load(simd, 1, at));
+                    let share = fastest.min(-slowest) / (fastest - slowest);
+                    for c in 0..components {
+                        let own = flux.load(simd, c, at);
+                        let sharper = own + share * (target.load(simd, c, at) - own);
+                        flux.store(c, at, share.is_positive().select(sharper, own));
+                    }
+                }
+            });
         }
-        Ok(())
+        Ok(self.flux.points())
     }
 }
 
 /// The flux between the two cells of a face.
-pub struct FirstOrder(pub TwoWave);
+pub struct FirstOrder<S> {
+    riemann: TwoWave<S>,
+    cells: [Batch; 2],
+}
 
-impl Rung for FirstOrder {
-    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()> {
-        let states = [-1, 0].map(|along| run.cells(context.old, along, 0));
-        self.0.solve(context.physics, context.sweep.axes[run.direction], states, run, faces)
+impl<S: Isa> FirstOrder<S> {
+    pub fn new(riemann: TwoWave<S>, plan: &Plan) -> Result<Self> {
+        Ok(Self { riemann, cells: [plan.batch(plan.layout.rows())?, plan.batch(plan.layout.rows())?] })
+    }
+}
+
+impl<S: Isa> Packed for FirstOrder<S> {
+    fn solve(&mut self, context: &mut Context, direction: Direction, faces: &Runs) -> Result<Points<'_>> {
+        for (cells, along) in self.cells.iter_mut().zip([-1, 0]) {
+            context.gather(
+                faces,
+                direction,
+                shifted([0; 3], direction.side, along),
+                cells.resized(faces.len),
+            );
+        }
+        self.riemann.solve(context.physics, direction.axis, self.cells.each_ref().map(Batch::points), false)
     }
 }

@@ -3,36 +3,108 @@
 pub mod cat;
 mod faces;
 mod first_order;
+pub mod marks;
 mod muscl;
 mod source;
 mod upwind;
 
-pub use faces::{FaceRow, Faces};
+pub use faces::Faces;
 pub use first_order::{FirstOrder, TwoWave};
 pub use muscl::Muscl;
-pub use source::WithSource;
+pub use source::{Forcing, Rates, Source, Sources};
 pub use upwind::Upwind;
 
 use crate::error::Result;
-use crate::grid::{Geometry, Window};
-use crate::law::{Layout, Physics, SourceFn};
-use std::ops::Range;
+use crate::grid::{Cell, Geometry, GridArray, Region, Runs};
+use crate::law::{Batch, Layout, Physics, Points, PointsMut};
+use crate::simd::InstructionSet;
+use marks::Wanted;
 
-/// One update of every cell, by the fluxes along one direction or, unsplit, along two.
+/// What a thread's scratch space must have room for.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub layout: Layout,
+    pub set: InstructionSet,
+    /// The largest tile.
+    pub tile: [usize; 3],
+    /// The dimensions of the arrays, and the most directions that a sweep has.
+    pub ndim: usize,
+    pub directions: usize,
+    pub sources: bool,
+}
+
+impl Plan {
+    pub fn batch(&self, rows: usize) -> Result<Batch> {
+        Batch::new(rows, self.layout.batch())
+    }
+
+    /// For whole rows of cells, which a compiled law reads where they are.
+    pub fn row_runs(&self) -> Result<Runs> {
+        let capacity = self.layout.batch();
+        Runs::with_limit(capacity, if self.layout.has_callbacks { capacity } else { 1 })
+    }
+
+    /// The axis along which a tile is worked through, a slab at a time.
+    pub fn slab_axis(&self) -> usize {
+        self.ndim.max(2) - 1
+    }
+
+    /// The layers of a slab: one stays in the cache, but a callback is better served by a full batch.
+    pub fn slab(&self) -> usize {
+        let layer = self.tile[..self.slab_axis()].iter().product::<usize>();
+        let wanted = if self.layout.has_callbacks || self.sources { self.layout.batch() / layer } else { 1 };
+        wanted.clamp(1, self.tile[self.slab_axis()])
+    }
+
+    /// An array for a tile and its `margin`, which holds one slab and so many `more` layers.
+    pub fn ring(&self, rows: usize, margin: usize, more: usize) -> Result<GridArray<f64>> {
+        let region =
+            Region::of(self.tile).grown([0, 1, 2].map(|side| if side < self.ndim { margin } else { 0 }));
+        let mut layers = region.size();
+        layers[self.slab_axis()] = layers[self.slab_axis()].min(self.slab() + more);
+        GridArray::ring(rows, region, layers)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Direction {
+    /// The axis of the arrays.
+    pub side: usize,
+    /// The axis of the equation. It is another only in a host's row, which is always held along x.
+    pub axis: usize,
+    /// Δt/Δx
+    pub ratio: f64,
+}
+
+/// One update of every cell, by the fluxes along one direction or, unsplit, along all.
 #[derive(Clone, Copy)]
 pub struct Sweep<'a> {
     pub geometry: &'a Geometry,
     pub layout: &'a Layout,
-    /// The axes of the grid that the sweep takes as its own x, y and z.
-    pub axes: [usize; 3],
-    /// Fluxes are taken along the first this many of `axes`.
-    pub directions: usize,
-    /// Δt/Δx in each direction.
-    pub ratios: [f64; 2],
+    pub directions: &'a [Direction],
+    /// The dimensions of the arrays.
+    pub ndim: usize,
     pub time: f64,
     pub dt: f64,
     pub source: Option<Source<'a>>,
     pub top: Candidate,
+}
+
+impl Sweep<'_> {
+    /// `layers` along each direction.
+    pub fn margin(&self, layers: usize) -> [usize; 3] {
+        [0, 1, 2].map(|side| if self.directions.iter().any(|own| own.side == side) { layers } else { 0 })
+    }
+
+    /// The axis of each direction.
+    pub fn axes(&self) -> [usize; 3] {
+        [0, 1, 2].map(|n| self.directions.get(n).map_or(0, |direction| direction.axis))
+    }
+
+    /// The direction of the sweep that runs along a side of the arrays.
+    pub fn along(&self, side: usize) -> Option<Direction> {
+        self.directions.iter().copied().find(|direction| direction.side == side)
+    }
 }
 
 /// What stands on the top rung.
@@ -45,43 +117,78 @@ pub enum Candidate {
     HostStage,
 }
 
-/// The sources of the equation and of the user, as one sweep applies them.
-#[derive(Clone, Copy)]
-pub struct Source<'a> {
-    pub callback: Option<&'a SourceFn>,
-    /// The part of Δt that falls to this sweep.
-    pub dt: f64,
-}
-
 /// What a rung works from.
 pub struct Context<'a> {
     pub sweep: &'a Sweep<'a>,
-    pub old: &'a Window,
+    pub old: &'a GridArray<f64>,
+    pub marks: &'a GridArray<u8>,
+    /// The cells whose faces are asked for.
+    pub cells: Region,
     pub physics: &'a mut dyn Physics,
+    pub rates: &'a mut Rates,
 }
 
 impl Context<'_> {
-    /// One coordinate of the centre of a cell of the window.
-    fn centre(&self, axis: usize, x: isize, y: isize) -> f64 {
-        let side = self.sweep.axes.iter().position(|&own| own == axis).expect("a sweep permutes the axes");
-        self.sweep.geometry.centre(axis, self.old.origin[side] as isize + [x, y, 0][side])
+    /// Copies in the old state of the cells `shift` away from some faces, with its vectors turned to their direction.
+    fn gather(&self, faces: &Runs, direction: Direction, shift: Cell, mut batch: PointsMut) {
+        let layout = self.sweep.layout;
+        faces.copy_in(self.old, layout.rows(), shift, |row| layout.turned(direction.axis, row), &mut batch);
+    }
+
+    /// What half a step of the source adds to those cells, turned likewise.
+    fn half_gain(
+        &mut self,
+        faces: &Runs,
+        direction: Direction,
+        shift: Cell,
+        mut gains: PointsMut,
+    ) -> Result<()> {
+        let (sweep, Some(source)) = (self.sweep, self.sweep.source) else { return Ok(()) };
+        let rates = self.rates.now(sweep, self.physics, self.old, faces, shift)?;
+        for c in 0..sweep.layout.components() {
+            let gains = gains.row(sweep.layout.turned(direction.axis, c));
+            gains.iter_mut().zip(rates.row(c)).for_each(|(gain, rate)| *gain = 0.5 * source.dt * rate);
+        }
+        Ok(())
     }
 }
 
 /// A scheme, with the scratch space of one thread.
 pub trait Rung: Send {
-    /// Writes the flux at a run of faces, and with a source term its mean on either side of each.
-    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()>;
+    /// Writes the flux at the faces that are `wanted`. CAT also writes what its cells gain from a source.
+    fn fluxes(&mut self, context: &mut Context, wanted: Wanted, faces: &mut Faces) -> Result<()>;
+}
 
-    /// The same for every face of the cells `xs` in the first `height` rows.
-    fn all_fluxes(
-        &mut self,
-        context: &mut Context,
-        xs: Range<usize>,
-        height: usize,
-        faces: &mut Faces,
-    ) -> Result<()> {
-        FaceRow::all(context.sweep.directions, xs, height)
-            .try_for_each(|run| self.fluxes(context, run, faces))
+/// A rung that works on any faces, packed into batches.
+pub trait Packed: Send {
+    /// The fluxes, with every vector turned to the direction.
+    fn solve(&mut self, context: &mut Context, direction: Direction, faces: &Runs) -> Result<Points<'_>>;
+}
+
+/// Finds the faces for such a rung.
+pub struct Gathered<R> {
+    rung: R,
+    runs: Runs,
+}
+
+impl<R: Packed + 'static> Gathered<R> {
+    pub fn boxed(rung: R, capacity: usize) -> Result<Box<dyn Rung>> {
+        Ok(Box::new(Self { rung, runs: Runs::new(capacity)? }))
+    }
+}
+
+impl<R: Packed> Rung for Gathered<R> {
+    fn fluxes(&mut self, context: &mut Context, wanted: Wanted, faces: &mut Faces) -> Result<()> {
+        let (sweep, marks, components) = (context.sweep, context.marks, context.sweep.layout.components());
+        for (n, &direction) in sweep.directions.iter().enumerate() {
+            let rows = context.cells.faces(direction.side).runs();
+            self.runs.batches(rows.flat_map(|row| wanted.faces(marks, row, direction.side)), |runs| {
+                let fluxes = self.rung.solve(context, direction, runs)?;
+                let place = |c| n * components + sweep.layout.turned(direction.axis, c);
+                runs.copy_out(fluxes, components, place, &mut faces.0);
+                Ok(())
+            })?;
+        }
+        Ok(())
     }
 }

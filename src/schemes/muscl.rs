@@ -1,103 +1,145 @@
-//! The middle rung of a law with no Riemann solver: MUSCL-Hancock (van Leer 1984) on its components, with a two-wave flux.
+//! The middle rung of a law with no Riemann solver: MUSCL-Hancock (van Leer 1984) on its components, with a
+//! two-wave flux.
 
-use super::{Candidate, Context, FaceRow, Faces, Rung, TwoWave};
+use super::{Candidate, Context, Direction, Packed, Plan, TwoWave};
 use crate::error::Result;
-use crate::law::Batch;
+use crate::grid::{Cell, Runs, shifted};
+use crate::law::{Batch, Points, central_slope, limited_slope};
+use crate::simd::{Isa, Number, each, inlined, vectorised};
 
-pub struct Muscl {
+pub struct Muscl<S> {
+    simd: S,
     /// The most that a slope may be of either difference: 1 is minmod, and 2 the MC limiter.
     compression: f64,
-    components: usize,
-    riemann: TwoWave,
-    /// Half the slope across each cell.
-    rises: Batch,
+    riemann: TwoWave<S>,
+    /// A line through each cell.
+    line: [Batch; 5],
     /// The states on the lower and the upper edge of each cell, and their fluxes.
     edges: [Batch; 2],
     fluxes: [Batch; 2],
-    /// What half a step takes from each cell.
-    losses: Batch,
+    /// What half a step takes from each cell: along the direction of the faces, and along each other.
+    losses: [Batch; 3],
+    gains: Batch,
     verdicts: [Batch; 2],
     /// The states below and above each face.
     states: [Batch; 2],
 }
 
-impl Muscl {
-    pub fn new(components: usize, compression: f64, riemann: TwoWave) -> Result<Self> {
-        let pair = |rows| Ok::<_, crate::error::Error>([Batch::new(rows)?, Batch::new(rows)?]);
-        let [rises, losses] = pair(components)?;
-        let (edges, fluxes, states) = (pair(components)?, pair(components)?, pair(components)?);
+impl<S: Isa> Muscl<S> {
+    pub fn new(simd: S, plan: &Plan, compression: f64, riemann: TwoWave<S>) -> Result<Self> {
+        let batch = || plan.batch(plan.layout.rows());
+        let pair = || Ok::<_, crate::error::Error>([batch()?, batch()?]);
         Ok(Self {
+            simd,
             compression,
-            components,
             riemann,
-            rises,
-            edges,
-            fluxes,
-            losses,
-            verdicts: pair(1)?,
-            states,
+            line: [batch()?, batch()?, batch()?, batch()?, batch()?],
+            edges: pair()?,
+            fluxes: pair()?,
+            losses: [batch()?, batch()?, batch()?],
+            gains: batch()?,
+            verdicts: [plan.batch(1)?, plan.batch(1)?],
+            states: pair()?,
         })
     }
 
-    /// Fills `self.edges` for the cells `along` from the faces: those parallel to the faces, or those `across`.
-    fn reconstruct(&mut self, context: &Context, run: FaceRow, along: isize, across: bool) {
-        let [below, own, above] = [-1, 0, 1].map(|step| match across {
-            true => run.cells(context.old, along, step),
-            false => run.cells(context.old, along + step, 0),
-        });
-        self.rises.resize(run.len);
-        for c in 0..self.components {
-            for (i, rise) in self.rises.row_mut(c).iter_mut().enumerate() {
-                let (a, b) = (own.get(c, i) - below.get(c, i), above.get(c, i) - own.get(c, i));
-                let slope = (0.5 * (a + b).abs()).min(self.compression * a.abs().min(b.abs()));
-                *rise = if (a > 0.0) == (b > 0.0) { 0.5 * slope.copysign(a) } else { 0.0 };
+    /// Fills `self.edges` of the cells `shift` away from the faces, along a side of the arrays.
+    fn reconstruct(
+        &mut self,
+        context: &Context,
+        direction: Direction,
+        faces: &Runs,
+        shift: Cell,
+        side: usize,
+    ) {
+        let (simd, len, most, is_normal) = (self.simd, faces.len, self.compression, side == direction.side);
+        for j in if is_normal { 0..5 } else { 1..4 } {
+            context.gather(faces, direction, shifted(shift, side, j as isize - 2), self.line[j].resized(len));
+        }
+        let line = self.line.each_ref().map(Batch::points);
+        let [mut lower, mut upper] = self.edges.each_mut().map(|edges| edges.resized(len));
+        let layout = context.sweep.layout;
+        vectorised!(simd, {
+            for row in 0..layout.rows() {
+                for at in (0..len).step_by(S::LANES) {
+                    let u = inlined!(|j: usize| line[j].load(simd, row, at));
+                    let slope = match is_normal {
+                        true => central_slope(each(inlined!(|j: usize| u(j + 1) - u(j))), most),
+                        false => limited_slope(u(2) - u(1), u(3) - u(2), most),
+                    };
+                    lower.store(row, at, u(2) - slope * 0.5);
+                    upper.store(row, at, u(2) + slope * 0.5);
+                }
             }
-        }
-        for (edge, way) in self.edges.iter_mut().zip([-1.0, 1.0]) {
-            edge.fill_with(self.components, run.len, |c, i| own.get(c, i) + way * self.rises.row(c)[i]);
-        }
+        });
     }
 
     /// Fills `self.states[side]` with the edges that touch the faces, half a step on.
-    fn predict(&mut self, context: &mut Context, run: FaceRow, side: usize) -> Result<()> {
-        let (sweep, along, components) = (context.sweep, side as isize - 1, self.components);
-        self.losses.fill_with(components, run.len, |_, _| 0.0);
+    fn predict(&mut self, context: &mut Context, normal: Direction, faces: &Runs, side: usize) -> Result<()> {
+        let (simd, sweep, len, layout) = (self.simd, context.sweep, faces.len, context.sweep.layout);
+        let shift = shifted([0; 3], normal.side, side as isize - 1);
+        let moving = if sweep.top == Candidate::HostStage { 0 } else { sweep.directions.len() };
         // The direction of the faces comes last, so that its edges are the ones left.
-        for direction in (0..sweep.directions).map(|n| (run.direction + 1 + n) % sweep.directions) {
-            self.reconstruct(context, run, along, direction != run.direction);
-            if sweep.top == Candidate::HostStage {
+        let across = sweep.directions.iter().filter(|direction| direction.side != normal.side && moving > 0);
+        for (n, direction) in (1..).zip(across).chain([(0, &normal)]) {
+            self.reconstruct(context, normal, faces, shift, direction.side);
+            if moving == 0 {
                 continue;
             }
             for (edge, flux) in self.edges.iter().zip(&mut self.fluxes) {
-                context.physics.flux(sweep.axes[direction], edge.points(), flux)?;
+                context.physics.flux(
+                    layout.axis_when_turned(normal.axis, direction.axis),
+                    edge.points(),
+                    flux.resized(len),
+                )?;
             }
-            for c in 0..components {
+            let mut losses = self.losses[n].resized(len);
+            for c in 0..layout.components() {
                 let fluxes = self.fluxes[0].row(c).iter().zip(self.fluxes[1].row(c));
-                for (loss, (below, above)) in self.losses.row_mut(c).iter_mut().zip(fluxes) {
-                    *loss += 0.5 * sweep.ratios[direction] * (above - below);
+                for (loss, (below, above)) in losses.row(c).iter_mut().zip(fluxes) {
+                    *loss = 0.5 * direction.ratio * (above - below);
                 }
             }
         }
+        context.half_gain(faces, normal, shift, self.gains.resized(len))?;
+        let (losses, gains) = (self.losses.each_ref().map(Batch::points), self.gains.points());
         for (edge, verdicts) in self.edges.iter_mut().zip(&mut self.verdicts) {
-            for c in 0..components {
-                edge.row_mut(c).iter_mut().zip(self.losses.row(c)).for_each(|(value, loss)| *value -= loss);
-            }
-            context.physics.admissible(edge.points(), verdicts)?;
+            let mut edge = edge.points_mut();
+            vectorised!(simd, {
+                for c in 0..if moving > 0 { layout.components() } else { 0 } {
+                    for at in (0..len).step_by(S::LANES) {
+                        let all: [_; 3] =
+                            each(inlined!(|n: usize| losses[n.min(moving - 1)].load(simd, c, at)));
+                        let loss = Number::sum(&all[..moving]);
+                        let loss = if sweep.source.is_some() { loss - gains.load(simd, c, at) } else { loss };
+                        edge.store(c, at, edge.load(simd, c, at) - loss);
+                    }
+                }
+            });
+            context.physics.admissible(edge.points(), verdicts.resized(len))?;
         }
-        let (own, edge) = (run.cells(context.old, along, 0), self.edges[1 - side].points());
-        let admissible = |i: usize| self.verdicts.iter().all(|verdicts| verdicts.row(0)[i] != 0.0);
-        self.states[side]
-            .fill_with(components, run.len, |c, i| if admissible(i) { edge } else { own }.get(c, i));
+        let (own, edge, mut state) =
+            (self.line[2].points(), self.edges[1 - side].points(), self.states[side].resized(len));
+        let [lower, upper] = self.verdicts.each_ref().map(Batch::points);
+        vectorised!(simd, {
+            for at in (0..len).step_by(S::LANES) {
+                let admissible = (lower.load(simd, 0, at) * upper.load(simd, 0, at)).is_positive();
+                for row in 0..layout.rows() {
+                    state.store(
+                        row,
+                        at,
+                        admissible.select(edge.load(simd, row, at), own.load(simd, row, at)),
+                    );
+                }
+            }
+        });
         Ok(())
     }
 }
 
-impl Rung for Muscl {
-    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()> {
-        (0..2).try_for_each(|side| self.predict(context, run, side))?;
-        let states = self.states.each_ref().map(Batch::points);
-        let axis = context.sweep.axes[run.direction];
-        self.riemann.solve(context.physics, axis, states, run, faces)?;
-        self.riemann.sharpen(context.physics, axis, states, run, faces)
+impl<S: Isa> Packed for Muscl<S> {
+    fn solve(&mut self, context: &mut Context, direction: Direction, faces: &Runs) -> Result<Points<'_>> {
+        (0..2).try_for_each(|side| self.predict(context, direction, faces, side))?;
+        self.riemann.solve(context.physics, direction.axis, self.states.each_ref().map(Batch::points), true)
     }
 }

@@ -1,6 +1,6 @@
 //! A vector of doubles with the usual operators.
 
-use super::{Isa, Number};
+use super::{Isa, Number, WIDEST};
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 /// One double for each of several neighbouring faces or cells.
@@ -84,13 +84,26 @@ impl<S: Isa> Lanes<S> {
         Self::new(self.simd, self.simd.mul_add_e_f64s(self.values, factor.values, addend.values))
     }
 
+    /// The lanes, and then zeros.
+    #[inline(always)]
+    pub fn to_array(self) -> [f64; WIDEST] {
+        let mut values = [0.0; WIDEST];
+        self.store(&mut values, 0);
+        values
+    }
+
+    /// A vector like this one that holds the first `values`.
+    #[inline(always)]
+    pub fn with_array(self, values: &[f64; WIDEST]) -> Self {
+        self.simd.load(values, 0)
+    }
+
     /// Applies `function` to one lane after another.
     #[inline(always)]
     fn map(self, function: impl Fn(f64) -> f64) -> Self {
-        let mut values = [0.0; super::WIDEST];
-        self.store(&mut values, 0);
+        let mut values = self.to_array();
         values[..S::LANES].iter_mut().for_each(|value| *value = function(*value));
-        self.simd.load(&values, 0)
+        self.with_array(&values)
     }
 
     #[inline(always)]
@@ -111,11 +124,22 @@ impl<S: Isa> Lanes<S> {
     }
 
     #[inline(always)]
+    pub fn clamp(self, low: f64, high: f64) -> Self {
+        self.max(self.splat(low)).min(self.splat(high))
+    }
+
+    /// The one nearer to zero, or zero if their signs differ.
+    #[inline(always)]
+    pub fn minmod(self, other: Self) -> Self {
+        self.min(other).max(self.max(other).min(self.splat(0.0)))
+    }
+
+    #[inline(always)]
     pub fn largest(self) -> f64 {
         self.simd.reduce_max_f64s(self.values)
     }
 
-    comparisons!(lt less_than_f64s, le less_than_or_equal_f64s, gt greater_than_f64s);
+    comparisons!(lt less_than_f64s, le less_than_or_equal_f64s, gt greater_than_f64s, equals equal_f64s);
 
     #[inline(always)]
     pub fn is_finite(self) -> Mask<S> {
@@ -125,6 +149,11 @@ impl<S: Isa> Lanes<S> {
     #[inline(always)]
     pub fn is_positive(self) -> Mask<S> {
         self.gt(self.splat(0.0))
+    }
+
+    #[inline(always)]
+    pub fn is_negative(self) -> Mask<S> {
+        self.lt(self.splat(0.0))
     }
 }
 
@@ -141,6 +170,13 @@ impl<S: Isa> Number for Lanes<S> {
     #[inline(always)]
     fn plus(self, factor: f64, other: Self) -> Self {
         other.mul_add(self.splat(factor), self)
+    }
+
+    /// The outer two are added first. The last term brings back a NaN that sorting has dropped.
+    #[inline(always)]
+    fn sum_of_three(self, b: Self, c: Self) -> Self {
+        let (low, high) = (self.min(b), self.max(b));
+        ((low.min(c) + high.max(c)) + low.max(high.min(c))).plus(0.0, self + b + c)
     }
 
     #[inline(always)]
@@ -174,6 +210,26 @@ impl<S: Isa> Mask<S> {
     #[inline(always)]
     pub fn select(self, if_true: Lanes<S>, if_false: Lanes<S>) -> Lanes<S> {
         Lanes::new(self.simd, self.simd.select_f64s(self.values, if_true.values, if_false.values))
+    }
+
+    /// `if_true`, or else zero.
+    #[inline(always)]
+    pub fn then(self, if_true: Lanes<S>) -> Lanes<S> {
+        self.select(if_true, if_true.splat(0.0))
+    }
+
+    #[inline(always)]
+    pub fn select_each<const M: usize>(
+        self,
+        if_true: [Lanes<S>; M],
+        if_false: [Lanes<S>; M],
+    ) -> [Lanes<S>; M] {
+        super::each(super::inlined!(|c: usize| self.select(if_true[c], if_false[c])))
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.bits() != 0
     }
 
     /// Bit i is set where lane i is true.

@@ -5,15 +5,17 @@ mod access;
 mod buffer;
 #[allow(unsafe_code)]
 mod environment;
+mod jet;
 mod lanes;
 mod number;
 mod series;
 
 pub use buffer::{Buffer, check_headroom, check_room, zeroed};
 pub use environment::in_default_environment;
+pub use jet::Jet;
 pub use lanes::{Lanes, Mask};
 pub use number::Number;
-pub use series::{Degree, Fixed, MAX_TERMS, Series, Tape, Term, tape_length};
+pub use series::{Degree, Fixed, MAX_TERMS, Series, Tape, Term, product, tape_length};
 
 use once_cell::sync::Lazy;
 
@@ -41,6 +43,30 @@ pub trait Isa: pulp::Simd {
     #[inline(always)]
     fn load(self, from: &[f64], at: usize) -> Lanes<Self> {
         Lanes::new(self, access::read(from, at))
+    }
+
+    /// The same, with zeros past the end of `from`.
+    #[inline(always)]
+    fn load_clipped(self, from: &[f64], at: usize) -> Lanes<Self> {
+        if at + Self::LANES <= from.len() {
+            self.load(from, at)
+        } else {
+            Lanes::new(self, self.partial_load_f64s(&from[at..]))
+        }
+    }
+
+    /// True in lane i where bit i is set.
+    #[inline(always)]
+    fn mask(self, bits: u8) -> Mask<Self> {
+        static FLAGS: [[f64; WIDEST]; 256] = {
+            let (mut flags, mut n) = ([[0.0; WIDEST]; 256], 0);
+            while n < 256 * WIDEST {
+                flags[n / WIDEST][n % WIDEST] = ((n / WIDEST) >> (n % WIDEST) & 1) as f64;
+                n += 1;
+            }
+            flags
+        };
+        self.load(&FLAGS[usize::from(bits)], 0).is_positive()
     }
 
     /// Runs `kernel` compiled for this instruction set. It, and all it calls, must be `#[inline(always)]`.
@@ -172,3 +198,17 @@ macro_rules! inlined {
     };
 }
 pub(crate) use inlined;
+
+/// Evaluates an expression with the constant `$name` equal to `$value`, which is one of those listed.
+macro_rules! with_constant {
+    ($name:ident = $value:expr, [$($choice:literal)*], $body:expr) => {
+        match $value {
+            $($choice => {
+                const $name: usize = $choice;
+                $body
+            })*
+            _ => unreachable!("the list holds every value"),
+        }
+    };
+}
+pub(crate) use with_constant;

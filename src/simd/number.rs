@@ -1,8 +1,9 @@
 //! The arithmetic that a flux is written in.
 
+use super::Isa;
 use std::ops::{Add, Mul, Neg, Sub};
 
-/// A double, a vector of them, or a term of a power series.
+/// A double, a vector of them, a power series, or one term of it.
 pub trait Number:
     Copy
     + Add<Output = Self>
@@ -15,8 +16,27 @@ pub trait Number:
     /// `self + factor · other`
     fn plus(self, factor: f64, other: Self) -> Self;
 
+    /// A sum whose bits depend on neither the order of its terms nor their common sign.
+    fn sum_of_three(self, b: Self, c: Self) -> Self;
+
+    /// The same for one to three terms, one for each axis.
+    #[inline(always)]
+    fn sum(terms: &[Self]) -> Self {
+        match *terms {
+            [a] => a,
+            [a, b] => a + b,
+            _ => terms[0].sum_of_three(terms[1], terms[2]),
+        }
+    }
+
     /// The quotient, as a product with 1/`divisor`, so that several quotients share one division.
     fn over(self, divisor: Self) -> Self;
+
+    /// The same, but rounded once in a double, which is what a user reads.
+    #[inline(always)]
+    fn per(self, divisor: Self) -> Self {
+        self.over(divisor)
+    }
 
     /// The quotient, or 0 where `divisor` is 0 or subnormal.
     fn over_or_zero(self, divisor: Self) -> Self;
@@ -39,6 +59,17 @@ impl Number for f64 {
     #[inline(always)]
     fn over(self, divisor: f64) -> f64 {
         self * (1.0 / divisor)
+    }
+
+    #[inline(always)]
+    fn sum_of_three(self, b: f64, c: f64) -> f64 {
+        let simd = pulp::Scalar::new();
+        simd.splat(self).sum_of_three(simd.splat(b), simd.splat(c)).largest()
+    }
+
+    #[inline(always)]
+    fn per(self, divisor: f64) -> f64 {
+        self / divisor
     }
 
     #[inline(always)]

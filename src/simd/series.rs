@@ -101,7 +101,7 @@ impl<'a, S: Isa, K: Degree> Term<'a, '_, S, K> {
         }))
     }
 
-    /// q_k = (a_k − Σ_{j<k} q_j b_{k−j}) / b_0, given 1/b_0 when k is 0.
+    /// `reciprocal` is 1/b_0 when k is 0.
     #[inline(always)]
     fn quotient(self, divisor: Self, reciprocal: Lanes<S>) -> Self {
         let (k, b) = (self.k.get(), divisor.series());
@@ -109,23 +109,58 @@ impl<'a, S: Isa, K: Degree> Term<'a, '_, S, K> {
         if k == 0 {
             *kept = reciprocal;
         }
-        let mut rest = self.value;
-        for j in 0..k {
-            rest = (-q[j]).mul_add(b[k - j], rest);
-        }
-        self.appended(q, rest * *kept)
+        let term = remainder(k, self.value, b, q) * *kept;
+        self.appended(q, term)
     }
 
-    /// r = aᵖ has a r′ = p a′ r, so r_k = Σ_{j<k} (p (k − j) − j) a_{k−j} r_j / (k a_0).
     #[inline(always)]
     fn power(self, exponent: f64, first: impl FnOnce(Lanes<S>) -> Lanes<S>) -> Self {
         let (k, a, r) = (self.k.get(), self.series(), self.tape.next_series());
-        let mut sum = self.value.splat(0.0);
-        for j in 0..k {
-            sum = sum.plus((exponent * (k - j) as f64 - j as f64) / k as f64, a[k - j] * r[j]);
-        }
-        self.appended(r, if k == 0 { first(self.value) } else { sum / a[0] })
+        let term = if k == 0 { first(self.value) } else { power(k, exponent, a, r) };
+        self.appended(r, term)
     }
+}
+
+/// (ab)_k = Σ_j a_j b_{k−j}. The products with a term k come last, since it is the last to be ready.
+#[inline(always)]
+pub fn product<S: Isa>(k: usize, a: &[Lanes<S>], b: &[Lanes<S>]) -> Lanes<S> {
+    if k == 0 {
+        return a[0] * b[0];
+    }
+    let mut sum = a[1] * b[k - 1];
+    for j in 2..k + 1 {
+        sum = a[j].mul_add(b[k - j], sum);
+    }
+    a[0].mul_add(b[k], sum)
+}
+
+/// q = a/b has b_0 q_k = a_k − Σ_{j<k} q_j b_{k−j}.
+#[inline(always)]
+pub(super) fn remainder<S: Isa>(k: usize, mut a_k: Lanes<S>, b: &[Lanes<S>], q: &[Lanes<S>]) -> Lanes<S> {
+    for j in 0..k {
+        a_k = (-q[j]).mul_add(b[k - j], a_k);
+    }
+    a_k
+}
+
+/// r = aᵖ has a r′ = p a′ r, so r_k = Σ_{j<k} (p (k − j) − j) a_{k−j} r_j / (k a_0).
+#[inline(always)]
+pub(super) fn power<S: Isa>(k: usize, exponent: f64, a: &[Lanes<S>], r: &[Lanes<S>]) -> Lanes<S> {
+    let mut sum = a[0].splat(0.0);
+    for j in 0..k {
+        sum = sum.plus((exponent * (k - j) as f64 - j as f64) / k as f64, a[k - j] * r[j]);
+    }
+    sum / a[0]
+}
+
+/// r = eᵃ has r′ = a′ r, so r_k = Σ_{j<k} (k − j) a_{k−j} r_j / k.
+#[inline(always)]
+pub(super) fn exponential<S: Isa>(k: usize, a: &[Lanes<S>], r: &[Lanes<S>]) -> Lanes<S> {
+    let mut sum = a[0].splat(0.0);
+    for j in 0..k {
+        sum = sum.plus((k - j) as f64 / k as f64, a[k - j] * r[j]);
+    }
+    if k == 0 { a[0].exp() } else { sum }
 }
 
 impl<S: Isa, K: Degree> Add for Term<'_, '_, S, K> {
@@ -176,18 +211,9 @@ impl<S: Isa, K: Degree> Mul<f64> for Term<'_, '_, S, K> {
 impl<S: Isa, K: Degree> Mul for Term<'_, '_, S, K> {
     type Output = Self;
 
-    /// (ab)_k = Σ_j a_j b_{k−j}. The products with a term k come last, since it is the last to be ready.
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        let (k, a, b) = (self.k.get(), self.series(), other.series());
-        if k == 0 {
-            return self.with(self.value * other.value);
-        }
-        let mut sum = a[1] * b[k - 1];
-        for j in 2..k + 1 {
-            sum = a[j].mul_add(b[k - j], sum);
-        }
-        self.with(a[0].mul_add(other.value, sum))
+        self.with(product(self.k.get(), self.series(), other.series()))
     }
 }
 
@@ -195,6 +221,11 @@ impl<S: Isa, K: Degree> Number for Term<'_, '_, S, K> {
     #[inline(always)]
     fn plus(self, factor: f64, other: Self) -> Self {
         self.with(self.value.plus(factor, other.value))
+    }
+
+    #[inline(always)]
+    fn sum_of_three(self, b: Self, c: Self) -> Self {
+        self.with(self.value.sum_of_three(b.value, c.value))
     }
 
     #[inline(always)]
@@ -217,15 +248,11 @@ impl<S: Isa, K: Degree> Number for Term<'_, '_, S, K> {
         self.power(exponent, inlined!(|a: Lanes<S>| a.powf(exponent)))
     }
 
-    /// r = eᵃ has r′ = a′ r, so r_k = Σ_{j<k} (k − j) a_{k−j} r_j / k.
     #[inline(always)]
     fn exp(self) -> Self {
-        let (k, a, r) = (self.k.get(), self.series(), self.tape.next_series());
-        let mut sum = self.value.splat(0.0);
-        for j in 0..k {
-            sum = sum.plus((k - j) as f64 / k as f64, a[k - j] * r[j]);
-        }
-        self.appended(r, if k == 0 { self.value.exp() } else { sum })
+        let (a, r) = (self.series(), self.tape.next_series());
+        let term = exponential(self.k.get(), a, r);
+        self.appended(r, term)
     }
 }
 

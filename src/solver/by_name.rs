@@ -146,7 +146,11 @@ fn numbers(counts: impl IntoIterator<Item = usize>) -> Value {
 const STATUS: &[OptionInfo] = &[
     with_origin(
         option!("time", Kind::FINITE, "0", "The time of the state."),
-        Origin::Progress(|s| s.progress.time.into(), |s, time| s.progress.time = time.as_real().unwrap_or_default()),
+        Origin::Progress(|s| s.time().into(), |s, time| s.progress.clock.set_time(time.as_real().unwrap_or_default())),
+    ),
+    with_origin(
+        option!("time_remainder", Kind::FINITE, "0", "The part of the time that `time` is too coarse to hold. A restart must carry it."),
+        Origin::Progress(|s| s.progress.clock.remainder.into(), |s, part| s.progress.clock.set_remainder(part.as_real().unwrap_or_default())),
     ),
     with_origin(
         option!("reverse_sweeps", Kind::Switch, "0",

@@ -1,9 +1,10 @@
 //! What a solver holds, and how it takes a new setup.
 
+use super::clock::Clock;
 use super::row_buffers::RowBuffers;
 use super::settings::Settings;
 use super::setup::Setup;
-use super::workspace::{Marks, Workspace};
+use super::workspace::{Marks, Shape, Workspace};
 use crate::equations::Equation;
 use crate::error::{Result, refuse};
 use crate::grid::{Boundaries, Geometry, GridArray};
@@ -21,7 +22,7 @@ pub enum Condition {
 /// What the steps so far have done.
 #[derive(Clone, Copy, Default)]
 pub struct Progress {
-    pub(super) time: f64,
+    pub(super) clock: Clock,
     pub(super) reversed: bool,
     pub(super) steps: usize,
     pub(super) retries: usize,
@@ -57,9 +58,11 @@ impl Solver {
         Self::with_setup(Setup::new(equation, Geometry::new(cells, lower, upper)?))
     }
 
-    pub(super) fn with_setup(setup: Setup) -> Result<Self> {
+    pub(super) fn with_setup(mut setup: Setup) -> Result<Self> {
         let settings = setup.settings()?;
-        let (state, marks, workspace) = Workspace::allocate(&setup.geometry, &settings)?;
+        setup.geometry.periodic = settings.sides.periodic();
+        let (state, workspace) = Workspace::allocate(&settings)?;
+        let marks = Marks::new(setup.geometry.cell_count())?;
         let pool = settings.pool()?;
         let boundaries = setup.boundaries(&settings, &pool)?;
         let (condition, progress) = (Condition::Unset, Progress::default());
@@ -103,7 +106,7 @@ impl Solver {
 
     /// The time of the state.
     pub fn time(&self) -> f64 {
-        self.progress.time
+        self.progress.clock.time
     }
 
     /// The steps taken.
@@ -112,25 +115,28 @@ impl Solver {
     }
 
     /// Takes a new setup whole, or not at all.
-    pub(super) fn configure(&mut self, setup: Setup, new_workers: bool) -> Result<()> {
+    pub(super) fn configure(&mut self, mut setup: Setup, new_workers: bool) -> Result<()> {
         check_room(0)?;
         let settings = setup.settings()?;
+        setup.geometry.periodic = settings.sides.periodic();
         let shape =
             |settings: &Settings| (settings.model.layout.components(), settings.model.layout.vector_len);
         let reshaped = shape(&settings) != shape(&self.settings);
         if reshaped && self.condition != Condition::Unset {
             refuse!(Option, "the components of the state cannot change once it is set: choose them first");
         }
-        let storage = (!self.workspace.fits(&settings))
-            .then(|| Workspace::allocate(&setup.geometry, &settings))
+        let storage = (self.workspace.shape != Shape::of(&settings))
+            .then(|| Workspace::allocate(&settings))
             .transpose()?;
+        let new_workers = new_workers || settings.plan.directions != self.settings.plan.directions;
         let pool = new_workers.then(|| settings.pool()).transpose()?;
         self.boundaries = setup.boundaries(&settings, pool.as_ref().unwrap_or(&self.pool))?;
-        if let Some((state, _, workspace)) = storage {
-            self.workspace = workspace;
-            if reshaped {
-                self.state = state;
+        if let Some((mut state, workspace)) = storage {
+            if self.condition != Condition::Unset {
+                let (rows, cells) = (state.rows, setup.geometry.region());
+                state.view_mut(rows, cells).assign(&self.state.view(rows, cells));
             }
+            (self.state, self.workspace) = (state, workspace);
         }
         if let Some(pool) = pool {
             (self.pool, self.rows) = (pool, None);

@@ -3,20 +3,17 @@
 use super::options::*;
 use crate::equations::Model;
 use crate::error::{Result, refuse};
-use crate::law::Tuning;
+use crate::law::{Rank, Tuning};
 use crate::mood::Criteria;
 use crate::options::Resolver;
 use crate::schemes::cat::Cat;
-use crate::schemes::{FirstOrder, Muscl, Rung, TwoWave, WithSource};
-use crate::simd::InstructionSet;
+use crate::schemes::{FirstOrder, Gathered, Muscl, Plan, Rung, TwoWave};
+use crate::simd::dispatch;
 
 /// One rung of the cascade.
 #[derive(Clone, Copy)]
 pub enum Scheme {
-    Cat {
-        order: usize,
-        series: bool,
-    },
+    Cat(Cat),
     /// The middle rung of the `robust` profile. With no Riemann solver, it ends in a two-wave flux.
     Traced {
         tuning: Tuning,
@@ -28,34 +25,27 @@ pub enum Scheme {
 impl Scheme {
     pub fn order(&self) -> usize {
         match *self {
-            Self::Cat { order, .. } => order,
+            Self::Cat(cat) => cat.order,
             Self::Traced { .. } => 2,
             Self::FirstOrder(_) => 1,
         }
     }
 
-    pub fn rung(
-        self,
-        model: &Model,
-        set: InstructionSet,
-        directions: usize,
-        sources: bool,
-    ) -> Result<Box<dyn Rung>> {
-        let rows = model.layout.rows();
-        let rung: Box<dyn Rung> = match (self, &model.upwind) {
-            (Self::Cat { order, series }, _) => {
-                return (model.cat)((Cat { order, series, directions, sources }, set));
-            }
-            (Self::Traced { tuning, .. }, Some(upwind)) => upwind(Some(tuning))?,
-            (Self::Traced { tuning, rusanov }, None) => {
-                Box::new(Muscl::new(rows, tuning.compression.min(2.0), TwoWave::new(rows, rusanov)?)?)
-            }
-            (Self::FirstOrder(FirstOrderFlux::Godunov), Some(upwind)) => upwind(None)?,
-            (Self::FirstOrder(flux), _) => {
-                Box::new(FirstOrder(TwoWave::new(rows, flux == FirstOrderFlux::Rusanov)?))
-            }
-        };
-        Ok(if sources { Box::new(WithSource::new(rung, rows, self.order() == 2)?) } else { rung })
+    pub fn rung(self, model: &Model, plan: &Plan) -> Result<Box<dyn Rung>> {
+        let batch = plan.layout.batch();
+        match (self, &model.upwind) {
+            (Self::Cat(cat), _) => (model.cat)(cat, plan),
+            (Self::Traced { tuning, .. }, Some(upwind)) => upwind(Some(tuning), plan),
+            (Self::Traced { tuning, rusanov }, None) => dispatch!(plan.set, simd => {
+                let riemann = TwoWave::new(simd, plan, rusanov)?;
+                Gathered::boxed(Muscl::new(simd, plan, tuning.compression.min(2.0), riemann)?, batch)
+            }),
+            (Self::FirstOrder(FirstOrderFlux::Godunov), Some(upwind)) => upwind(None, plan),
+            (Self::FirstOrder(flux), _) => dispatch!(plan.set, simd => {
+                let riemann = TwoWave::new(simd, plan, flux == FirstOrderFlux::Rusanov)?;
+                Gathered::boxed(FirstOrder::new(riemann, plan)?, batch)
+            }),
+        }
     }
 }
 
@@ -100,25 +90,43 @@ pub fn ladder(options: &mut Resolver, profile: Profile, model: &Model) -> Result
         shock_jump: options.get(&SHOCK_JUMP),
     };
 
-    let (mut ladder, length) = (vec![Scheme::Cat { order: top, series }], options.get(&CASCADE));
+    let (mut ladder, length) = (vec![Scheme::Cat(Cat { order: top, series })], options.get(&CASCADE));
     if profile == Profile::Unlimited {
         return Ok(ladder);
     }
     if length == CascadeLength::Full {
-        ladder.extend((4..top).step_by(2).rev().map(|order| Scheme::Cat { order, series }));
+        ladder.extend((4..top).step_by(2).rev().map(|order| Scheme::Cat(Cat { order, series })));
     }
     if profile == Profile::Robust {
         ladder.push(Scheme::Traced { tuning, rusanov: last == FirstOrderFlux::Rusanov });
     } else if top > 2 {
-        ladder.push(Scheme::Cat { order: 2, series });
+        ladder.push(Scheme::Cat(Cat { order: 2, series }));
     }
     ladder.push(Scheme::FirstOrder(last));
     Ok(ladder)
 }
 
-/// The cells that a rung or a detector reads on each side of a cell.
-pub fn ghosts(ladder: &[Scheme]) -> usize {
-    (ladder[0].order() / 2).max(if ladder.len() == 1 { 1 } else { 3 })
+/// The layers of ghost cells that a sweep reads.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Depths {
+    pub state: usize,
+    pub marks: usize,
+}
+
+impl Depths {
+    /// With other directions or a source, CAT is `driven`, and reaches further.
+    pub fn new(ladder: &[Scheme], driven: bool) -> Self {
+        let plain = (ladder[0].order() / 2).max(if ladder.len() == 1 { 1 } else { 3 });
+        // A cell's own mark rests on two cells to each side, and on the marks of the rest of its stencil.
+        let spread = plain.saturating_sub(2).max(1);
+        match ladder[0] {
+            Scheme::Cat(cat) if driven => {
+                let [state, marks] = cat.driven_margins();
+                Self { state: state.max(marks + spread + 2), marks: marks + spread }
+            }
+            _ => Self { state: plain, marks: spread },
+        }
+    }
 }
 
 /// `bounds` are those of a scalar law.
@@ -135,39 +143,53 @@ pub fn criteria(
         // A mass fraction is watched as 1 + Y.
         _ => (layout.fractions(), [1.0 - 1e-14, 2.0 + 1e-14]),
     };
-    let is_watched = |index: &usize| {
-        let left_out =
-            layout.variables().any(|(variable, own)| !variable.watched_by_paper && own.contains(index));
-        ladder.len() > 1 && (robust || !left_out)
-    };
+    let given = layout.watched - layout.components();
+    let watched = (0..layout.watched).filter(|_| ladder.len() > 1).filter_map(|index| {
+        match layout.variables().find(|(_, own)| own.contains(&index)) {
+            Some((variable, _)) => (robust || variable.watched_by_paper).then_some((index, variable.rank)),
+            None if given > 0 && index >= given => robust.then_some((index, Rank::Unwatched)),
+            None => Some((index, Rank::Scalar)),
+        }
+    });
     let gain =
         layout.variables().find_map(|(variable, components)| Some((components, variable.largest_gain?)));
     let (gaining, largest_gain) = gain.unwrap_or_default();
-    let cat_levels = ladder.iter().filter(|scheme| matches!(scheme, Scheme::Cat { .. })).count() as u8;
+    let cat_levels = ladder.iter().filter(|scheme| matches!(scheme, Scheme::Cat(_))).count() as u8;
     let has_sizes = model.is_compiled && layout.components() > 1;
     // Infinity times a size of zero would be NaN.
-    let [tol1, tol2, smoothness, roughness, overshoot] = [
-        options.get_or(&TOL1, if robust { 1e-5 } else { 1e-4 }),
+    let [tol1, tol2, smoothness, jump, roughness, overshoot] = [
+        options.get_or(&TOL1, if robust { 1e-12 } else { 1e-4 }),
         options.get(&TOL2),
         options.get_or(&SMOOTHNESS, if robust { 0.8 } else { 0.0 }),
-        options.get_or(&ROUGHNESS, if robust { 1e-3 } else { f64::INFINITY }),
+        options.get_or(&JUMP, if robust { 1.5 } else { f64::INFINITY }),
+        options.get_or(&ROUGHNESS, if robust { 0.1 } else { f64::INFINITY }),
         options.get_or(&OVERSHOOT, if robust && has_sizes { 0.5 } else { f64::INFINITY }),
     ]
     .map(|threshold| threshold.min(f64::MAX));
     Criteria {
-        watched: (0..layout.watched).filter(is_watched).collect(),
+        watched: watched.collect(),
         reach: if robust { 1 } else { ladder[0].order() / 2 },
-        stencil: ghosts(ladder),
+        // Under the other profiles, every cell of a stencil counts.
+        flat_reach: if robust {
+            2
+        } else {
+            Some(Depths::new(ladder, false).state - 1).filter(|&reach| reach <= 2).unwrap_or(0)
+        },
+        spread: Depths::new(ladder, false).marks,
+        first_level: options.get(&FIRST_RUNG).min(ladder.len() - 1) as u8,
         // The waves of a system make new extrema by right; those of a scalar law never do.
         nad_levels: cat_levels + u8::from(layout.components() == 1),
         cat_levels,
+        last_level: ladder.len() as u8 - 1,
+        published: !robust,
         tol1,
         tol2,
-        relative: robust,
         smoothness,
+        jump,
         roughness,
         overshoot,
         bounded,
+        bounds_are_watched: layout.components() > 1,
         bounds,
         gaining,
         largest_gain,

@@ -2,6 +2,7 @@
 
 // Each module imports only from those before it; the blank lines keep rustfmt from sorting them.
 mod admissibility;
+mod clock;
 mod options;
 
 mod ladder;
@@ -11,7 +12,7 @@ mod settings;
 
 mod row_buffers;
 mod setup;
-mod time_step;
+mod speeds;
 mod workspace;
 
 mod core;
@@ -19,6 +20,9 @@ mod core;
 mod by_name;
 mod callbacks;
 mod state;
+mod sweeps;
+mod time_step;
+
 mod stepping;
 
 mod rows;

@@ -36,27 +36,34 @@ declare! { SCHEME_OPTIONS:
     FIRST_ORDER: FirstOrderFlux = ("first_order", FirstOrderFlux::KIND,
         "godunov, or hll if the equation has no Riemann solver; under `paper` hll, or rusanov for a scalar law",
         "The flux of the last rung.");
+    FIRST_RUNG: usize = ("first_rung", Kind::Int("0 to 5", |n| (0..=5).contains(&n)), "0",
+        "The rung on which every cell starts, or the last if there are fewer. It shows what each rung does by itself.");
     HOST_FLUX: HostFlux = ("host_flux", HostFlux::KIND, "stage",
         "What the fluxes given to `catmood_limit` are: those of one Runge-Kutta stage, or means over a whole step.");
-    SPLITTING: Splitting = ("splitting", Splitting::KIND, "none; strang in 3D",
+    SPLITTING: Splitting = ("splitting", Splitting::KIND, "none; in 3D, strang if `cfl` is too large for that",
         "Whether a step takes all directions at once, or one after another. It has no effect in 1D.");
+    SPLIT_FALLBACK: bool = ("split_fallback", Kind::Switch, "1 unless `splitting` is chosen",
+        "Whether a 3D step is split, and not refused, if a fixed `dt` is too long for an unsplit one.");
 
     // The time step
     CFL: f64 = ("cfl", Kind::Real("a number above 0, up to 1", |x| x > 0.0 && x <= 1.0),
-        "0.9; unsplit 2D: 0.5, or 0.3 at order 2", "The largest Courant number along any one axis.") in Step;
+        "0.9; unsplit: 0.5 in 2D and 0.33 in 3D, and less at orders 2, 8 and 10", "The largest Courant number along any one axis.") in Step;
     DT: f64 = ("dt", Kind::NOT_NEGATIVE, "0",
         "A fixed time step; 0 takes it from `cfl`. A step that it would make unstable is refused.") in Step;
     DT_MIN: f64 = ("dt_min", Kind::NOT_NEGATIVE, "0", "A stable time step below this is an error.") in Step;
+    DT_MAX: f64 = ("dt_max", Kind::Real("a number above 0, up to inf", |x| x > 0.0), "inf", "No step is longer than this.") in Step;
     MAX_RETRIES: usize = ("max_retries", Kind::Int("0 to 60", |n| (0..=60).contains(&n)), "12",
         "How often a step is redone with half the time step, when first order leaves a cell inadmissible.");
 
     // The detectors
-    TOL1: f64 = ("tol1", THRESHOLD, "1e-5; 1e-4 under `paper`",
+    TOL1: f64 = ("tol1", THRESHOLD, "1e-12; 1e-4 under `paper`",
         "The NAD's floor: absolute under `paper`, else relative to the size of each quantity.");
     TOL2: f64 = ("tol2", THRESHOLD, "0.001", "The NAD's tolerance, relative to the local range.");
     SMOOTHNESS: f64 = ("smoothness", THRESHOLD, "0.8; 0 under `paper`",
         "A cell is smooth if the fourth differences round it are at most this times the second. 0 makes none smooth.");
-    ROUGHNESS: f64 = ("roughness", THRESHOLD, "1e-3; inf under `paper`",
+    JUMP: f64 = ("jump", THRESHOLD, "1.5; inf under `paper`",
+        "A cell is rough if the fourth differences of its scalar quantities exceed this times the second.");
+    ROUGHNESS: f64 = ("roughness", THRESHOLD, "0.1; inf under `paper`",
         "A cell that is not smooth is rough if a second difference exceeds this part of the quantity's size.");
     OVERSHOOT: f64 = ("overshoot", THRESHOLD, "0.5 for a built-in system under `robust`; else inf",
         "Even a smooth cell fails the NAD if it leaves the local range by this part of the quantity's size.");

@@ -4,13 +4,17 @@ use super::settings::Settings;
 use crate::error::Result;
 use crate::grid::{Boundaries, Boundary, Geometry, GridArray, Links};
 use crate::mood::{Cascade, WorkerPool};
-use crate::schemes::Candidate;
+use crate::schemes::{Candidate, Plan};
 use crate::simd::check_room;
+
+/// The cells in a tile of a row.
+pub const ROW_TILE: [usize; 3] = [1024, 1, 1];
 
 pub struct RowBuffers {
     pub pool: WorkerPool,
     /// The ends of a row: plain, or joined to each other.
     pub ends: [Boundaries; 2],
+    /// A row is held along x, whatever its axis.
     pub old: GridArray<f64>,
     pub candidate: GridArray<f64>,
     pub cascade: Cascade,
@@ -25,10 +29,17 @@ impl RowBuffers {
         check_room(0)?;
         let (geometry, layout) = (Geometry::new(&[1], &[0.0], &[1.0])?, &settings.model.layout);
         let ends = |end: Boundary| {
-            Boundaries::new(geometry, layout, [0; 3].map(|_| [end.clone(), end.clone()]), Links::default())
+            Boundaries::new(
+                geometry,
+                layout,
+                [0; 3].map(|_| [end.clone(), end.clone()]),
+                Links::default(),
+                [1; 2],
+            )
         };
+        let plan = Plan { tile: ROW_TILE, ndim: 1, directions: 1, sources: false, ..settings.plan };
         Ok(Self {
-            pool: settings.row_pool()?,
+            pool: WorkerPool::new(vec![settings.worker(&plan)?])?,
             ends: [ends(Boundary::Outflow)?, ends(Boundary::Periodic)?],
             old: GridArray::default(),
             candidate: GridArray::default(),

@@ -1,14 +1,14 @@
 //! The cascade on one row of a host's own array. None of this touches the solver's state or time.
 
-use super::admissibility::{first_inadmissible_of, violation_in};
+use super::admissibility::{first_inadmissible, violation_in};
 use super::core::{Condition, Solver};
-use super::row_buffers::RowBuffers;
-use super::time_step::top_speed;
-use super::workspace::SWEEP_AXES;
+use super::row_buffers::{ROW_TILE, RowBuffers};
+use super::speeds::top_speed;
 use crate::error::{Plain, Result, refuse};
-use crate::grid::GridArray;
-use crate::mood::{Cascade, Failures, Pass, SweepArrays};
-use crate::schemes::{Candidate, Sweep};
+use crate::grid::{GridArray, Region, Run};
+use crate::mood::{Cascade, Failures, Pass, SweepArrays, Tiling};
+use crate::schemes::marks::LEVEL;
+use crate::schemes::{Candidate, Direction, Sweep};
 use crate::simd::check_room;
 use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2, Axis, s};
 
@@ -96,8 +96,9 @@ impl Solver {
             );
         }
         let rows = self.rows.as_mut().expect("a row is loaded");
+        rows.candidate.reshape(row.state.nrows(), Region::of([cells, 1, 1]))?;
         copy_in(&mut rows.candidate, candidate.slice(s![.., row.ghosts..row.ghosts + cells]));
-        let failures = self.sweep_row(row, 0.0, Pass::GivenCandidate, false)?;
+        let failures = self.sweep_row(row, 0.0, Start::Host, Passes::Check)?;
         Ok(self.row_marks(failures))
     }
 
@@ -131,60 +132,39 @@ impl Solver {
         if start == Start::Cat {
             self.settings.check_stable(dt, self.row_crossing_time(row)?, 1.0)?;
         }
-        let (rungs, cascade) =
-            (self.settings.ladder.len() as i32, &mut self.rows.as_mut().expect("a row is loaded").cascade);
+        let (rungs, components) = (self.settings.ladder.len() as i32, self.components());
+        let faces = |run: Run| run.first[0] as usize..run.first[0] as usize + run.len;
         if start != Start::Cat {
+            let cascade = &mut self.rows.as_mut().expect("a row is loaded").cascade;
             cascade
-                .visit_row_fluxes(|c, first, own| flux.slice(s![c, first..first + own.len()]).assign_to(own));
+                .visit_fluxes(0, 0, components, |c, run, own| flux.slice(s![c, faces(run)]).assign_to(own));
         }
         if let Some(levels) = &levels {
             if levels.len() != cells + 2 {
                 refuse!(Argument, "{cells} cells need {} levels, not {}", cells + 2, levels.len());
             }
-            if start == Start::Continue {
-                if let Some(i) = levels.iter().position(|level| !(0..rungs).contains(level)) {
-                    refuse!(
-                        Argument,
-                        "entry {i} of the levels is {}, and the cascade has the levels 0 to {}",
-                        levels[i],
-                        rungs - 1
-                    );
-                }
-                cascade.set_row_levels(levels.iter().map(|&level| level as u8));
-            }
-        }
-
-        let pass = [Pass::Top, Pass::GivenFluxes, Pass::Repair][start as usize];
-        let failures = self.sweep_row(row, dt, pass, levels.is_none())?;
-        let rows = self.rows.as_mut().expect("a row is loaded");
-        if let Some([i, ..]) = failures.beyond_repair {
-            let mut cell = [0; 3];
-            cell[row.axis] = i;
-            let violation = violation_in(&rows.pool, &rows.candidate, cell);
-            if rungs == 1 {
+            if start == Start::Continue
+                && let Some(i) = levels.iter().position(|level| !(0..rungs).contains(level))
+            {
                 refuse!(
-                    Breakdown,
-                    "the fluxes leave {violation} in cell {i}, with no limiter: try the profile 'robust'"
+                    Argument,
+                    "entry {i} of the levels is {}, and the cascade has the levels 0 to {}",
+                    levels[i],
+                    rungs - 1
                 );
             }
-            refuse!(
-                TimeStep,
-                "a step of {} leaves {violation} in cell {i}, even at first order: try half of it",
-                Plain(dt)
-            );
         }
 
-        rows.cascade.visit_row_fluxes(|c, first, own| {
-            flux.slice_mut(s![c, first..first + own.len()]).assign(&ArrayView1::from(&*own))
+        let failures = self.sweep_row(row, dt, start, levels.as_deref().map_or(Passes::All, Passes::One))?;
+        let cascade = &mut self.rows.as_mut().expect("a row is loaded").cascade;
+        cascade.visit_fluxes(0, 0, components, |c, run, own| {
+            flux.slice_mut(s![c, faces(run)]).assign(&ArrayView1::from(&*own))
         });
-        let marks = self.row_marks(failures);
         if let Some(levels) = levels {
-            if start != Start::Continue {
-                levels.fill(0);
-            }
-            levels[1..].iter_mut().zip(marks.levels).for_each(|(level, &own)| *level = own.into());
+            let marks = cascade.marks.row(0, Run { first: [-1, 0, 0], len: cells + 2 });
+            levels.iter_mut().zip(marks).for_each(|(level, mark)| *level = (mark & LEVEL).into());
         }
-        Ok(marks)
+        Ok(self.row_marks(failures))
     }
 
     /// Checks a row and copies it in. Returns its cells.
@@ -197,20 +177,19 @@ impl Solver {
                 self.rows.insert(rows)
             }
         };
+        let (tiling, own) = (Tiling { cells: [cells, 1, 1], size: ROW_TILE }, Region::of([cells, 1, 1]));
         if cells > rows.capacity {
-            check_room(Cascade::bytes([cells, 1, 1], 1, components).saturating_mul(3))?;
+            check_room(Cascade::bytes(tiling, 1, components).saturating_mul(3))?;
+            rows.candidate.reshape(components, own)?;
         }
-        let along = |count, other| [0, 1, 2].map(|axis| if axis == row.axis { count } else { other });
-        rows.old.reshape(components, along(cells, 1), along(ghosts, 0))?;
-        rows.candidate.reshape(components, along(cells, 1), [0; 3])?;
-        rows.cascade.reshape([cells, 1, 1], 1, components)?;
-        rows.cascade.reset();
+        rows.old.reshape(components, own.grown([ghosts, 0, 0]))?;
+        rows.cascade.reshape(tiling, 1, components, self.settings.criteria.spread)?;
         rows.capacity = rows.capacity.max(cells);
 
         copy_in(&mut rows.old, row.state.slice(s![.., row.ghosts - ghosts..row.ghosts + cells + ghosts]));
-        if let Some((i, violation)) = first_inadmissible_of(&rows.pool, &rows.old, 0, cells + 2 * ghosts)? {
-            let kind = if (ghosts..ghosts + cells).contains(&i) { "cell" } else { "ghost cell" };
-            refuse!(State, "{violation} in {kind} {} of the row", i as isize - ghosts as isize);
+        if let Some(([i, ..], violation)) = first_inadmissible(&rows.pool, &rows.old, rows.old.region)? {
+            let kind = if own.range(0).contains(&i) { "cell" } else { "ghost cell" };
+            refuse!(State, "{violation} in {kind} {i} of the row");
         }
         Ok(cells)
     }
@@ -268,46 +247,86 @@ impl Solver {
     /// The time in which the fastest wave of the loaded row crosses a cell.
     fn row_crossing_time(&self, row: Row) -> Result<f64> {
         let rows = self.rows.as_ref().expect("a row is loaded");
-        Ok(row.dx / top_speed(&rows.pool, &rows.old, row.axis, self.settings.ghosts)?.abs())
+        Ok(row.dx / top_speed(&rows.pool, &rows.old, rows.old.region, [0, row.axis])?)
     }
 
-    /// The `whole` cascade on the loaded row, or one pass of it.
-    fn sweep_row(&mut self, row: Row, dt: f64, pass: Pass, whole: bool) -> Result<Failures> {
+    /// Runs the cascade on the loaded row.
+    fn sweep_row(&mut self, row: Row, dt: f64, start: Start, passes: Passes) -> Result<Failures> {
         let RowBuffers { pool, ends, old, candidate, cascade, top, .. } =
             self.rows.as_mut().expect("a row is loaded");
-        let (geometry, axes) = (&self.setup.geometry, SWEEP_AXES[row.axis]);
-        *top = match pass {
-            Pass::Top => Candidate::Cat,
-            Pass::GivenFluxes if self.settings.host_stages => Candidate::HostStage,
-            Pass::GivenFluxes | Pass::GivenCandidate => Candidate::HostStep,
-            Pass::Repair => *top,
+        let (settings, setup, is_check) = (&self.settings, &self.setup, matches!(passes, Passes::Check));
+        let pass;
+        (pass, *top) = match start {
+            Start::Cat => (Pass::Top, Candidate::Cat),
+            Start::Host if settings.host_stages && !is_check => (Pass::Given, Candidate::HostStage),
+            Start::Host => (Pass::Given, Candidate::HostStep),
+            Start::Continue => (Pass::Repair, *top),
         };
-        let ratios = [dt / row.dx, 0.0];
-        let layout = &self.settings.model.layout;
-        let sweep =
-            Sweep { geometry, layout, axes, directions: 1, ratios, time: 0.0, dt, source: None, top: *top };
-        let mut arrays =
-            SweepArrays { pool, criteria: &self.settings.criteria, sweep: &sweep, old, candidate };
-        if whole {
-            let ends = &mut ends[usize::from(self.settings.sides.is_periodic(row.axis)?)];
-            return Ok(cascade.run(&mut arrays, pass, ends, Ok(()))?.failures);
+        let (geometry, layout) = (&setup.geometry, &settings.model.layout);
+        let directions = &[Direction { side: 0, axis: row.axis, ratio: dt / row.dx }];
+        let sweep = &Sweep { geometry, layout, directions, ndim: 1, time: 0.0, dt, source: None, top: *top };
+        let (criteria, given) = (&settings.criteria, is_check.then_some(&*candidate));
+        let arrays =
+            SweepArrays { pool, criteria, sweep, old, given, walls: [[None; 2]; 3], margin: criteria.spread };
+        let failures = if let Passes::All = passes {
+            cascade
+                .run(
+                    &arrays,
+                    pass,
+                    &mut ends[usize::from(settings.sides.is_periodic(row.axis)?)],
+                    usize::MAX,
+                    Ok(()),
+                )?
+                .failures
+        } else {
+            cascade.mark(&arrays)?;
+            if let (Passes::One(levels), Start::Continue) = (passes, start) {
+                cascade.resume(levels.iter().map(|&level| level as u8));
+            }
+            cascade.pass(&arrays, pass, 0)?
+        };
+        match failures.beyond_repair {
+            Some(cell @ [i, ..]) if !is_check => {
+                let violation = violation_in(pool, cascade, sweep, old, cell);
+                if settings.ladder.len() == 1 {
+                    refuse!(
+                        Breakdown,
+                        "the fluxes leave {violation} in cell {i}, with no limiter: try the profile 'robust'"
+                    );
+                }
+                refuse!(
+                    TimeStep,
+                    "a step of {} leaves {violation} in cell {i}, even at first order: try half of it",
+                    Plain(dt)
+                );
+            }
+            _ => Ok(failures),
         }
-        let failures = cascade.pass(&mut arrays, pass, 0)?;
-        cascade.demote();
-        Ok(failures)
     }
 
     fn row_marks(&mut self, failures: Failures) -> RowMarks<'_> {
-        let marks = self.rows.as_mut().expect("a row is loaded").cascade.marks();
-        let [levels, flags] = marks.map(|marks| marks.to_slice().expect("a row is contiguous"));
-        RowMarks { flags, levels, demotions: failures.demotions, orders: self.settings.orders() }
+        let Cascade { marks, flags, .. } = &mut self.rows.as_mut().expect("a row is loaded").cascade;
+        let cells = Run { first: [0; 3], len: flags.region.count() };
+        let levels = marks.row_mut(0, cells);
+        levels.iter_mut().for_each(|mark| *mark &= LEVEL);
+        let demotions = failures.rough + failures.demotions;
+        RowMarks { flags: flags.row(0, cells), levels, demotions, orders: self.settings.orders() }
     }
+}
+
+/// How much of the cascade a call runs.
+#[derive(Clone, Copy)]
+enum Passes<'a> {
+    All,
+    /// With the host's levels.
+    One(&'a [i32]),
+    /// Only the detectors, on the host's candidate.
+    Check,
 }
 
 /// Fills an array that is a single line, ghost cells included, from `values`.
 fn copy_in(field: &mut GridArray<f64>, values: ArrayView2<f64>) {
-    let mut own =
-        ArrayViewMut2::from_shape(values.dim(), field.used()).expect("the field has the row's shape");
+    let mut own = field.view_mut(field.rows, field.region).slice_move(s![.., 0, 0, ..]);
     if values.stride_of(Axis(0)).abs() < values.stride_of(Axis(1)).abs() {
         // The components of a cell share a cache line, which a long stride would evict between them.
         own.columns_mut()

@@ -1,34 +1,33 @@
 //! The options in force, read once into the types that a step uses.
 
-use super::ladder::{Scheme, criteria, ghosts, ladder};
+use super::ladder::{Depths, Scheme, criteria, ladder};
 use super::options::*;
 use super::sides::Sides;
 use crate::equations::{
     COMPONENTS, Description, LOWER_BOUND, MAXIMUM_PRINCIPLE, Model, Problem, UPPER_BOUND,
 };
 use crate::error::{Plain, Result, refuse};
-use crate::mood::{Criteria, Worker, WorkerPool};
+use crate::mood::{Criteria, Tiling, Worker, WorkerPool};
 use crate::options::{Resolver, Values};
+use crate::schemes::Plan;
 use crate::simd::InstructionSet;
 
 pub struct Settings {
     pub model: Model,
     pub sides: Sides,
-    pub set: InstructionSet,
+    pub plan: Plan,
+    pub tiling: Tiling,
     /// The rungs, from the top.
     pub ladder: Vec<Scheme>,
     pub criteria: Criteria,
-    /// The cells that a rung or a detector reads on each side of a cell.
+    /// The ghost cells that a host's row needs.
     pub ghosts: usize,
-    /// The directions of one sweep: 2 for unsplit steps in two dimensions, else 1.
-    pub directions: usize,
-    pub sources: bool,
     pub threads: usize,
     pub cfl: f64,
-    /// The Courant number above which a step is unstable.
-    pub cfl_limit: f64,
+    pub courant: Courant,
     pub fixed_dt: Option<f64>,
     pub dt_min: f64,
+    pub dt_max: f64,
     pub max_retries: usize,
     pub maximum_principle: bool,
     /// Whether the fluxes that a host has limited are those of Runge-Kutta stages.
@@ -37,6 +36,33 @@ pub struct Settings {
     pub fingerprint: u32,
     /// What each option reads back as.
     pub in_force: Values,
+}
+
+/// The largest Courant numbers along any one axis.
+#[derive(Clone, Copy)]
+pub struct Courant {
+    /// What one sweep is stable at.
+    pub sweep: f64,
+    /// What `cfl` and a fixed step may ask for. Above `sweep`, a step is made of two halves in 2D, and is split in 3D.
+    pub cfl: f64,
+    pub fixed: f64,
+}
+
+impl Courant {
+    /// From a Fourier analysis of advection and of sound.
+    fn new(directions: usize, order: usize, split_fallback: bool) -> Self {
+        let sweep = match (directions, order) {
+            (1, _) => 1.0,
+            (2, 2) => 0.3,
+            (2, 10) => 0.45,
+            (2, _) => 0.5,
+            (_, 2) => 0.19,
+            (_, 4 | 6) => 1.0 / 3.0,
+            _ => 0.3,
+        };
+        let cfl = if directions == 2 && order > 2 { 0.6 } else { sweep };
+        Self { sweep, cfl, fixed: if directions == 3 && split_fallback { 1.0 } else { cfl } }
+    }
 }
 
 impl Settings {
@@ -56,34 +82,40 @@ impl Settings {
         let profile = options.get(&PROFILE);
         let ladder = ladder(options, profile, &model)?;
 
-        let splitting =
-            options.get_or(&SPLITTING, if problem.ndim == 3 { Splitting::Strang } else { Splitting::None });
-        if problem.ndim == 3 && splitting == Splitting::None {
-            refuse!(Option, "a grid of three dimensions takes only the splitting 'strang'");
-        }
-        let directions = if splitting == Splitting::None { problem.ndim } else { 1 };
-        let (usual_cfl, cfl_limit) = match (directions, ladder[0].order()) {
-            (1, _) => (0.9, 1.0),
-            (_, 2) => (0.3, 0.3),
-            _ => (0.5, 0.6),
-        };
+        let (ndim, order, is_chosen) =
+            (problem.ndim, ladder[0].order(), options.choice(&SPLITTING).is_some());
+        let is_long =
+            ndim == 3 && options.choice(&CFL).is_some_and(|cfl| cfl > Courant::new(3, order, false).cfl);
+        let splitting = options.get_or(&SPLITTING, if is_long { Splitting::Strang } else { Splitting::None });
+        let directions = if splitting == Splitting::None { ndim } else { 1 };
+        let courant = Courant::new(directions, order, options.get_or(&SPLIT_FALLBACK, !is_chosen));
+        let usual_cfl = if directions == 1 { 0.9 } else { (100.0 * courant.sweep).floor() / 100.0 };
 
         let maximum_principle = options.get(&MAXIMUM_PRINCIPLE);
         let [least, greatest] = if maximum_principle { extremes } else { [f64::NEG_INFINITY, f64::INFINITY] };
         let bounds = [options.get_or(&LOWER_BOUND, least), options.get_or(&UPPER_BOUND, greatest)];
         let (threads, thread_safe) = (options.get(&THREADS), options.get(&THREAD_SAFE));
+        let threads = if thread_safe || model.is_compiled && !has_source { threads } else { 1 };
+        let (tiling, sources) = (Tiling::new(problem.cells, ndim, threads), has_source || model.has_source);
         Ok(Self {
-            set: instruction_set(options)?,
+            plan: Plan {
+                layout: model.layout,
+                set: instruction_set(options)?,
+                tile: tiling.size,
+                ndim,
+                directions,
+                sources,
+            },
+            tiling,
             criteria: criteria(options, profile, &model, &ladder, bounds),
             sides: Sides::new(options),
-            ghosts: ghosts(&ladder),
+            ghosts: Depths::new(&ladder, false).state,
             ladder,
-            directions,
-            sources: has_source || model.has_source,
-            threads: if thread_safe || model.is_compiled && !has_source { threads } else { 1 },
+            threads,
             model,
             cfl: options.get_or(&CFL, usual_cfl),
-            cfl_limit,
+            courant,
+            dt_max: options.get(&DT_MAX),
             fixed_dt: Some(options.get(&DT)).filter(|&dt| dt > 0.0),
             dt_min: options.get(&DT_MIN),
             max_retries: options.get(&MAX_RETRIES),
@@ -102,7 +134,8 @@ impl Settings {
             refuse!(Option, "lower_bound {lower} is above upper_bound {upper}");
         }
         if !self.model.is_compiled
-            && self.model.layout.watched > 1
+            && self.model.layout.components() > 1
+            && self.model.layout.watched != self.model.layout.components() + 1
             && (self.maximum_principle || !self.criteria.bounded.is_empty())
         {
             refuse!(
@@ -118,34 +151,20 @@ impl Settings {
         std::array::from_fn(|level| self.ladder.get(level).map_or(0, |scheme| scheme.order() as u8))
     }
 
-    /// The values on a face.
-    pub fn face_values(&self) -> usize {
-        self.model.layout.rows() * if self.sources { 3 } else { 1 }
+    /// Of a sweep in so many directions.
+    pub fn depths(&self, directions: usize) -> Depths {
+        Depths::new(&self.ladder, directions > 1 || self.plan.sources)
     }
 
     /// Workers for the solver's own steps.
     pub fn pool(&self) -> Result<WorkerPool> {
-        WorkerPool::new(
-            (0..self.threads).map(|_| self.worker(self.directions, self.sources)).collect::<Result<_>>()?,
-        )
+        WorkerPool::new((0..self.threads).map(|_| self.worker(&self.plan)).collect::<Result<_>>()?)
     }
 
-    /// A worker for a host's rows.
-    pub fn row_pool(&self) -> Result<WorkerPool> {
-        WorkerPool::new(vec![self.worker(1, false)?])
-    }
-
-    fn worker(&self, directions: usize, sources: bool) -> Result<Worker> {
-        let rungs = self.ladder.iter().map(|scheme| scheme.rung(&self.model, self.set, directions, sources));
-        let physics = (self.model.physics)(self.set)?;
-        Worker::new(
-            &self.model.layout,
-            physics,
-            self.set,
-            rungs.collect::<Result<_>>()?,
-            self.ghosts,
-            directions,
-        )
+    pub fn worker(&self, plan: &Plan) -> Result<Worker> {
+        let rungs = self.ladder.iter().map(|scheme| scheme.rung(&self.model, plan)).collect::<Result<_>>()?;
+        let margin = Depths::new(&self.ladder, plan.directions > 1 || plan.sources).marks;
+        Worker::new(plan, (self.model.physics)((), plan)?, rungs, margin)
     }
 }
 

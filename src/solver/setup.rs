@@ -56,7 +56,8 @@ impl Setup {
     }
 
     pub fn settings(&self) -> Result<Settings> {
-        let problem = Problem { ndim: self.geometry.ndim, callbacks: &self.custom };
+        let problem =
+            Problem { ndim: self.geometry.ndim, cells: self.geometry.cells, callbacks: &self.custom };
         let resolve = |extremes| {
             Settings::new(self.description, &problem, &self.chosen, self.source.is_some(), extremes)
         };
@@ -72,7 +73,8 @@ impl Setup {
     pub fn boundaries(&self, settings: &Settings, pool: &WorkerPool) -> Result<Result<Boundaries>> {
         let sides = pool.with_worker(|worker| self.sides(settings, &*worker.physics));
         match sides.and_then(|sides| {
-            Boundaries::new(self.geometry, &settings.model.layout, sides, self.links.clone())
+            let layers = [settings.ghosts, settings.depths(settings.plan.directions).state];
+            Boundaries::new(self.geometry, &settings.model.layout, sides, self.links.clone(), layers)
         }) {
             Err(error) if error.kind() == ErrorKind::Memory => Err(error),
             boundaries => Ok(boundaries),

@@ -22,6 +22,14 @@ impl Sides {
         Self { kinds: from_fn(|n| options.get_or(&BOUNDARIES[n], default(n))), inflows }
     }
 
+    pub fn has_callback(&self, ndim: usize) -> bool {
+        self.kinds[..2 * ndim].contains(&BoundaryKind::Callback)
+    }
+
+    pub fn periodic(&self) -> [bool; 3] {
+        from_fn(|axis| self.is_periodic(axis).unwrap_or(false))
+    }
+
     pub fn is_periodic(&self, axis: usize) -> Result<bool> {
         let periodic = [0, 1].map(|upper| self.kinds[2 * axis + upper] == BoundaryKind::Periodic);
         if periodic[0] != periodic[1] {

@@ -3,10 +3,10 @@
 use super::admissibility::first_inadmissible;
 use super::core::{Condition, Solver};
 use crate::error::{Result, refuse};
-use crate::grid::GridArray;
 use crate::law::MAX_COMPONENTS;
+use crate::mood::Worker;
 use ndarray::{
-    Array, ArrayBase, ArrayD, ArrayView, ArrayViewMut, Axis, Dimension, Ix4, IxDyn, RawData, ShapeBuilder,
+    Array, ArrayBase, ArrayD, ArrayView, ArrayViewMut, Axis, Dimension, Ix4, IxDyn, RawData, ShapeBuilder, s,
 };
 
 /// The variables that an array holds.
@@ -18,31 +18,45 @@ pub enum Variables {
     Primitive,
 }
 
-const NATURAL: [usize; 3] = [0, 1, 2];
-
 impl Solver {
     /// Sets the state from point values at the cell centres, indexed by component, x, y and z. It leaves the time alone.
     pub fn set_state<D: Dimension>(&mut self, variables: Variables, values: ArrayView<f64, D>) -> Result<()> {
-        let (values, geometry) = (self.arranged(values)?, &self.setup.geometry);
-        let (components, draft) = (self.components(), &mut self.workspace.stages[0]);
-        let (mut own, mut fields) = draft.view_mut(NATURAL).split_at(Axis(0), components);
-        own.assign(&values);
-        fields.assign(&self.state.view(NATURAL).split_at(Axis(0), components).1);
-        if variables == Variables::Primitive {
-            self.pool.with_worker(|worker| {
-                for_each_cell(draft, |cell, state| {
-                    if let Some(violation) = worker.physics.violation(state) {
-                        refuse!(State, "{violation} in {}", geometry.name_cell(cell));
+        let (values, geometry) = (self.arranged(values)?, self.setup.geometry);
+        let (components, Self { state, pool, .. }) = (self.components(), &mut *self);
+        // Nothing is written until every cell has passed.
+        for is_checked in [false, true] {
+            pool.with_worker(|Worker { physics, runs, room: [room, verdicts], .. }| {
+                runs.batches(geometry.region().runs(), |runs| {
+                    let (mut batch, cell) =
+                        (room.resized(runs.len), &mut [0.0; 2 * MAX_COMPONENTS][..state.rows]);
+                    for (at, run) in runs.iter() {
+                        let ([x, y, z], fields) = (run.first.map(|index| index as usize), state.points(run));
+                        let given = values.slice(s![.., z, y, x..x + run.len]);
+                        for (i, place) in run.cells().enumerate() {
+                            for (row, value) in cell.iter_mut().enumerate() {
+                                *value = if row < components { given[[row, i]] } else { fields.get(row, i) };
+                            }
+                            if variables == Variables::Primitive {
+                                if !is_checked && let Some(violation) = physics.violation(cell) {
+                                    refuse!(State, "{violation} in {}", geometry.name_cell(place));
+                                }
+                                physics.make_conserved(cell);
+                            }
+                            cell.iter().enumerate().for_each(|(row, &value)| batch.row(row)[at + i] = value);
+                        }
                     }
-                    worker.physics.make_conserved(state);
+                    if is_checked {
+                        runs.copy_out(batch.points(), components, |c| c, state);
+                    } else if let Some((i, violation)) =
+                        physics.first_inadmissible(batch.points(), state.rows, verdicts)?
+                    {
+                        let place = runs.cells().nth(i).unwrap_or_default().1;
+                        refuse!(State, "{violation} in {}", geometry.name_cell(place));
+                    }
                     Ok(())
                 })
             })?;
         }
-        if let Some((cell, violation)) = first_inadmissible(&self.pool, draft)? {
-            refuse!(State, "{violation} in {}", geometry.name_cell(cell));
-        }
-        std::mem::swap(&mut self.state, draft);
         self.condition = Condition::Admissible;
         self.marks.clear();
         if self.components() == 1 {
@@ -66,7 +80,7 @@ impl Solver {
                 n / geometry.cells[0] % geometry.cells[1],
                 n / (geometry.cells[0] * geometry.cells[1]),
             ];
-            state(&NATURAL.map(|axis| geometry.centre(axis, cell[axis] as isize))[..geometry.ndim], values);
+            state(&[0, 1, 2].map(|axis| geometry.centre(axis, cell[axis] as isize))[..geometry.ndim], values);
         }
         self.set_state(variables, values.view())
     }
@@ -78,8 +92,8 @@ impl Solver {
         values.assign(&self.components_of_state());
         if variables == Variables::Primitive {
             let (physics, mut state) =
-                ((self.settings.model.physics)(self.settings.set)?, [0.0; 2 * MAX_COMPONENTS]);
-            let rows = self.state.view(NATURAL);
+                ((self.settings.model.physics)((), &self.settings.plan)?, [0.0; 2 * MAX_COMPONENTS]);
+            let rows = self.state.view(self.state.rows, self.setup.geometry.region());
             for (mut cell, rows) in values.lanes_mut(Axis(0)).into_iter().zip(rows.lanes(Axis(0))) {
                 state.iter_mut().zip(rows).for_each(|(state, value)| *state = *value);
                 physics.make_primitive(&mut state);
@@ -98,8 +112,7 @@ impl Solver {
 
     /// The [detectors that fired](crate::flags) in each cell during the last step, with x fastest.
     pub fn flags(&self) -> &[u8] {
-        let count = self.setup.geometry.cell_count();
-        &self.marks.field.data[count..2 * count]
+        &self.marks.flags
     }
 
     /// The order of the lowest rung that each cell reached in the last step, with x fastest.
@@ -124,7 +137,7 @@ impl Solver {
     }
 
     fn levels(&self) -> &[u8] {
-        &self.marks.field.data[..self.setup.geometry.cell_count()]
+        &self.marks.levels
     }
 
     pub(super) fn require_state(&self) -> Result<()> {
@@ -138,7 +151,8 @@ impl Solver {
     pub(super) fn require_admissible_state(&mut self) -> Result<()> {
         self.require_state()?;
         if self.condition == Condition::Unchecked
-            && let Some((cell, violation)) = first_inadmissible(&self.pool, &self.state)?
+            && let Some((cell, violation)) =
+                first_inadmissible(&self.pool, &self.state, self.setup.geometry.region())?
         {
             refuse!(State, "{violation} in {}", self.setup.geometry.name_cell(cell));
         }
@@ -156,7 +170,7 @@ impl Solver {
     }
 
     fn components_of_state(&self) -> ArrayView<'_, f64, Ix4> {
-        self.state.view(NATURAL).split_at(Axis(0), self.components()).0
+        self.state.view(self.components(), self.setup.geometry.region())
     }
 
     fn shape(&self) -> Vec<usize> {
@@ -168,7 +182,7 @@ impl Solver {
         Ok(Array::from_shape_vec(IxDyn(&self.shape()).f(), values).expect("the shape fits"))
     }
 
-    /// The user's array, indexed like a view of a [`GridArray`].
+    /// The user's array, indexed like a view of the state.
     fn arranged<S: RawData, D: Dimension>(&self, values: ArrayBase<S, D>) -> Result<ArrayBase<S, Ix4>> {
         if values.shape() != self.shape() {
             refuse!(
@@ -184,19 +198,4 @@ impl Solver {
         }
         Ok(values.into_dimensionality::<Ix4>().expect("it has four axes").permuted_axes([0, 3, 2, 1]))
     }
-}
-
-fn for_each_cell(
-    field: &mut GridArray<f64>,
-    mut change: impl FnMut([usize; 3], &mut [f64]) -> Result<()>,
-) -> Result<()> {
-    let state = &mut [0.0; 2 * MAX_COMPONENTS][..field.components];
-    for line in field.lines(0, [0; 3]) {
-        for (x, index) in (field.index(line)..).take(field.cells[0]).enumerate() {
-            state.iter_mut().zip(field.state(index)).for_each(|(state, value)| *state = value);
-            change([x, line[1] as usize, line[2] as usize], state)?;
-            field.set_state(index, state.iter().copied());
-        }
-    }
-    Ok(())
 }

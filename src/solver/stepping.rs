@@ -1,23 +1,12 @@
 //! One step, and many.
 
-use super::admissibility::violation_in;
+use super::clock::Clock;
 use super::core::Solver;
 use super::setup::Moment;
-use super::time_step::{Limit, top_speed};
-use super::workspace::SWEEP_AXES;
+use super::sweeps::{Attempt, Cut};
+use super::time_step::{Cause, Limit, Step};
 use crate::error::{Error, ErrorKind, Plain, Result, refuse};
-use crate::grid::{Boundaries, GridArray};
-use crate::mood::{Pass, SweepArrays, WorkerPool};
-use crate::schemes::{Candidate, Source, Sweep};
 use std::ops::ControlFlow;
-
-/// How a try at a step ended.
-enum Attempt {
-    /// The new state is in this stage of the workspace.
-    Settled { stage: usize, passes: usize },
-    /// Even the last rung left a cell of this stage inadmissible, here or in another block.
-    Inadmissible { stage: usize, cell: Option<[usize; 3]> },
-}
 
 impl Solver {
     /// Takes one step, as long as the options allow and at most `dt_max`, and returns its length.
@@ -45,9 +34,11 @@ impl Solver {
         };
         self.begin(valid, end)?;
         // The other blocks hear of the monitor's verdict with the next step's wave speeds.
-        let mut verdict = Ok(());
-        while self.time() < end {
-            let dt = self.take_step(Limit::Time(end), verdict)?;
+        let (mut verdict, span) = (Ok(()), self.progress.clock.until(end));
+        let mut is_short = self.time() < end;
+        while is_short {
+            let dt = self.take_step(Limit::Time { end, span }, verdict)?;
+            is_short = self.progress.clock.until(end) > 0.0;
             let moment = Moment { time: self.time(), dt, steps: self.steps() };
             verdict = match self.setup.monitor.as_ref().map(|monitor| monitor(moment)) {
                 Some(ControlFlow::Break(())) => Err(Error::new(
@@ -70,10 +61,14 @@ impl Solver {
         let moment =
             self.time().to_bits().rotate_left(17) ^ end.to_bits() ^ u64::from(self.progress.reversed);
         let fingerprint = f64::from(self.settings.fingerprint ^ moment as u32 ^ (moment >> 32) as u32);
-        let [most, least, low, high] =
-            self.setup.links.reduce_max(ready.map(|()| [fingerprint, -fingerprint, -low, high]))?;
+        let [x, y, z] = self.setup.geometry.cells.map(|cells| -(cells as f64));
+        let [most, least, low, high, x, y, z] =
+            self.setup.links.reduce_max(ready.map(|()| [fingerprint, -fingerprint, -low, high, x, y, z]))?;
         if most != -least {
             refuse!(Option, "the blocks of the grid differ in their options, their time or the end time");
+        }
+        if let (Ok(boundaries), Some(_)) = (&mut self.boundaries, &self.setup.links.0) {
+            boundaries.hops = [x, y, z].map(|cells| -cells as usize);
         }
         self.set_extremes([-low, high])
     }
@@ -81,12 +76,12 @@ impl Solver {
     fn check_ready(&mut self) -> Result<()> {
         let settings = &self.settings;
         settings.check()?;
-        if settings.cfl > settings.cfl_limit {
+        if settings.cfl > settings.courant.cfl {
             refuse!(
                 Option,
                 "cfl {} is unstable for unsplit steps of this order: the largest allowed is {}",
                 settings.cfl,
-                settings.cfl_limit
+                settings.courant.cfl
             );
         }
         let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
@@ -95,154 +90,40 @@ impl Solver {
     }
 
     fn take_step(&mut self, limit: Limit, ready: Result<()>) -> Result<f64> {
-        let (crossing_time, limit) = self.fill_ghosts_and_time_waves(limit, ready)?;
-        let time = self.time();
-        let mut dt = self.settings.choose_dt(time, crossing_time, limit)?;
-        for retries in 0.. {
-            match self.attempt(dt)? {
-                Attempt::Settled { stage, passes } => {
-                    self.commit(stage, passes, retries, dt, limit);
-                    break;
+        let (Step { mut dt, cut }, clock) = (self.choose_step(limit, ready)?, self.progress.clock);
+        let (is_limited, mut retries) = (self.settings.ladder.len() > 1, 0);
+        let passes = loop {
+            let is_last_try = retries == self.settings.max_retries || !is_limited;
+            match self.attempt(dt, cut, is_last_try)? {
+                Attempt::Settled { passes } => break passes,
+                Attempt::Inadmissible(fault) if is_last_try => {
+                    let tried = match is_limited {
+                        true => format!(
+                            "even at first order, with the time step halved {retries} times to {}",
+                            Plain(dt)
+                        ),
+                        false => "with no limiter: try the profile 'robust'".into(),
+                    };
+                    refuse!(Breakdown, "the step from time {} leaves {fault}, {tried}", Plain(clock.time));
                 }
-                Attempt::Inadmissible { stage, cell }
-                    if retries == self.settings.max_retries || self.settings.ladder.len() == 1 =>
-                {
-                    return Err(self.breakdown(stage, cell, retries, dt));
-                }
-                Attempt::Inadmissible { .. } => dt *= 0.5,
+                Attempt::Inadmissible(_) => (dt, retries) = (0.5 * dt, retries + 1),
             }
-            self.settings.check_not_collapsed(time, dt, limit)?;
-        }
-        Ok(dt)
-    }
+            self.settings.check_not_collapsed(clock, dt, limit, Cause::Retry)?;
+        };
 
-    /// Fills the state's ghost cells. Returns the least time in which a wave crosses a cell, and the
-    /// tightest limit, over all blocks.
-    fn fill_ghosts_and_time_waves(&mut self, limit: Limit, mut ready: Result<()>) -> Result<(f64, Limit)> {
-        let (geometry, ghosts, time) = (&self.setup.geometry, self.settings.ghosts, self.time());
-        let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
-        for axis in 0..geometry.ndim {
-            // Unsplit stencils read the corners, which the last axis fills from the ghosts of the first.
-            let corners = self.settings.directions == 2 && axis == 1;
-            ready = ready.and(fill(boundaries, &self.pool, &mut self.state, axis, ghosts, corners, time));
-        }
-        let crossing_time = ready.and_then(|()| {
-            (0..geometry.ndim).try_fold(f64::INFINITY, |least, axis| {
-                Ok(least
-                    .min(geometry.spacing(axis) / top_speed(&self.pool, &self.state, axis, ghosts)?.abs()))
-            })
-        });
-        let longest = if let Limit::Length(longest) = limit { longest } else { 0.0 };
-        let [crossing_time, longest] =
-            self.setup.links.reduce_max(crossing_time.map(|crossing_time| [-crossing_time, -longest]))?;
-        Ok((-crossing_time, if let Limit::Length(_) = limit { Limit::Length(-longest) } else { limit }))
-    }
-
-    /// Sweeps from the state into the workspace. Split steps take the axes forwards and backwards in
-    /// turn, so that each two make one step of Strang's splitting.
-    fn attempt(&mut self, dt: f64) -> Result<Attempt> {
-        let Self { setup, settings, pool, workspace, progress, .. } = self;
-        let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
-        let (geometry, directions, time) = (&setup.geometry, settings.directions, progress.time);
-        let (sweeps, mut passes) = (geometry.ndim / directions, 0);
-        workspace.marks.clear();
-        for n in 0..sweeps {
-            let axes = SWEEP_AXES[if progress.reversed { sweeps - 1 - n } else { n }];
-            let source = settings
-                .sources
-                .then(|| Source { callback: setup.source.as_deref(), dt: dt / sweeps as f64 });
-            let ratios = [0, 1].map(|direction| dt / geometry.spacing(axes[direction]));
-            let sweep = Sweep {
-                geometry,
-                layout: &settings.model.layout,
-                axes,
-                directions,
-                ratios,
-                time,
-                dt,
-                source,
-                top: Candidate::Cat,
-            };
-
-            let (stage, mut ready) = (n % 2, Ok(()));
-            let (old, candidate) = match (n, &mut workspace.stages[..]) {
-                (0, [first, ..]) => (&mut self.state, first),
-                (1, [first, second]) => (first, second),
-                (_, [first, second]) => (second, first),
-                _ => unreachable!("a split step has two stages"),
-            };
-            if n > 0 {
-                ready = fill(boundaries, pool, old, axes[0], settings.ghosts, false, time);
-            }
-            let cascade = &mut workspace.cascade;
-            cascade.reshape(axes.map(|axis| geometry.cells[axis]), directions, settings.face_values())?;
-            cascade.reset();
-            let mut arrays =
-                SweepArrays { pool, criteria: &settings.criteria, sweep: &sweep, old, candidate };
-            let outcome = cascade.run(&mut arrays, Pass::Top, boundaries, ready)?;
-            if !outcome.settled {
-                let in_grid_order = |cell: [usize; 3]| {
-                    [0, 1, 2].map(|axis| cell[axes.iter().take_while(|&&own| own != axis).count()])
-                };
-                return Ok(Attempt::Inadmissible {
-                    stage,
-                    cell: outcome.failures.beyond_repair.map(in_grid_order),
-                });
-            }
-            if outcome.failures.demotions > 0 {
-                workspace.marks.merge(cascade, axes);
-            }
-            passes += outcome.passes;
-        }
-        Ok(Attempt::Settled { stage: (sweeps - 1) % 2, passes })
-    }
-
-    fn commit(&mut self, stage: usize, passes: usize, retries: usize, dt: f64, limit: Limit) {
-        std::mem::swap(&mut self.state, &mut self.workspace.stages[stage]);
         std::mem::swap(&mut self.marks, &mut self.workspace.marks);
         self.marks.orders = self.settings.orders();
         let progress = &mut self.progress;
-        progress.time = match limit {
-            Limit::Time(end) if dt == end - progress.time => end,
-            _ => progress.time + dt,
+        progress.clock = match limit {
+            Limit::Time { end, .. } if dt == clock.until(end) => Clock::at(end),
+            _ => clock.after(dt),
         };
-        progress.reversed ^= self.workspace.stages.len() > 1;
+        progress.reversed ^= cut == Cut::Split;
         (progress.last_dt, progress.passes) = (dt, passes);
         progress.steps += 1;
         progress.retries += retries;
+        Ok(dt)
     }
-
-    fn breakdown(&self, stage: usize, cell: Option<[usize; 3]>, retries: usize, dt: f64) -> Error {
-        let fault = cell.map_or("an inadmissible cell in another block".into(), |cell| {
-            let candidate = &self.workspace.stages[stage];
-            format!(
-                "{} in {}",
-                violation_in(&self.pool, candidate, cell),
-                self.setup.geometry.name_cell(cell)
-            )
-        });
-        let tried = match self.settings.ladder.len() {
-            1 => "with no limiter: try the profile 'robust'".into(),
-            _ => format!("even at first order, with the time step halved {retries} times to {}", Plain(dt)),
-        };
-        Error::new(
-            ErrorKind::Breakdown,
-            format!("the step from time {} leaves {fault}, {tried}", Plain(self.time())),
-        )
-    }
-}
-
-fn fill(
-    boundaries: &mut Boundaries,
-    pool: &WorkerPool,
-    state: &mut GridArray<f64>,
-    axis: usize,
-    ghosts: usize,
-    corners: bool,
-    time: f64,
-) -> Result<()> {
-    let depth = [0, 1, 2].map(|other| if other == axis || corners && other < axis { ghosts } else { 0 });
-    pool.with_worker(|worker| boundaries.fill(state, axis, depth, time, &mut *worker.physics))
 }
 
 fn argument(message: String) -> Error {

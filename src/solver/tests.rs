@@ -3,7 +3,7 @@
 use super::setup::Setup;
 use crate::equations::{Description, Model};
 use crate::grid::Geometry;
-use crate::law::{Law, Unrolled, Variable};
+use crate::law::{Law, Variable};
 use crate::simd::{Isa, Lanes, Number};
 use crate::{Equation, Solver, Variables};
 use std::f64::consts::TAU;
@@ -17,7 +17,6 @@ impl Law<6> for Trial {
     const VARIABLES: &[Variable] = &[Variable::scalar("q"), Variable::vector("a"), Variable::vector("b")];
     const FIELDS: &[&str] = &["k"];
     const HAS_SOURCE: bool = true;
-    const UNROLLED: Unrolled = Unrolled { line: false, plane: false, paper: false };
 
     #[inline(always)]
     fn flux<T: Number>(&self, u: [T; 6], axis: usize) -> [T; 6] {
@@ -54,7 +53,7 @@ fn errors(cells: usize, wave: fn(f64) -> f64, splitting: &str) -> [f64; 2] {
     let mut solver =
         Solver::with_setup(Setup { description: &TRIAL, ..Setup::new(Equation::Custom, geometry) }).unwrap();
     solver.set("boundary", "periodic").and(solver.set("splitting", splitting)).unwrap();
-    for ((row, _, y, _), value) in solver.state.view_mut([0, 1, 2]).indexed_iter_mut() {
+    for ((row, _, y, _), value) in solver.state.view_mut(6, geometry.region()).indexed_iter_mut() {
         *value = if row == 5 { (2.0 + geometry.centre(1, y as isize).sin()).powi(-2) } else { 0.0 };
     }
     solver.set_state_with(Variables::Conserved, |x, u| u.copy_from_slice(&exact(x[1], 0.0, wave))).unwrap();

@@ -1,61 +1,50 @@
-//! The length of a step.
+//! The length of a step: what the waves, the source and the boundary callback allow.
 
+use super::clock::Clock;
+use super::core::Solver;
 use super::settings::Settings;
+use super::speeds::top_speed;
+use super::sweeps::Cut;
 use crate::error::{Plain, Result, refuse};
-use crate::grid::GridArray;
-use crate::law::{BATCH, Points};
-use crate::mood::{Worker, WorkerPool};
+use crate::mood::Worker;
+use crate::schemes::{Context, Forcing, Sources};
 use std::ops::Range;
 
 /// More steps than any run could take: a week at a microsecond each is 6e11.
 const HOPELESS_STEPS: f64 = 1e12;
 
-/// The largest wave speed along `axis`, in the cells and in `depth` layers of ghost cells.
-pub fn top_speed(pool: &WorkerPool, state: &GridArray<f64>, axis: usize, depth: usize) -> Result<f64> {
-    let mut extent = state.cells;
-    extent[axis] += 2 * depth;
-    // Rows run along x, unless the array is a single line along `axis`.
-    let along = if state.strides[axis] == 1 { axis } else { 0 };
-    let [middle, outer] = [[1, 2], [0, 2], [0, 1]][along];
-    let pieces = extent[along].div_ceil(BATCH);
-
-    let task = |worker: &mut Worker, piece: Range<usize>| {
-        let (row, mut cell) = (piece.start / pieces, [0; 3]);
-        (cell[along], cell[middle], cell[outer]) =
-            (piece.start % pieces * BATCH, row % extent[middle], row / extent[middle]);
-        let len = BATCH.min(extent[along] - cell[along]);
-        let index = state.index(cell.map(|i| i as isize)) - depth * state.strides[axis];
-        let points = |index: usize, len| Points::new(&state.data[index..], state.strides[3], len);
-        let physics = &mut worker.physics;
-        // Each cell is paired with the one before it, and the outermost ghost cells with themselves.
-        match (cell[axis], along == axis) {
-            (0, false) => physics.top_speed(axis, points(index, len), points(index, len)),
-            (0, true) => {
-                let first = physics.top_speed(axis, points(index, 1), points(index, 1))?;
-                Ok(first.max(physics.top_speed(axis, points(index, len - 1), points(index + 1, len - 1))?))
-            }
-            _ => physics.top_speed(axis, points(index - state.strides[axis], len), points(index, len)),
-        }
-    };
-    let cells: usize = extent.iter().product();
-    pool.divide(0..pieces * extent[middle] * extent[outer], cells >= 1 << 16, &task, f64::max)
-}
+/// Δt times the fastest rate of the source: what is accurate, and what is still stable.
+const STIFFNESS: [f64; 2] = [0.5, 2.5];
 
 /// Where a step must stop.
 #[derive(Clone, Copy)]
 pub enum Limit {
     /// After at most this long.
     Length(f64),
-    /// On or before this time, which the run is bound for.
-    Time(f64),
+    /// On or before the `end` of a run that is `span` long.
+    Time { end: f64, span: f64 },
+}
+
+/// What keeps a step from being longer.
+#[derive(Clone, Copy)]
+pub enum Cause {
+    Waves,
+    Source,
+    Boundary,
+    /// The cascade failed on a longer one.
+    Retry,
+}
+
+pub struct Step {
+    pub dt: f64,
+    pub cut: Cut,
 }
 
 impl Settings {
     /// Refuses a step of `dt` that is unstable. A wave crosses a cell in the time `crossing_time`.
     pub fn check_stable(&self, dt: f64, crossing_time: f64, courant_limit: f64) -> Result<()> {
-        let largest = courant_limit * crossing_time;
-        if dt > largest * (1.0 + 4.0 * f64::EPSILON) {
-            let (dt, largest) = (Plain(dt), Plain(largest));
+        if exceeds(dt, courant_limit * crossing_time) {
+            let (dt, largest) = (Plain(dt), Plain(courant_limit * crossing_time));
             refuse!(
                 TimeStep,
                 "the time step {dt} is unstable: the largest allowed is {largest}, at a Courant number of {courant_limit}"
@@ -64,45 +53,177 @@ impl Settings {
         Ok(())
     }
 
-    /// The step to try at `time`.
-    pub fn choose_dt(&self, time: f64, crossing_time: f64, limit: Limit) -> Result<f64> {
-        let wanted = self.fixed_dt.unwrap_or(self.cfl * crossing_time);
-        let dt = match limit {
-            Limit::Length(longest) => wanted.min(longest),
-            Limit::Time(end) => {
-                // Each step so far may have rounded the time. That is no reason for one more.
-                let span = end.abs().max(time.abs());
-                let drift = (f64::EPSILON * span * (1.0 + span / wanted)).min(1e-3 * wanted);
-                if end - time <= wanted + drift { end - time } else { wanted }
+    /// Refuses a time step with which the run would never end.
+    pub fn check_not_collapsed(&self, clock: Clock, dt: f64, limit: Limit, cause: Cause) -> Result<()> {
+        let reason = match limit {
+            _ if dt < self.dt_min => "which is below dt_min",
+            Limit::Time { end, .. } if clock.until(end) > HOPELESS_STEPS * dt => {
+                "which would take over 1e12 steps to the end"
             }
+            _ if dt <= clock.time.abs() * f64::EPSILON * f64::EPSILON.sqrt() => {
+                "which is too short to change the time"
+            }
+            _ => return Ok(()),
         };
+        let cause = match cause {
+            Cause::Waves => "",
+            Cause::Source => ": the source acts too fast for a longer one",
+            Cause::Boundary => ": the boundary callback sends in waves too fast for a longer one",
+            Cause::Retry if self.plan.sources => {
+                ": with this source, a longer one leaves a cell inadmissible"
+            }
+            Cause::Retry => ": a longer one leaves a cell inadmissible",
+        };
+        refuse!(
+            Breakdown,
+            "the time step has collapsed to {} at time {}, {reason}{cause}",
+            Plain(dt),
+            Plain(clock.time)
+        );
+    }
+}
+
+fn exceeds(dt: f64, largest: f64) -> bool {
+    dt > largest * (1.0 + 4.0 * f64::EPSILON)
+}
+
+impl Solver {
+    /// Fills the state's ghost cells, and chooses the step to try, with all other blocks.
+    pub(super) fn choose_step(&mut self, limit: Limit, ready: Result<()>) -> Result<Step> {
+        let longest = if let Limit::Length(longest) = limit { longest } else { f64::INFINITY };
+        let own = self.fill_and_time_waves(ready).map(|crossing_time| [-crossing_time, -longest]);
+        let [crossing_time, longest] = self.setup.links.reduce_max(own)?.map(|value| -value);
+        let (settings, clock) = (&self.settings, self.progress.clock);
+        let (left, span) =
+            if let Limit::Time { end, span } = limit { (clock.until(end), span) } else { (longest, longest) };
+
+        let mut wanted =
+            settings.fixed_dt.unwrap_or(settings.cfl.min(settings.courant.sweep) * crossing_time);
+        let mut cause = Cause::Waves;
+        if settings.plan.sources {
+            let scale = Some(wanted.min(left)).filter(|dt| dt.is_finite()).unwrap_or(0.0);
+            let own = self.ask_sources(scale, &|sources, context| sources.stiffness(context), f64::max);
+            let [rate] = self.setup.links.reduce_max(own.map(|rate| [rate]))?;
+            if settings.fixed_dt.is_none() && wanted * rate > STIFFNESS[0] {
+                (wanted, cause) = (STIFFNESS[0] / rate, Cause::Source);
+            } else if wanted.min(left).min(settings.dt_max) * rate > STIFFNESS[1] {
+                let (dt, largest) = (Plain(wanted), Plain(STIFFNESS[1] / rate));
+                refuse!(
+                    TimeStep,
+                    "the time step {dt} is unstable for so stiff a source: the largest allowed is {largest}"
+                );
+            }
+        }
+        wanted = wanted.min(settings.dt_max);
+        // The end time may have been rounded, and so may a fixed step. That is no reason for one more.
+        let slack = if let Limit::Time { end, .. } = limit {
+            (4.0 * f64::EPSILON * end.abs().max(span)).min(1e-3 * wanted)
+        } else {
+            0.0
+        };
+        let mut dt = if left <= wanted + slack { left } else { wanted };
         if dt.is_infinite() {
             refuse!(
                 TimeStep,
                 "no wave moves, so nothing limits the time step: give a finite limit, or set option 'dt'"
             );
         }
-        self.check_stable(dt.min(wanted), crossing_time, self.cfl_limit)?;
-        self.check_not_collapsed(time, wanted, limit)?;
-        Ok(dt)
+        settings.check_stable(dt.min(wanted), crossing_time, settings.courant.fixed)?;
+        settings.check_not_collapsed(clock, wanted, limit, cause)?;
+        let cut = match settings.plan.directions {
+            1 if settings.plan.ndim > 1 => Cut::Split,
+            _ if !exceeds(dt.min(wanted), settings.courant.sweep * crossing_time) => Cut::Whole,
+            2 => Cut::Halves,
+            _ => Cut::Split,
+        };
+
+        let is_driven = settings.plan.sources || settings.sides.has_callback(settings.plan.ndim);
+        while is_driven && self.settings.fixed_dt.is_none() {
+            let Some((shorter, cause)) = self.look_ahead(dt, left, span)? else { break };
+            self.settings.check_not_collapsed(clock, shorter, limit, cause)?;
+            dt = shorter;
+        }
+        Ok(Step { dt, cut })
     }
 
-    /// Refuses a time step with which the run would never end.
-    pub fn check_not_collapsed(&self, time: f64, dt: f64, limit: Limit) -> Result<()> {
-        let hopeless = matches!(limit, Limit::Time(end) if end - time > HOPELESS_STEPS * dt);
-        if dt < self.dt_min || time + dt == time || hopeless {
-            let reason = match () {
-                _ if dt < self.dt_min => "which is below dt_min",
-                _ if hopeless => "which would take over 1e12 steps to the end",
-                _ => "which is too short to change the time",
-            };
-            refuse!(
-                Breakdown,
-                "the time step has collapsed to {} at time {}, {reason}",
-                Plain(dt),
-                Plain(time)
-            );
+    /// Returns the least time in which a wave crosses a cell of this block, or a ghost cell.
+    fn fill_and_time_waves(&mut self, ready: Result<()>) -> Result<f64> {
+        let time = self.time();
+        let Self { setup, settings, pool, state, .. } = self;
+        let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
+        let (geometry, depth) = (&setup.geometry, settings.depths(settings.plan.directions).state);
+        ready.and(settings.fill(
+            pool,
+            boundaries,
+            &setup.sweep(settings, &[], time, 0.0),
+            state,
+            geometry.margin(depth),
+        ))?;
+        (0..geometry.ndim).try_fold(f64::INFINITY, |least, axis| {
+            let region =
+                geometry.region().grown([0, 1, 2].map(|side| if side == axis { settings.ghosts } else { 0 }));
+            Ok(least.min(geometry.spacing(axis) / top_speed(pool, state, region, [axis; 2])?))
+        })
+    }
+
+    /// Looks at what the source and the boundary callback do during a step of `dt`, with so much time `left` of a
+    /// `span`. Returns a shorter step, if they need one.
+    fn look_ahead(&mut self, dt: f64, left: f64, span: f64) -> Result<Option<(f64, Cause)>> {
+        /// A step that takes all the time left is looked into so many times, lest a short pulse hide in it.
+        const LOOKS: f64 = 32.0;
+        let (times, cfl) = (
+            (LOOKS * dt / left).ceil().max(1.0) as usize,
+            self.settings.cfl.min(self.settings.courant.sweep),
+        );
+        let mut forcing = Ok(Forcing::default());
+        if self.settings.plan.sources {
+            forcing =
+                self.ask_sources(dt, &|sources, context| sources.forcing(context, times), Forcing::merge);
         }
-        Ok(())
+        let own = forcing.and_then(|Forcing { courant, bends, swings }| {
+            Ok([courant, bends.into(), swings.into(), self.boundary_courant(dt, times)?])
+        });
+        let [by_source, bends, swings, by_boundary] = self.setup.links.reduce_max(own)?;
+        // A source that is switched on never looks straight, so it is only pinned down to a part of the span.
+        let is_unresolved = swings > 0.0 || bends > 0.0 && dt > span / (2.0 * LOOKS);
+        Ok(match by_source.max(by_boundary) {
+            // A speed that grows with the step makes its Courant number grow with the square.
+            courant if courant > 1.1 * cfl => {
+                let cause = if by_source > by_boundary { Cause::Source } else { Cause::Boundary };
+                Some((dt * (cfl / courant).sqrt().clamp(1e-3, 0.9), cause))
+            }
+            _ => is_unresolved.then_some((0.5 * dt, Cause::Source)),
+        })
+    }
+
+    /// The largest Courant number of what the boundary callback gives at so many `times` in a step.
+    fn boundary_courant(&mut self, dt: f64, times: usize) -> Result<f64> {
+        let Self { pool, state, progress, .. } = self;
+        let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
+        pool.with_worker(|worker| {
+            (0..times).try_fold(0.0, |most: f64, n| {
+                let time = progress.clock.time + Forcing::time(n) * dt;
+                Ok(most.max(dt * boundaries.crossing_rate(state, time, &mut *worker.physics)?))
+            })
+        })
+    }
+
+    /// Merges what the source says in every tile, of a step of `dt`.
+    fn ask_sources<R: Send>(
+        &self,
+        dt: f64,
+        question: &(dyn Fn(&mut Sources, &mut Context) -> Result<R> + Sync),
+        merge: fn(R, R) -> R,
+    ) -> Result<R> {
+        let (directions, tiling) = (self.setup.directions(dt), self.settings.tiling);
+        let sweep =
+            &self.setup.sweep(&self.settings, &directions[..self.settings.plan.ndim], self.time(), dt);
+        let (old, marks) = (&self.state, &self.workspace.cascade.marks);
+        let task = |Worker { physics, rates, sources, .. }: &mut Worker, tile: Range<usize>| {
+            let mut context =
+                Context { sweep, old, marks, cells: tiling.tile(tile.start), physics: &mut **physics, rates };
+            question(sources.as_mut().expect("the workers were built for sources"), &mut context)
+        };
+        self.pool.divide(0..tiling.count(), true, &task, merge)
     }
 }

@@ -1,20 +1,18 @@
 //! The arrays of a solver that are as large as its grid.
 
+use super::ladder::Depths;
 use super::settings::Settings;
 use crate::error::Result;
-use crate::grid::{Geometry, GridArray, MAX_GHOSTS};
-use crate::mood::Cascade;
-use crate::simd::check_room;
-use ndarray::Axis;
+use crate::grid::{GridArray, Region};
+use crate::mood::{Cascade, Tiling};
+use crate::schemes::marks::LEVEL;
+use crate::simd::{check_room, zeroed};
 
-/// The order in which a sweep along each axis takes the axes. After its own comes x, so that
-/// successive rows share cache lines.
-pub const SWEEP_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 0, 1]];
-
-/// What a step did in each cell, over all its sweeps.
+/// What a step did in each cell, over all its sweeps, with x fastest.
 pub struct Marks {
-    /// Two components: the lowest level reached, and the detectors that fired.
-    pub field: GridArray<u8>,
+    /// The lowest level reached, and the detectors that fired.
+    pub levels: Vec<u8>,
+    pub flags: Vec<u8>,
     /// Whether any of them is not zero.
     any: bool,
     /// The order of the rung at each level.
@@ -22,13 +20,14 @@ pub struct Marks {
 }
 
 impl Marks {
-    fn new(cells: [usize; 3]) -> Result<Self> {
-        Ok(Self { field: GridArray::new(2, cells, [0; 3])?, any: false, orders: [0; 8] })
+    pub fn new(cells: usize) -> Result<Self> {
+        Ok(Self { levels: zeroed(cells)?, flags: zeroed(cells)?, any: false, orders: [0; 8] })
     }
 
     pub fn clear(&mut self) {
         if std::mem::take(&mut self.any) {
-            self.field.used().fill(0);
+            self.levels.fill(0);
+            self.flags.fill(0);
         }
     }
 
@@ -36,50 +35,69 @@ impl Marks {
         !self.any
     }
 
-    /// Adds what a sweep along `axes` did.
-    pub fn merge(&mut self, cascade: &mut Cascade, axes: [usize; 3]) {
+    /// Adds what a sweep did.
+    pub fn merge(&mut self, cascade: &Cascade) {
         self.any = true;
-        let ([levels, flags], mut own) = (cascade.marks(), self.field.view_mut(axes));
-        own.index_axis_mut(Axis(0), 0).zip_mut_with(&levels, |own, &level| *own = level.max(*own));
-        own.index_axis_mut(Axis(0), 1).zip_mut_with(&flags, |own, &flags| *own |= flags);
+        for (n, run) in cascade.flags.region.runs().enumerate() {
+            let (levels, flags) = (&mut self.levels[n * run.len..], &mut self.flags[n * run.len..]);
+            levels
+                .iter_mut()
+                .zip(cascade.marks.row(0, run))
+                .for_each(|(own, mark)| *own = (mark & LEVEL).max(*own));
+            flags.iter_mut().zip(cascade.flags.row(0, run)).for_each(|(own, flags)| *own |= flags);
+        }
+    }
+}
+
+/// All that the arrays depend on.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Shape {
+    rows: usize,
+    /// What the cascade holds for each cell.
+    values: usize,
+    tiling: Tiling,
+    depths: Depths,
+    has_stage: bool,
+}
+
+impl Shape {
+    pub fn of(settings: &Settings) -> Self {
+        let (plan, layout) = (&settings.plan, &settings.model.layout);
+        Self {
+            rows: layout.rows(),
+            values: layout.components() * (plan.directions + usize::from(plan.sources)),
+            tiling: settings.tiling,
+            depths: settings.depths(plan.directions),
+            has_stage: plan.ndim > 1 && (plan.directions == 1 || settings.fixed_dt.is_some()),
+        }
     }
 }
 
 /// What a step writes before it is known to succeed.
 pub struct Workspace {
-    /// The candidate of each sweep in turn; a split step alternates between two.
-    pub stages: Vec<GridArray<f64>>,
+    /// The state between the sweeps of a step that has several.
+    pub stage: GridArray<f64>,
     pub cascade: Cascade,
     pub marks: Marks,
-    shape: [usize; 3],
+    pub shape: Shape,
 }
 
 impl Workspace {
-    /// A state, its marks and a workspace, if all fit in memory together.
-    pub fn allocate(geometry: &Geometry, settings: &Settings) -> Result<(GridArray<f64>, Marks, Self)> {
-        let (cells, shape @ [components, directions, values]) = (geometry.cells, Self::shape(settings));
-        let ghosts = std::array::from_fn(|axis| if axis < geometry.ndim { MAX_GHOSTS } else { 0 });
-        let sweeps = SWEEP_AXES[..geometry.ndim / directions].iter().map(|axes| axes.map(|axis| cells[axis]));
-        let stages = sweeps.len().min(2);
-
-        let states = GridArray::<f64>::len_for(components, cells, ghosts)
-            .saturating_mul((1 + stages) * size_of::<f64>());
-        let cascade =
-            sweeps.clone().map(|cells| Cascade::bytes(cells, directions, values)).max().unwrap_or(0);
-        check_room(states.saturating_add(cascade).saturating_add(4 * geometry.cell_count()))?;
+    /// A state and a workspace, if they fit in memory together.
+    pub fn allocate(settings: &Settings) -> Result<(GridArray<f64>, Self)> {
+        let (ndim, shape @ Shape { rows, values, tiling, depths, has_stage }) =
+            (settings.plan.ndim, Shape::of(settings));
+        let cells = Region::of(tiling.cells);
+        let region = cells.grown([0, 1, 2].map(|axis| if axis < ndim { depths.state } else { 0 }));
+        let states = GridArray::<f64>::len_for(rows, region.size())
+            .saturating_mul((1 + usize::from(has_stage)) * size_of::<f64>());
+        check_room(
+            states.saturating_add(Cascade::bytes(tiling, ndim, values)).saturating_add(6 * cells.count()),
+        )?;
 
         let mut cascade = Cascade::default();
-        sweeps.clone().try_for_each(|cells| cascade.reshape(cells, directions, values))?;
-        let state = || GridArray::new(components, cells, ghosts);
-        let stages = (0..stages).map(|_| state()).collect::<Result<_>>()?;
-        Ok((state()?, Marks::new(cells)?, Self { stages, cascade, marks: Marks::new(cells)?, shape }))
-    }
-
-    pub fn fits(&self, settings: &Settings) -> bool {
-        self.shape == Self::shape(settings)
-    }
-
-    fn shape(settings: &Settings) -> [usize; 3] {
-        [settings.model.layout.rows(), settings.directions, settings.face_values()]
+        cascade.reshape(tiling, ndim, values, depths.marks)?;
+        let stage = if has_stage { GridArray::new(rows, region)? } else { GridArray::default() };
+        Ok((GridArray::new(rows, region)?, Self { stage, cascade, marks: Marks::new(cells.count())?, shape }))
     }
 }

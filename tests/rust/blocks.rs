@@ -84,7 +84,9 @@ fn blocks_have_the_bits_of_one_grid() {
         compare::<3>(&[120], options);
         compare::<4>(&[31, 22], options);
     }
-    compare::<5>(&[15, 16, 17], "boundary=periodic");
+    for options in ["boundary=periodic", "boundary=wall; order=8", "splitting=strang"] {
+        compare::<5>(&if options.contains('8') { [20; 3] } else { [15, 16, 17] }, options);
+    }
 }
 
 #[test]

@@ -7,8 +7,6 @@ use catmood::Solver;
 use catmood::ndarray::{ArrayView2, ArrayViewMut2, Axis, aview1, s};
 use std::f64::consts::{PI, TAU};
 
-const MODES: [&str; 2] = ["splitting=none", "splitting=strang"];
-
 #[test]
 fn the_unsplit_vortex_has_sixth_order() {
     let errors = [200, 400].map(|cells| vortex_error([cells; 2], ""));

@@ -21,24 +21,22 @@ fn smooth_flow_has_the_unlimited_error() {
 /// The pins are the ratios that docs/accuracy.md lists.
 #[test]
 fn shocks_have_the_errors_that_the_manual_claims() {
-    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/accuracy.md")).unwrap();
     let ratios = Shock::all().map(|case| {
-        let row = page.lines().find(|line| line.starts_with(&format!("| {} |", case.name))).unwrap();
-        let claimed: f64 = row.split('|').nth(5).unwrap().trim().parse().unwrap();
+        let claimed = claimed(&case.name, 5);
         let ratio = case.error(&case.solved("")) / case.best_peer;
-        assert!((ratio / claimed - 1.0).abs() < 0.1, "{}: {ratio:.3} for {claimed}", case.name);
+        assert!((ratio - claimed).abs() < 0.1 * claimed + 0.005, "{}: {ratio:.3} for {claimed}", case.name);
         ratio
     });
     let ratios: Vec<_> = ratios.collect();
     let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / 14.0).exp();
-    assert!(ratios.len() == 14 && mean < 0.565 && extremes(&ratios)[1] < 1.175, "{mean} of {ratios:.3?}");
+    assert!(ratios.len() == 14 && mean < 0.565 && extremes(&ratios)[1] < 1.0, "{mean} of {ratios:.3?}");
 }
 
 #[test]
 fn density_has_the_exact_total_variation() {
     for case in Shock::all().filter(Shock::is_riemann) {
         let ratio = total_variation(&variable(&case.solved(""), 0)) / total_variation(&case.exact(100_000));
-        let allowed = if matches!(&*case.name, "noh" | "slow_shock") { 0.3 } else { 0.05 };
+        let allowed = if matches!(&*case.name, "noh" | "slow_shock") { 0.15 } else { 0.05 };
         assert!((ratio - 1.0).abs() <= allowed, "{}: {ratio}", case.name);
     }
 }
@@ -77,7 +75,7 @@ fn a_jump_is_flagged_as_rough() {
 fn each_threshold_is_an_option_that_counts() {
     let (case, changes) = (
         Shock::named("blast"),
-        "tol1=0.1 tol2=0.5 smoothness=5 roughness=inf overshoot=0 compression=2 steepening=0 contact_jump=inf shock_jump=inf",
+        "tol1=0.1 tol2=0.5 smoothness=5 jump=inf roughness=inf overshoot=0 compression=2 steepening=0 contact_jump=inf shock_jump=inf",
     );
     let default = conserved(&case.solved(""));
     for change in changes.split(' ') {

@@ -4,7 +4,7 @@ use crate::cases::*;
 use crate::support::*;
 use catmood::Equation::{Advection, Burgers, Euler};
 use catmood::ndarray::{ArrayView2, ArrayViewMut2, array};
-use catmood::{Error, ErrorKind, OPTIONS, Solver, Variables};
+use catmood::{Error, ErrorKind};
 use std::f64::consts::TAU;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -134,10 +134,6 @@ fn options_state_and_time_are_a_whole_restart() {
         solver(Euler, &[(30, 0.0, 1.0); 2], "splitting=strang; order=4; boundary=wall", lopsided_blast::<4>),
         5,
     );
-    let mut second = Solver::new(Euler, &[30; 2], &[0.0; 2], &[1.0; 2]).unwrap();
-    for option in OPTIONS.iter().filter(|option| option.is_writable() && option.applies_to(Euler)) {
-        second.set(option.name(), &*first.get(option.name()).unwrap().to_string()).unwrap();
-    }
-    second.set_state(Variables::Conserved, conserved(&first).view()).unwrap();
+    let second = restarted(&first);
     assert_eq!(conserved(&advanced(second, 0.05)), conserved(&advanced(first, 0.05)));
 }

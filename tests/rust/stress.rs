@@ -3,12 +3,6 @@
 use crate::support::*;
 use catmood::Equation::{Euler, ShallowWater};
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
-
-fn config(cases: u32) -> Config {
-    let cases = cases * std::env::var("STRESS_FACTOR").map_or(1, |factor| factor.parse().unwrap());
-    Config { cases, rng_seed: RngSeed::Fixed(2303), failure_persistence: None, ..Config::default() }
-}
 
 /// The logarithms of density and pressure, and a Mach number from 0.01 to 100 in either direction.
 fn gas() -> impl Strategy<Value = [f64; 3]> {
@@ -18,7 +12,7 @@ fn gas() -> impl Strategy<Value = [f64; 3]> {
 }
 
 proptest! {
-    #![proptest_config(config(400))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn a_gas_stays_positive_and_conserved(
@@ -58,7 +52,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(20))]
+    #![proptest_config(seeded(20))]
 
     #[test]
     fn a_plane_of_mixed_gases_stays_admissible_and_conserved(

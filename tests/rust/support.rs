@@ -2,9 +2,19 @@
 
 use catmood::Variables::{Conserved, Primitive};
 use catmood::ndarray::{ArrayD, ArrayView2, ArrayViewMut2, Axis};
-use catmood::{Equation, ErrorKind, Result, Solver};
+use catmood::{Equation, ErrorKind, OPTIONS, Result, Solver};
+use proptest::test_runner::{Config, RngSeed};
 
 pub const ORDERS: [i32; 5] = [2, 4, 6, 8, 10];
+
+pub const MODES: [&str; 2] = ["splitting=none", "splitting=strang"];
+pub const MIDDLE_RUNG: &str = "first_rung=1";
+
+/// So many random cases, times `STRESS_FACTOR`, and the same each time.
+pub fn seeded(cases: u32) -> Config {
+    let cases = cases * std::env::var("STRESS_FACTOR").map_or(1, |factor| factor.parse().unwrap());
+    Config { cases, rng_seed: RngSeed::Fixed(2303), failure_persistence: None, ..Config::default() }
+}
 
 /// A solver with `options` such as "order=4; boundary=wall", and the primitive state `initial(x)`.
 pub fn solver<const M: usize>(
@@ -36,6 +46,43 @@ pub fn stepped(mut solver: Solver, steps: usize) -> Solver {
         solver.step(f64::INFINITY).unwrap();
     }
     solver
+}
+
+/// A new solver from the text of every option and the conserved state.
+pub fn restarted(first: &Solver) -> Solver {
+    let [lower, upper] = ["lower", "upper"].map(|name| first.get(name).unwrap().as_list().unwrap());
+    let mut second = Solver::new(first.equation(), first.cells(), &lower, &upper).unwrap();
+    for option in OPTIONS.iter().filter(|option| option.is_writable() && option.applies_to(first.equation()))
+    {
+        second.set(option.name(), &*first.get(option.name()).unwrap().to_string()).unwrap();
+    }
+    second.set_state(Conserved, conserved(first).view()).unwrap();
+    second
+}
+
+/// Gives a solver `source(x, t, u, s)` at one point, where `s` starts at zero.
+pub fn set_source(
+    solver: &mut Solver,
+    source: impl Fn(&[f64], f64, &[f64], &mut [f64]) + Send + Sync + 'static,
+) {
+    let batch = move |x: ArrayView2<f64>, t: &[f64], u: ArrayView2<f64>, mut s: ArrayViewMut2<f64>| {
+        let (mut place, mut state, mut rates) = ([0.0; 3], [0.0; 8], [0.0; 8]);
+        for (i, &time) in t.iter().enumerate() {
+            (0..x.nrows()).for_each(|axis| place[axis] = x[[axis, i]]);
+            (0..u.nrows()).for_each(|c| (state[c], rates[c]) = (u[[c, i]], 0.0));
+            source(&place[..x.nrows()], time, &state[..u.nrows()], &mut rates[..u.nrows()]);
+            (0..u.nrows()).for_each(|c| s[[c, i]] = rates[c]);
+        }
+        Ok(())
+    };
+    solver.set_source(batch).unwrap();
+}
+
+/// A figure from a case's row in docs/accuracy.md.
+pub fn claimed(case: &str, column: usize) -> f64 {
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/accuracy.md")).unwrap();
+    let row = page.lines().find(|line| line.starts_with(&format!("| {case} |"))).unwrap();
+    row.split('|').nth(column).unwrap().trim().parse().unwrap()
 }
 
 pub fn conserved(solver: &Solver) -> ArrayD<f64> {

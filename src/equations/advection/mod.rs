@@ -2,7 +2,7 @@
 
 use super::model::{Description, Model};
 use super::options::{LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
-use crate::law::{Law, Steepness, Stencil, Tuning, Variable, Waves, upstream};
+use crate::law::{Law, Limiter, State, Stencil, Variable, Waves};
 use crate::options::{Key, Kind, option};
 use crate::simd::{Isa, Lanes, Number};
 
@@ -50,21 +50,15 @@ impl Law<1> for Advection {
 }
 
 impl Waves<1> for Advection {
-    fn trace(
-        &self,
-        stencil: Stencil,
-        _: &Tuning,
-        rise: impl Fn([f64; 4], f64, Steepness) -> f64,
-        edge: &mut [f64],
-    ) {
-        edge[0] += rise(stencil.differences(0), stencil.sign * self.velocity[stencil.axis], Steepness::Jump);
+    #[inline(always)]
+    fn trace<S: Isa>(&self, stencil: &Stencil<S, 1>, limiter: &Limiter<S>) -> State<S, 1> {
+        let ([u], wave) = (stencil.own(), stencil.differences(0));
+        let speed = u.splat(stencil.sign * self.velocity[stencil.axis]);
+        [u + limiter.steep_rise(wave, speed, limiter.sharpest, limiter.steepening(wave))]
     }
 
-    fn godunov(&self, states: [&[f64]; 2], axis: usize, flux: &mut [f64]) {
-        flux[0] = self.velocity[axis] * upstream(states, self.velocity[axis])[0];
-    }
-
-    fn outer_speeds(&self, _: &[f64], axis: usize) -> [f64; 2] {
-        [self.velocity[axis]; 2]
+    #[inline(always)]
+    fn godunov<S: Isa>(&self, states: [State<S, 1>; 2], axis: usize) -> State<S, 1> {
+        self.flux(states[usize::from(self.velocity[axis] < 0.0)], axis)
     }
 }

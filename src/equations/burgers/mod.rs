@@ -2,7 +2,7 @@
 
 use super::model::{Description, Model};
 use super::options::{LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
-use crate::law::{Law, Steepness, Stencil, Tuning, Variable, Waves};
+use crate::law::{Law, Limiter, State, Stencil, Variable, Waves};
 use crate::simd::{Isa, Lanes, Number};
 
 pub const DESCRIPTION: Description = Description {
@@ -29,22 +29,14 @@ impl Law<1> for Burgers {
 }
 
 impl Waves<1> for Burgers {
-    fn trace(
-        &self,
-        stencil: Stencil,
-        _: &Tuning,
-        rise: impl Fn([f64; 4], f64, Steepness) -> f64,
-        edge: &mut [f64],
-    ) {
-        edge[0] += rise(stencil.differences(0), stencil.sign * stencil.own(0), Steepness::Usual);
+    #[inline(always)]
+    fn trace<S: Isa>(&self, stencil: &Stencil<S, 1>, limiter: &Limiter<S>) -> State<S, 1> {
+        let [u] = stencil.own();
+        [u + limiter.rise(stencil.differences(0), u * stencil.sign)]
     }
 
-    fn godunov(&self, [left, right]: [&[f64]; 2], _: usize, flux: &mut [f64]) {
-        let u = left[0].max(-right[0]).max(0.0);
-        flux[0] = 0.5 * u * u;
-    }
-
-    fn outer_speeds(&self, state: &[f64], _: usize) -> [f64; 2] {
-        [state[0]; 2]
+    #[inline(always)]
+    fn godunov<S: Isa>(&self, [[left], [right]]: [State<S, 1>; 2], axis: usize) -> State<S, 1> {
+        self.flux([left.max(-right).max(left.splat(0.0))], axis)
     }
 }

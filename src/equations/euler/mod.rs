@@ -9,9 +9,9 @@ pub use riemann::{ExactRiemann, Gas};
 
 use super::model::{Description, Model};
 use super::options::{SCALARS, VELOCITIES, velocities};
-use crate::law::{Law, Unrolled, Variable};
+use crate::law::{Law, Variable};
 use crate::options::{Key, Kind, option};
-use crate::simd::{Isa, Lanes, Mask, Number};
+use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
 const GAMMA: Key<f64> = option!(
     "gamma",
@@ -42,10 +42,7 @@ impl Euler {
     /// Every test of a state goes through this one expression, so that all agree on the sign of p.
     #[inline(always)]
     fn pressure<T: Number, const M: usize>(&self, u: [T; M]) -> T {
-        let mut twice_kinetic = u[1] * u[1].over(u[0]);
-        for c in 2..M - 1 {
-            twice_kinetic = twice_kinetic + u[c] * u[c].over(u[0]);
-        }
+        let twice_kinetic = T::sum(&each::<T, M>(inlined!(|c: usize| u[c] * u[c].over(u[0])))[1..M - 1]);
         (u[M - 1] - twice_kinetic * 0.5) * (self.gamma - 1.0)
     }
 
@@ -61,25 +58,22 @@ impl<const M: usize> Law<M> for Euler {
         Variable::vector("velocity").unwatched_by_paper(),
         Variable::scalar("pressure").positive(),
     ];
-    const UNROLLED: Unrolled = Unrolled { line: true, plane: M == 4, paper: M == 3 };
 
-    /// With v the velocity along the axis: (ρv, ρv·**v** + p·**n**, (E + p)v).
+    /// With v the velocity along x: (ρv, ρv·**v** + p·**n**, (E + p)v).
     #[inline(always)]
-    fn flux<T: Number>(&self, u: [T; M], axis: usize) -> [T; M] {
-        let (density, momentum, energy) = (u[0], u[1 + axis], u[M - 1]);
+    fn flux<T: Number>(&self, u: [T; M], _: usize) -> [T; M] {
+        let (density, momentum, energy) = (u[0], u[1], u[M - 1]);
         let velocity = momentum.over(density);
         let ram_pressure = momentum * velocity;
-        let (mut flux, mut twice_kinetic) = ([momentum; M], ram_pressure);
-        for c in 1..M - 1 {
-            if c != 1 + axis {
-                twice_kinetic = twice_kinetic + u[c] * u[c].over(density);
-                flux[c] = u[c] * velocity;
-            }
+        let (mut flux, mut across) = ([momentum; M], [ram_pressure; M]);
+        for c in 2..M - 1 {
+            (flux[c], across[c]) = (u[c] * velocity, u[c] * u[c].over(density));
         }
+        let twice_kinetic = if M > 3 { ram_pressure + T::sum(&across[2..M - 1]) } else { ram_pressure };
         // p = (γ − 1) · internal
         let internal = energy.plus(-0.5, twice_kinetic);
         flux[M - 1] = energy.plus(self.gamma - 1.0, internal) * velocity;
-        flux[1 + axis] = ram_pressure.plus(self.gamma - 1.0, internal);
+        flux[1] = ram_pressure.plus(self.gamma - 1.0, internal);
         flux
     }
 
@@ -95,16 +89,6 @@ impl<const M: usize> Law<M> for Euler {
     }
 
     #[inline(always)]
-    fn watch<S: Isa>(&self, u: [Lanes<S>; M]) -> [Lanes<S>; M] {
-        let mut watched = u;
-        for velocity in &mut watched[1..M - 1] {
-            *velocity = velocity.over(u[0]);
-        }
-        watched[M - 1] = self.pressure(u);
-        watched
-    }
-
-    #[inline(always)]
     fn sizes<S: Isa>(&self, u: [Lanes<S>; M], _: usize) -> [Lanes<S>; M] {
         let mut sizes = [self.sound_speed(u); M];
         (sizes[0], sizes[M - 1]) = (u[0], self.pressure(u));
@@ -112,18 +96,26 @@ impl<const M: usize> Law<M> for Euler {
     }
 
     #[inline(always)]
-    fn conserved(&self, w: [f64; M]) -> [f64; M] {
-        let (mut u, speed_squared) = (w, w[1..M - 1].iter().map(|v| v * v).sum::<f64>());
-        u[1..M - 1].iter_mut().for_each(|velocity| *velocity *= w[0]);
-        u[M - 1] = w[M - 1] / (self.gamma - 1.0) + 0.5 * w[0] * speed_squared;
-        u
+    fn conserved<T: Number>(&self, w: [T; M]) -> [T; M] {
+        let speed_squared = T::sum(&each::<T, M>(inlined!(|c: usize| w[c] * w[c]))[1..M - 1]);
+        let energy = w[M - 1] * (1.0 / (self.gamma - 1.0)) + w[0] * 0.5 * speed_squared;
+        each(inlined!(|c: usize| if c == 0 {
+            w[0]
+        } else if c < M - 1 {
+            w[c] * w[0]
+        } else {
+            energy
+        }))
     }
 
     #[inline(always)]
-    fn primitive(&self, u: [f64; M]) -> [f64; M] {
-        let mut w = u;
-        w[1..M - 1].iter_mut().for_each(|momentum| *momentum /= u[0]);
-        w[M - 1] = self.pressure(u);
-        w
+    fn primitive<T: Number>(&self, u: [T; M]) -> [T; M] {
+        each(inlined!(|c: usize| if c == 0 {
+            u[0]
+        } else if c < M - 1 {
+            u[c].per(u[0])
+        } else {
+            self.pressure(u)
+        }))
     }
 }

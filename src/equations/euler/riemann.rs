@@ -32,30 +32,14 @@ impl Gas {
     }
 
     #[inline]
-    pub(crate) fn sound(self, gamma: f64) -> f64 {
+    fn sound(self, gamma: f64) -> f64 {
         if self.density == 0.0 { 0.0 } else { (gamma * self.pressure / self.density).sqrt() }
     }
 
-    /// The solution at x = 0 between two admissible states. Linear acoustics stands in for weak waves.
-    #[inline]
+    /// The solution at x = 0 between two admissible states.
+    #[inline(never)]
     pub(crate) fn on_face(gamma: f64, left: Self, right: Self) -> Self {
-        const WEAK: f64 = 0.02;
-        let waves = [Wave::new(gamma, left), Wave::new(gamma, right.mirrored())];
-        let (pressure, velocity) = acoustic_state(&waves);
-        let Wave { ahead, sound, .. } = waves[usize::from(velocity < 0.0)];
-        let is_weak = |gas: Self| (pressure - gas.pressure).abs() < WEAK * gas.pressure;
-        if !(is_weak(left) && is_weak(right)) || (ahead.velocity - sound).abs() < 2.0 * WEAK * sound {
-            return ExactRiemann::between(waves, 1e-5).sample(0.0);
-        }
-        match ahead.velocity > sound {
-            true if velocity < 0.0 => right,
-            true => left,
-            false => Self {
-                density: ahead.density + (pressure - ahead.pressure) / (sound * sound),
-                velocity,
-                pressure,
-            },
-        }
+        ExactRiemann::between([Wave::new(gamma, left), Wave::new(gamma, right.mirrored())], 1e-5).sample(0.0)
     }
 }
 
@@ -144,23 +128,18 @@ fn check(gas: Gas, side: &str) -> Result<()> {
     Ok(())
 }
 
-/// The pressure and the velocity between two waves, by linear acoustics. The pressure is never too high.
-#[inline]
-fn acoustic_state(waves: &[Wave; 2]) -> (f64, f64) {
+/// The pressure between two waves by linear acoustics, which is never too high.
+fn acoustic_pressure(waves: &[Wave; 2]) -> f64 {
     let [(left, z_left), (right, z_right)] = waves.map(|wave| (wave.ahead, wave.ahead.density * wave.sound));
     let per_sum = 1.0 / (z_left + z_right);
-    let (w_left, w_right) = (z_left * per_sum, z_right * per_sum);
     let squeeze = z_left * z_right * per_sum * (left.velocity + right.velocity);
-    (
-        (w_right * left.pressure + w_left * right.pressure) + squeeze,
-        (w_left * left.velocity - w_right * right.velocity) + (left.pressure - right.pressure) * per_sum,
-    )
+    (z_right * per_sum * left.pressure + z_left * per_sum * right.pressure) + squeeze
 }
 
 /// The pressure and the velocity between two waves that leave no vacuum.
 fn star_state(waves @ [left, right]: &[Wave; 2], overlap: f64, tolerance: f64) -> (f64, f64) {
     let (gamma, lower) = (left.gamma, left.ahead.pressure.min(right.ahead.pressure));
-    let mut pressure = acoustic_state(waves).0.max(lower);
+    let mut pressure = acoustic_pressure(waves).max(lower);
     if pressure == lower {
         // Two rarefactions have a closed form.
         let exponent = (gamma - 1.0) / (2.0 * gamma);

@@ -6,7 +6,7 @@ use super::model::{Description, Model};
 use super::options::{SCALARS, VELOCITIES, velocities};
 use crate::law::{Law, Variable};
 use crate::options::{Key, Kind, option};
-use crate::simd::{Isa, Lanes, Mask, Number};
+use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
 const SOUND_SPEED: Key<f64> = option!("sound_speed", Kind::POSITIVE, "1", "The speed of sound.");
 
@@ -31,14 +31,14 @@ struct Isothermal {
 impl<const M: usize> Law<M> for Isothermal {
     const VARIABLES: &[Variable] = &[Variable::scalar("density").positive(), Variable::vector("velocity")];
 
-    /// With v the velocity along the axis: (ρv, ρv·**v** + c²ρ·**n**).
+    /// With v the velocity along x: (ρv, ρv·**v** + c²ρ·**n**).
     #[inline(always)]
-    fn flux<T: Number>(&self, u: [T; M], axis: usize) -> [T; M] {
-        let (velocity, mut flux) = (u[1 + axis].over(u[0]), [u[1 + axis]; M]);
+    fn flux<T: Number>(&self, u: [T; M], _: usize) -> [T; M] {
+        let (velocity, mut flux) = (u[1].over(u[0]), [u[1]; M]);
         for c in 1..M {
             flux[c] = u[c] * velocity;
         }
-        flux[1 + axis] = flux[1 + axis].plus(self.sound * self.sound, u[0]);
+        flux[1] = flux[1].plus(self.sound * self.sound, u[0]);
         flux
     }
 
@@ -54,14 +54,6 @@ impl<const M: usize> Law<M> for Isothermal {
     }
 
     #[inline(always)]
-    fn watch<S: Isa>(&self, mut u: [Lanes<S>; M]) -> [Lanes<S>; M] {
-        for c in 1..M {
-            u[c] = u[c].over(u[0]);
-        }
-        u
-    }
-
-    #[inline(always)]
     fn sizes<S: Isa>(&self, u: [Lanes<S>; M], _: usize) -> [Lanes<S>; M] {
         let mut sizes = [u[0].splat(self.sound); M];
         sizes[0] = u[0];
@@ -69,12 +61,12 @@ impl<const M: usize> Law<M> for Isothermal {
     }
 
     #[inline(always)]
-    fn conserved(&self, w: [f64; M]) -> [f64; M] {
-        std::array::from_fn(|c| if c == 0 { w[0] } else { w[c] * w[0] })
+    fn conserved<T: Number>(&self, w: [T; M]) -> [T; M] {
+        each(inlined!(|c: usize| if c == 0 { w[0] } else { w[c] * w[0] }))
     }
 
     #[inline(always)]
-    fn primitive(&self, u: [f64; M]) -> [f64; M] {
-        std::array::from_fn(|c| if c == 0 { u[0] } else { u[c] / u[0] })
+    fn primitive<T: Number>(&self, u: [T; M]) -> [T; M] {
+        each(inlined!(|c: usize| if c == 0 { u[0] } else { u[c].per(u[0]) }))
     }
 }

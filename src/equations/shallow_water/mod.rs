@@ -6,9 +6,9 @@ mod waves;
 
 use super::model::{Description, Model};
 use super::options::{VELOCITIES, velocities};
-use crate::law::{Law, Unrolled, Variable};
+use crate::law::{Law, Variable};
 use crate::options::{Key, Kind, option};
-use crate::simd::{Isa, Lanes, Mask, Number};
+use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
 const GRAVITY: Key<f64> = option!("gravity", Kind::POSITIVE, "9.81", "The acceleration of gravity.");
 
@@ -37,17 +37,16 @@ impl<const M: usize> Law<M> for ShallowWater {
     /// Water stays between the least v − 2c and the greatest v + 2c, and c is the size of v.
     const VARIABLES: &[Variable] =
         &[Variable::scalar("depth").not_negative(), Variable::vector("velocity").gaining_at_most(2.0)];
-    const UNROLLED: Unrolled = Unrolled { line: M <= 3, plane: M == 3, paper: false };
 
-    /// With v the velocity along the axis: (hv, hv·**v** + gh²/2·**n**).
+    /// With v the velocity along x: (hv, hv·**v** + gh²/2·**n**).
     #[inline(always)]
-    fn flux<T: Number>(&self, u: [T; M], axis: usize) -> [T; M] {
-        let (depth, discharge) = (u[0], u[1 + axis]);
+    fn flux<T: Number>(&self, u: [T; M], _: usize) -> [T; M] {
+        let (depth, discharge) = (u[0], u[1]);
         let (velocity, mut flux) = (discharge.over_or_zero(depth), [discharge; M]);
         for c in 1..M {
             flux[c] = u[c] * velocity;
         }
-        flux[1 + axis] = flux[1 + axis].plus(0.5 * self.gravity, depth * depth);
+        flux[1] = flux[1].plus(0.5 * self.gravity, depth * depth);
         flux
     }
 
@@ -69,15 +68,6 @@ impl<const M: usize> Law<M> for ShallowWater {
     }
 
     #[inline(always)]
-    fn watch<S: Isa>(&self, u: [Lanes<S>; M]) -> [Lanes<S>; M] {
-        let mut watched = u;
-        for velocity in &mut watched[1..] {
-            *velocity = velocity.over_or_zero(u[0]);
-        }
-        watched
-    }
-
-    #[inline(always)]
     fn sizes<S: Isa>(&self, u: [Lanes<S>; M], _: usize) -> [Lanes<S>; M] {
         let mut sizes = [(u[0] * self.gravity).sqrt(); M];
         sizes[0] = u[0];
@@ -85,17 +75,12 @@ impl<const M: usize> Law<M> for ShallowWater {
     }
 
     #[inline(always)]
-    fn conserved(&self, w: [f64; M]) -> [f64; M] {
-        std::array::from_fn(|c| if c == 0 { w[0] } else { w[c] * w[0] })
+    fn conserved<T: Number>(&self, w: [T; M]) -> [T; M] {
+        each(inlined!(|c: usize| if c == 0 { w[0] } else { w[c] * w[0] }))
     }
 
     #[inline(always)]
-    fn primitive(&self, u: [f64; M]) -> [f64; M] {
-        // Discharge in a dry cell shows as an infinite velocity.
-        std::array::from_fn(|c| match c {
-            0 => u[0],
-            _ if u[c].abs() < TRICKLE => u[c].over_or_zero(u[0]),
-            _ => u[c] / u[0],
-        })
+    fn primitive<T: Number>(&self, u: [T; M]) -> [T; M] {
+        each(inlined!(|c: usize| if c == 0 { u[0] } else { u[c].over_or_zero(u[0]) }))
     }
 }

@@ -3,148 +3,162 @@
 //! The Riemann solver follows Toro, *Shock-Capturing Methods for Free-Surface Shallow Flows*.
 
 use super::ShallowWater;
-use crate::law::{Steepness, Stencil, Tuning, Waves, upstream};
-use std::array::from_fn;
+use crate::law::{Limiter, State, Stencil, Waves};
+use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 use std::f64::consts::SQRT_2;
 
 impl<const M: usize> Waves<M> for ShallowWater {
-    fn trace(
-        &self,
-        stencil: Stencil,
-        _: &Tuning,
-        rise: impl Fn([f64; 4], f64, Steepness) -> f64,
-        edge: &mut [f64],
-    ) {
-        let cells = stencil.cells.map(|state| self.water(state, stencil.axis, stencil.sign));
-        let Water { velocity, celerity } = cells[2];
-        if celerity == 0.0 {
-            return;
-        }
-        let [backward, forward] = [-1.0, 1.0].map(|way| {
-            let invariant = cells.map(|cell| cell.velocity + way * 2.0 * cell.celerity);
-            rise(from_fn(|j| invariant[j + 1] - invariant[j]), velocity + way * celerity, Steepness::Usual)
+    #[inline(always)]
+    fn trace<S: Isa>(&self, stencil: &Stencil<S, M>, limiter: &Limiter<S>) -> State<S, M> {
+        let cells: [_; 5] = each(inlined!(|j: usize| self.water(stencil.cells[j], stencil.sign)));
+        let (Water { velocity, celerity }, mut edge) = (cells[2], stencil.own());
+        let wave = inlined!(|way: f64| {
+            let invariant = inlined!(|j: usize| cells[j].velocity.plus(2.0 * way, cells[j].celerity));
+            limiter.rise(
+                each(inlined!(|j: usize| invariant(j + 1) - invariant(j))),
+                velocity.plus(way, celerity),
+            )
         });
-        let swell = 1.0 + (forward - backward) / (4.0 * celerity);
-        edge[0] *= swell * swell.abs();
-        edge[1 + stencil.axis] += stencil.sign * 0.5 * (backward + forward);
-        stencil.trace_shear(1..M, velocity, rise, edge);
+        let (backward, forward) = (wave(-1.0), wave(1.0));
+        let swell = (forward - backward) / (celerity * 4.0) + 1.0;
+        edge[0] = edge[0] * swell * swell.abs();
+        edge[1] = edge[1] + (backward + forward) * (0.5 * stencil.sign);
+        for c in 2..M {
+            edge[c] = edge[c] + limiter.rise(stencil.differences(c), velocity);
+        }
+        celerity.is_positive().select_each(edge, stencil.own())
     }
 
-    fn godunov(&self, states: [&[f64]; 2], axis: usize, flux: &mut [f64]) {
-        let Water { velocity, celerity } =
-            on_face([self.water(states[0], axis, 1.0), self.water(states[1], axis, -1.0)]);
+    #[inline(always)]
+    fn godunov<S: Isa>(&self, states: [State<S, M>; 2], _: usize) -> State<S, M> {
+        let Water { velocity, celerity } = on_face([self.water(states[0], 1.0), self.water(states[1], -1.0)]);
         let depth = celerity * celerity / self.gravity;
         let mass = depth * velocity;
-        fill::<M>(states, axis, mass, mass * velocity + 0.5 * celerity * celerity * depth, flux);
+        with_shear(states, mass, mass * velocity + celerity * celerity * depth * 0.5)
     }
 
     /// HLL's flux with Einfeldt's speeds, or those of a front on a dry bed. It is written as what each side
     /// sends, so that no round-off takes water from a cell that has none.
-    fn safe_flux(&self, states: [&[f64]; 2], axis: usize, flux: &mut [f64]) {
-        let sides = [self.water(states[0], axis, 1.0), self.water(states[1], axis, -1.0)];
-        let [left, right] = [0, 1].map(|own| {
+    #[inline(always)]
+    fn safe_flux<S: Isa>(&self, states: [State<S, M>; 2]) -> Option<State<S, M>> {
+        let sides = [self.water(states[0], 1.0), self.water(states[1], -1.0)];
+        let outward: [_; 2] = each(inlined!(|own: usize| {
             let (Water { velocity: u, celerity: c }, other) = (sides[own], sides[1 - own]);
             let mean = (c * u - other.celerity * other.velocity) / (c + other.celerity);
-            let outward = match c {
-                0.0 => other.velocity + 2.0 * other.celerity,
-                _ => (c - u).max(c.hypot(other.celerity) / SQRT_2 - mean),
-            };
-            outward.max(0.0)
+            let wet = (c - u).max(((c * c + other.celerity * other.celerity) * 0.5).sqrt() - mean);
+            c.is_positive().select(wet, other.front()).max(c.splat(0.0))
+        }));
+        let sent = inlined!(|own: usize| {
+            let (Water { velocity, celerity }, inward) = (sides[own], outward[1 - own]);
+            let is_sending = celerity.is_positive() & inward.is_positive();
+            let depth = is_sending.then(states[own][0] * (inward / (outward[0] + outward[1])));
+            let mass = depth * (velocity + outward[own]);
+            (mass, mass * velocity + celerity * celerity * depth * 0.5)
         });
-        if left + right == 0.0 {
-            return fill::<M>(states, axis, 0.0, 0.0, flux);
-        }
-        let [from_left, from_right] = [(0, left, right), (1, right, left)].map(|(own, outward, inward)| {
-            let Water { velocity, celerity } = sides[own];
-            let depth = if celerity == 0.0 { 0.0 } else { states[own][0] * (inward / (left + right)) };
-            let mass = depth * (velocity + outward);
-            (mass, mass * velocity + 0.5 * celerity * celerity * depth)
-        });
-        fill::<M>(states, axis, from_left.0 - from_right.0, from_left.1 + from_right.1, flux);
+        let (from_left, from_right) = (sent(0), sent(1));
+        Some(with_shear(states, from_left.0 - from_right.0, from_left.1 + from_right.1))
     }
 
-    fn outer_speeds(&self, state: &[f64], axis: usize) -> [f64; 2] {
-        let Water { velocity, celerity } = self.water(state, axis, 1.0);
-        [velocity - celerity, velocity + celerity]
+    #[inline(always)]
+    fn sound_squared<S: Isa>(&self, state: State<S, M>) -> Option<Lanes<S>> {
+        Some(state[0] * self.gravity)
     }
 }
 
 impl ShallowWater {
-    fn water(&self, state: &[f64], axis: usize, sign: f64) -> Water {
-        let celerity = if state[0] < f64::MIN_POSITIVE { 0.0 } else { (self.gravity * state[0]).sqrt() };
-        Water { velocity: sign * state[1 + axis], celerity }
+    #[inline(always)]
+    fn water<S: Isa, const M: usize>(&self, state: State<S, M>, sign: f64) -> Water<S> {
+        let is_wet = state[0].splat(f64::MIN_POSITIVE).le(state[0]);
+        Water { velocity: state[1] * sign, celerity: is_wet.then((state[0] * self.gravity).sqrt()) }
     }
 }
 
-fn fill<const M: usize>(states: [&[f64]; 2], axis: usize, mass: f64, momentum: f64, flux: &mut [f64]) {
-    (1..M).for_each(|c| flux[c] = mass * upstream(states, mass)[c]);
-    (flux[0], flux[1 + axis]) = (mass, momentum);
+/// The whole flux: the velocity along the face comes with the water.
+#[inline(always)]
+fn with_shear<S: Isa, const M: usize>(
+    states: [State<S, M>; 2],
+    mass: Lanes<S>,
+    momentum: Lanes<S>,
+) -> State<S, M> {
+    let source = mass.is_negative().select_each(states[1], states[0]);
+    each(inlined!(|c: usize| if c == 0 {
+        mass
+    } else if c == 1 {
+        momentum
+    } else {
+        mass * source[c]
+    }))
 }
 
 /// The water on one side of a face. Its velocity counts towards the face, so one formula serves both sides.
 #[derive(Clone, Copy)]
-struct Water {
-    velocity: f64,
-    celerity: f64,
+struct Water<S: Isa> {
+    velocity: Lanes<S>,
+    celerity: Lanes<S>,
 }
 
-impl Water {
+impl<S: Isa> Water<S> {
+    /// The speed at which it runs onto a dry bed.
+    #[inline(always)]
+    fn front(self) -> Lanes<S> {
+        self.velocity.plus(2.0, self.celerity)
+    }
+
+    #[inline(always)]
+    fn or(self, is_self: Mask<S>, other: Self) -> Self {
+        let [velocity, celerity] =
+            is_self.select_each([self.velocity, self.celerity], [other.velocity, other.celerity]);
+        Self { velocity, celerity }
+    }
+
     /// The velocity behind this side's wave if the celerity there is `c`, and its derivative.
-    fn behind(self, c: f64) -> (f64, f64) {
-        if c <= self.celerity {
-            return (self.velocity + 2.0 * (self.celerity - c), -2.0);
-        }
-        let (ratio, shallower) = (c / self.celerity, (self.celerity / c).powi(2));
-        let root = (0.5 * (1.0 + shallower)).sqrt();
-        let slope = ratio * (2.0 * root - (1.0 - shallower) * 0.5 * shallower / root);
-        (self.velocity - c * ratio * (1.0 - shallower) * root, -slope)
+    #[inline(always)]
+    fn behind(self, c: Lanes<S>) -> [Lanes<S>; 2] {
+        let (ratio, inverse) = (c / self.celerity, self.celerity / c);
+        let (shallower, rest) = (inverse * inverse, -(inverse * inverse) + 1.0);
+        let root = ((shallower + 1.0) * 0.5).sqrt();
+        let bore =
+            [self.velocity - c * ratio * rest * root, ratio * (rest * 0.5 * shallower / root - root * 2.0)];
+        c.le(self.celerity).select_each([self.velocity.plus(2.0, self.celerity - c), c.splat(-2.0)], bore)
     }
 
     /// The water on the face, which lies on this side of `middle`.
-    fn sample(self, middle: Water) -> Water {
-        let Water { velocity, celerity } = self;
-        if middle.celerity > celerity {
-            let bore = middle.celerity * (0.5 * (1.0 + (middle.celerity / celerity).powi(2))).sqrt();
-            return if velocity > bore { self } else { middle };
-        }
-        let critical = (velocity + 2.0 * celerity) / 3.0;
-        match () {
-            _ if velocity >= celerity => self,
-            _ if middle.velocity <= middle.celerity => middle,
-            _ => Water { velocity: critical, celerity: critical },
-        }
+    #[inline(always)]
+    fn sample(self, middle: Self) -> Self {
+        let (ratio, critical) = (middle.celerity / self.celerity, self.front() / 3.0);
+        let bore = middle.celerity * ((ratio * ratio + 1.0) * 0.5).sqrt();
+        let in_fan =
+            middle.or(middle.velocity.le(middle.celerity), Self { velocity: critical, celerity: critical });
+        let (at_bore, at_fan) =
+            (self.or(self.velocity.gt(bore), middle), self.or(self.celerity.le(self.velocity), in_fan));
+        at_bore.or(middle.celerity.gt(self.celerity), at_fan)
     }
 }
 
 /// The exact solution on the face, with its velocity counted as that of the first side.
-fn on_face(sides: [Water; 2]) -> Water {
-    let fronts = sides.map(|side| side.velocity + 2.0 * side.celerity);
-    let (overlap, least) = (fronts[0] + fronts[1], sides[0].celerity.min(sides[1].celerity));
-    let middle = if overlap <= 0.0 || least == 0.0 {
-        [0, 1].map(|own| Water {
-            velocity: if sides[own].celerity > 0.0 { fronts[own] } else { 0.0 },
-            celerity: 0.0,
-        })
-    } else {
-        // The sum of the two velocities is concave and falling, so Newton's method descends to its root.
-        let mut celerity = (0.25 * overlap).min(least.sqrt() * (least + SQRT_2 * overlap).sqrt());
-        let velocity = loop {
-            let [(u_left, slope_left), (u_right, slope_right)] = sides.map(|side| side.behind(celerity));
-            let (slope, last) = (slope_left + slope_right, celerity);
-            celerity -= (u_left + u_right) / slope;
-            if celerity < last * (1.0 - 1e-8) {
-                continue;
-            }
-            break (u_left * slope_right - u_right * slope_left) / slope;
-        };
-        [velocity, -velocity].map(|velocity| Water { velocity, celerity })
-    };
-    match middle.map(|middle| middle.velocity > 0.0) {
-        [true, _] => sides[0].sample(middle[0]),
-        [_, true] => {
-            let water = sides[1].sample(middle[1]);
-            Water { velocity: -water.velocity, ..water }
-        }
-        _ => Water { velocity: 0.0, celerity: middle[0].celerity },
+#[inline(always)]
+fn on_face<S: Isa>(sides: [Water<S>; 2]) -> Water<S> {
+    let (overlap, least) = (sides[0].front() + sides[1].front(), sides[0].celerity.min(sides[1].celerity));
+    let is_wet = overlap.is_positive() & least.is_positive();
+
+    // The sum of the two velocities is concave and falling, so Newton's method descends to its root.
+    let mut celerity = is_wet.then((overlap * 0.25).min(least.sqrt() * least.plus(SQRT_2, overlap).sqrt()));
+    let (mut velocity, mut unsettled) = (celerity, is_wet);
+    while unsettled.any() {
+        let ([u_left, slope_left], [u_right, slope_right]) =
+            (sides[0].behind(celerity), sides[1].behind(celerity));
+        let (slope, last) = (slope_left + slope_right, celerity);
+        celerity = unsettled.select(last - (u_left + u_right) / slope, last);
+        velocity = unsettled.select((u_left * slope_right - u_right * slope_left) / slope, velocity);
+        unsettled = unsettled & celerity.lt(last * (1.0 - 1e-5));
     }
+    let middle = inlined!(|own: usize, velocity| {
+        let front = sides[own].celerity.is_positive().then(sides[own].front());
+        Water { velocity: is_wet.select(velocity, front), celerity }
+    });
+    let (left, right) = (middle(0, velocity), middle(1, -velocity));
+    let from_left = left.velocity.is_positive();
+    let water = sides[0].or(from_left, sides[1]).sample(left.or(from_left, right));
+    let water = Water { velocity: from_left.select(water.velocity, -water.velocity), ..water };
+    water.or(from_left | right.velocity.is_positive(), Water { velocity: celerity.splat(0.0), celerity })
 }

@@ -7,16 +7,21 @@
 //! The weights sum to zero, so f(U_0) is taken from every term: that saves the evaluation at r = 0, and
 //! makes F_k exactly zero in a uniform state.
 
+use super::Pointwise;
 use super::weights::Weights;
-use super::{Pointwise, Taper};
-use crate::law::{AlongAxis, Law};
-use crate::simd::{Degree, Isa, Lanes, Series, inlined};
+use crate::law::{Law, System};
+use crate::simd::{Degree, Isa, Lanes, MAX_TERMS, Series, inlined};
 
 /// The n-th time r and its weight c_{k,r}, if it counts.
 #[inline(always)]
-pub fn sample(order: usize, k: usize, n: usize) -> Option<(f64, f64)> {
+fn sample(order: usize, k: usize, n: usize) -> Option<(f64, f64)> {
     let (time, weight) = (n as f64 + 1.0 - (order / 2) as f64, Weights::of_order(order).time[k][n]);
     (time != 0.0 && weight != 0.0).then_some((time, weight))
+}
+
+/// All that count.
+pub fn samples(order: usize, k: usize) -> impl Iterator<Item = (f64, f64)> {
+    (0..order).filter_map(move |n| sample(order, k, n))
 }
 
 /// The Taylor polynomial of degree `k` at `time`, in units of Δt. The times ±r share its even and odd parts.
@@ -35,32 +40,39 @@ pub fn predicted<S: Isa>(u: &Series<S>, k: usize, time: f64) -> Lanes<S> {
 pub struct Approximate;
 
 impl Pointwise for Approximate {
-    const TAPER: Taper = Taper(false);
+    const SERIES: bool = false;
+
+    /// F_0 and F_k of each component.
+    fn memory<const M: usize>(system: &System<impl Law<M>, M>) -> usize {
+        (2 * system.layout.components()).div_ceil(MAX_TERMS)
+    }
 
     #[inline(always)]
-    fn term<S: Isa, const M: usize>(
-        law: &AlongAxis<impl Law<M>, M>,
-        k: impl Degree,
-        order: usize,
-        u: &[Series<S>],
-        memory: &mut [Series<S>],
-        f: &mut [Lanes<S>],
+    fn term<'a, S: Isa, const M: usize>(
+        system: &System<impl Law<M>, M>,
+        (k, order): (impl Degree, usize),
+        axis: usize,
+        u: impl Fn(usize) -> &'a Series<S>,
+        memory: &'a mut [Series<S>],
+        mut f: impl FnMut(usize, Lanes<S>),
     ) {
-        let k = k.get();
-        let present = &mut memory.as_flattened_mut()[..f.len()];
+        let (k, zero, components) = (k.get(), u(0)[0].splat(0.0), system.components());
+        let (present, sums) = memory.as_flattened_mut()[..2 * components].split_at_mut(components);
         if k == 0 {
-            law.flux(inlined!(|c: usize| u[c][0]), inlined!(|c: usize, flux| f[c] = flux));
-            return present.copy_from_slice(f);
+            let state = inlined!(|row: usize| u(row)[0]);
+            system.flux(axis, system.read(state), state, inlined!(|c: usize, flux| present[c] = flux));
         }
-        f.fill(u[0][0].splat(0.0));
+        sums.fill(zero);
         for n in 0..order {
             let Some((time, weight)) = sample(order, k, n) else { continue };
-            law.flux(
-                inlined!(|c: usize| predicted(&u[c], k, time)),
-                inlined!(
-                    |c: usize, flux: Lanes<S>| f[c] = (flux - present[c]).mul_add(flux.splat(weight), f[c])
-                ),
-            );
+            let state = inlined!(|row: usize| predicted(u(row), k, time));
+            let add =
+                inlined!(|c: usize, flux: Lanes<S>| sums[c] =
+                    (flux - present[c]).mul_add(zero.splat(weight), sums[c]));
+            system.flux(axis, system.read(state), state, add);
+        }
+        for c in 0..components {
+            f(c, if k == 0 { present[c] } else { sums[c] });
         }
     }
 }

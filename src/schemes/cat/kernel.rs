@@ -1,141 +1,214 @@
-//! The recursion for a built-in law of M components, with every bound known to the compiler.
+//! The recursion for a built-in law of M values and order N, with every bound known to the compiler.
 //!
-//! It gives the bits of the general [`super::Recursion`] in half the time. A stencil has `ROWS` rows of N
-//! points: one row round a face, or N round a corner.
+//! It gives the bits of the general [`super::Recursion`].
 
-use super::pairs::{Matrices, MirrorPairs};
-use super::weights::Derivative;
-use super::{MAX_ORDER, Pointwise, Stencils, filled, unrolled};
+use super::stencils::{Arrays, FaceRow, Stencils, Strided, advance};
+use super::{Cat, Line, MAX_ORDER, Pointwise, Terms, filled};
 use crate::error::Result;
-use crate::law::{AlongAxis, Law, PointsMut, System, Variable};
-use crate::schemes::Context;
-use crate::simd::{Fixed, Isa, Lanes, Series, each, inlined, vectorised};
+use crate::law::{Law, System};
+use crate::simd::{Fixed, Isa, Lanes, Number, Series, Tape, each, inlined, vectorised};
 use std::marker::PhantomData;
 use std::sync::atomic::{Ordering, compiler_fence};
 
 /// The series that a kernel can keep at a point. A flux that needs more takes the general recursion.
-pub const KERNEL_MEMORY: usize = 15;
+const MEMORY: usize = 23;
 
-#[derive(Clone, Copy)]
-struct Point<S: Isa, const M: usize> {
-    u: [Series<S>; M],
-    /// F_k, for the last k.
-    f: [Lanes<S>; M],
-    /// For each direction.
-    memories: [[Series<S>; KERNEL_MEMORY]; 2],
+struct Scratch<S: Isa, const M: usize, const N: usize> {
+    u: [Line<S>; M],
+    f: [Terms<S>; M],
+    memories: [[Series<S>; MEMORY]; N],
 }
 
-/// The mean flux over the step, by direction, central line and component.
-type Fluxes<S, const M: usize> = [[[Lanes<S>; M]; 2]; 2];
+/// The passive scalars, which the velocity carries like the mass.
+struct Passive<S: Isa, const N: usize> {
+    u: Vec<Line<S>>,
+    fluxes: Vec<Lanes<S>>,
+    /// The velocity's tape at each point.
+    memories: Vec<[Series<S>; 2]>,
+}
 
-pub struct Kernel<S: Isa, L, P, const M: usize, const N: usize, const ROWS: usize> {
+pub struct Kernel<S: Isa, L, P, const M: usize, const N: usize> {
     simd: S,
-    along: [AlongAxis<L, M>; 3],
-    matrices: Matrices<N>,
-    points: Vec<Point<S, M>>,
+    system: System<L, M>,
+    scratch: Vec<Scratch<S, M, N>>,
+    passive: Passive<S, N>,
     predictor: PhantomData<fn() -> P>,
 }
 
-impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize, const ROWS: usize>
-    Kernel<S, L, P, M, N, ROWS>
-{
-    const DIRECTIONS: usize = if ROWS == 1 { 1 } else { 2 };
+/// Repeats a block with a constant that counts from 0 up to a bound of at most [`MAX_ORDER`].
+macro_rules! unrolled {
+    ($index:ident < $bound:expr, $body:block) => {
+        unrolled!($index < $bound, $body, 0 1 2 3 4 5 6 7 8 9)
+    };
+    ($index:ident < $bound:expr, $body:block, $($value:literal)*) => {$({
+        const $index: usize = $value;
+        if const { $index < $bound } $body
+    })*};
+}
 
-    pub fn new(simd: S, system: System<L, M>) -> Result<Self> {
-        let zeros = [simd.splat(0.0); MAX_ORDER];
-        let points = filled(Point { u: [zeros; M], f: [zeros[0]; M], memories: [[zeros; _]; 2] }, ROWS * N)?;
-        Ok(Self {
-            simd,
-            along: [0, 1, 2].map(|axis| system.along(axis)),
-            matrices: Matrices::new(),
-            points,
-            predictor: PhantomData,
+/// [`advance`] for a term whose count of points is a constant.
+macro_rules! advance_term {
+    ($cat:expr, $k:expr, $sums:expr, $($argument:expr),*) => {
+        unrolled!(HALF < MAX_ORDER / 2, {
+            if const { $cat.points($k).end - $cat.points($k).start == 2 * (HALF + 1) } {
+                advance::<S, { HALF + 1 }>(($cat, $k, $sums), $($argument),*);
+            }
         })
-    }
+    };
+}
 
-    /// Takes F_K along every line into U_{K+1}, and into the mean flux on the central lines.
-    #[inline(always)]
-    fn advance<const K: usize, const DIRECTION: usize>(
-        law: AlongAxis<L, M>,
-        matrices: &[[Derivative; N]; 2],
-        points: &mut [Point<S, M>],
-        fluxes: &mut Fluxes<S, M>,
-    ) {
-        // The points are loaded with their vectors turned to the first direction.
-        let rows = if DIRECTION == 0 {
-            each(|c| c)
-        } else {
-            const { Variable::swap_x_and_y::<M>(L::VARIABLES, L::FIELDS.len()) }
-        };
-        let law = law.with_rows(rows);
-        let (now, next) = (P::TAPER.points(N, K), P::TAPER.points(N, K + 1));
-        for line in if ROWS == 1 { 0..1 } else { next.clone() } {
-            let at =
-                |j: usize| if DIRECTION == 0 { line * N + now.start + j } else { (now.start + j) * N + line };
-            for j in 0..now.len() {
-                let Point { u, f, memories } = &mut points[at(j)];
-                P::term(&law, Fixed::<K>, N, u, &mut memories[DIRECTION], f);
-            }
-            for c in 0..M {
-                let values = MirrorPairs::new(now.len() / 2, inlined!(|j: usize| points[at(j)].f[c]));
-                if let Some(flux) = fluxes[DIRECTION].get_mut(line.wrapping_sub((ROWS - 1) / 2)) {
-                    flux[c] = values.averaged(K, flux[c]);
-                }
-                if K + 1 < N {
-                    values.times(
-                        &matrices[DIRECTION][K],
-                        next.start - now.start,
-                        inlined!(|j: usize, change| {
-                            let u = &mut points[at(j)].u[c][K + 1];
-                            *u = if DIRECTION == 0 { change } else { *u + change };
-                        }),
-                    );
-                }
-            }
+impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Kernel<S, L, P, M, N> {
+    const CAT: Cat = Cat { order: N, series: P::SERIES };
+    const ACTIVE: usize = System::<L, M>::ACTIVE;
+
+    pub fn new(simd: S, system: System<L, M>) -> Result<Option<Self>> {
+        let (zeros, passive) = ([simd.splat(0.0); MAX_ORDER], system.layout.passive);
+        if P::memory(&system.bare()) > MEMORY || passive > 0 && !P::SERIES {
+            return Ok(None);
         }
+        // Built in place, since a caller's stack may be small.
+        let mut scratch = Vec::new();
+        crate::simd::check_room(size_of::<Scratch<S, M, N>>())?;
+        scratch.resize_with(1, || Scratch { u: [[zeros; _]; M], f: [zeros; M], memories: [[zeros; _]; N] });
+        let passive = Passive {
+            u: filled([zeros; _], passive)?,
+            fluxes: filled(zeros[0], passive)?,
+            memories: filled([zeros; 2], N)?,
+        };
+        Ok(Some(Self { simd, system, scratch, passive, predictor: PhantomData }))
     }
 }
 
-impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize, const ROWS: usize> Stencils
-    for Kernel<S, L, P, M, N, ROWS>
-{
-    fn run(&mut self, context: &mut Context, [x, y, len]: [usize; 3], mut results: PointsMut) -> Result<()> {
-        let (simd, axis) = (self.simd, context.sweep.axes[0]);
-        let (laws, order) = ([self.along[axis], self.along[1]], self.along[axis].rows);
-        let matrices = self.matrices.at(P::TAPER, &context.sweep.ratios[..Self::DIRECTIONS]);
-        let (points, old) = (&mut self.points[..ROWS * N], context.old);
-        vectorised!(simd, {
-            let (laws, matrices, points) = (laws, matrices, &mut points[..ROWS * N]);
-            for start in (0..len).step_by(S::LANES) {
-                for row in 0..ROWS {
-                    let cells = old.points(
-                        (x + start) as isize - (N / 2) as isize,
-                        (y + row) as isize - (ROWS / 2) as isize,
-                        0,
-                    );
-                    for (c, &own) in order.iter().enumerate() {
-                        let line = cells.span(own, 0, N - 1 + S::LANES);
-                        for j in 0..N {
-                            points[row * N + j].u[c][0] = simd.load(line, j);
-                        }
+impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S> for Kernel<S, L, P, M, N> {
+    fn push(&mut self, faces: &FaceRow, arrays: &mut Arrays) -> Result<()> {
+        let Self { simd, system, scratch, passive, .. } = self;
+        vectorised!(*simd, {
+            let (simd, bare, Scratch { u, f, memories }) = (*simd, system.bare(), &mut scratch[0]);
+            let (axis, layout, sums, components) =
+                (arrays.axis, arrays.layout, arrays.sums, system.components());
+            let rows: [usize; M] = system.read(inlined!(|row| layout.turned(axis, row)));
+            let has_passive = const { P::SERIES && System::<L, M>::VECTOR_LEN > 0 } && !passive.u.is_empty();
+            for x in faces.vectors::<S>() {
+                let old = arrays.old.stencil::<S, N>(simd, faces.old.wrapping_add(x), N, layout.rows());
+                for c in 0..M {
+                    for j in 0..N {
+                        u[c][j][0] = old(j, rows[c]);
                     }
                 }
-                let mut fluxes = [[[simd.splat(0.0); M]; 2]; 2];
+                let mut fluxes = [simd.splat(0.0); M];
                 unrolled!(K < N, {
                     // Or the compiler would carry each term on in a register, and then store it twice.
                     compiler_fence(Ordering::SeqCst);
-                    Self::advance::<K, 0>(laws[0], matrices, points, &mut fluxes);
-                    if const { ROWS > 1 } {
-                        Self::advance::<K, 1>(laws[1], matrices, points, &mut fluxes);
+                    for j in const { Self::CAT.points(K) } {
+                        let (terms, put) =
+                            (inlined!(|c: usize| &u[c][j]), inlined!(|c: usize, term| f[c][j] = term));
+                        P::term(&bare, (Fixed::<K>, N), axis, terms, &mut memories[j], put);
+                    }
+                    if has_passive {
+                        passive.carry::<K>(simd, (faces, x), arrays, [&u[0], &u[1.min(M - 1)]], &mut f[0]);
+                    }
+                    let points = const { Self::CAT.points(K + 1) }.len();
+                    match arrays.drive.as_ref().filter(|_| K + 1 < N) {
+                        None => {
+                            for c in 0..Self::ACTIVE {
+                                advance_term!(
+                                    Self::CAT,
+                                    K,
+                                    &sums[K],
+                                    &f[c],
+                                    None::<fn(usize) -> Lanes<S>>,
+                                    &mut u[c],
+                                    &mut fluxes[c]
+                                );
+                            }
+                        }
+                        Some(drive) => {
+                            let drive = drive[K].stencil::<S, N>(
+                                simd,
+                                faces.drive[K].wrapping_add(x),
+                                points,
+                                components,
+                            );
+                            for c in 0..Self::ACTIVE {
+                                advance_term!(
+                                    Self::CAT,
+                                    K,
+                                    &sums[K],
+                                    &f[c],
+                                    Some(inlined!(|j| drive(j, rows[c]))),
+                                    &mut u[c],
+                                    &mut fluxes[c]
+                                );
+                            }
+                        }
                     }
                 });
-                for line in 0..Self::DIRECTIONS * Self::DIRECTIONS {
-                    for c in 0..M {
-                        results.store(line * M + order[c], start, fluxes[line / 2][line % 2][c]);
-                    }
+                for c in 0..Self::ACTIVE {
+                    arrays.deliver(simd, (faces, x), rows[c], fluxes[c]);
                 }
             }
         });
         Ok(())
+    }
+}
+
+impl<S: Isa, const N: usize> Passive<S, N> {
+    const CAT: Cat = Cat { order: N, series: true };
+
+    /// Term K of the whole recursion for the passive scalars, and the flux of the mass as [`System::flux`] has it.
+    #[inline(never)]
+    fn carry<const K: usize>(
+        &mut self,
+        simd: S,
+        (faces, x): (&FaceRow, usize),
+        arrays: &mut Arrays,
+        [density, momentum]: [&Line<S>; 2],
+        mass: &mut Terms<S>,
+    ) {
+        let (layout, Self { u, fluxes, memories }) = (arrays.layout, self);
+        vectorised!(simd, {
+            let memories = &mut memories[..N];
+            for j in const { Self::CAT.points(K) } {
+                let tape = Tape::new(&mut memories[j]);
+                let density = tape.input(&density[j], Fixed::<K>);
+                mass[j] = (density * tape.input(&momentum[j], Fixed::<K>).over(density)).value;
+            }
+            let points = const { Self::CAT.points(K + 1) }.len();
+            let drive = arrays.drive.as_ref().filter(|_| K + 1 < N).map(|drive| drive[K]);
+            let drive = drive.map(inlined!(|drive| Strided::stencil::<S, N>(
+                drive,
+                simd,
+                faces.drive[K] + x,
+                points,
+                layout.components()
+            )));
+            for ((row, u), flux) in layout.fractions().zip(u.iter_mut()).zip(fluxes.iter_mut()) {
+                if K == 0 {
+                    let old = arrays.old.stencil::<S, N>(simd, faces.old + x, N, layout.rows());
+                    for j in 0..N {
+                        u[j][0] = old(j, row);
+                    }
+                    *flux = simd.splat(0.0);
+                }
+                // The quotient is the first series on its tape.
+                let f: Terms<S> =
+                    each(inlined!(|j: usize| match const { Self::CAT.points(K) }.contains(&j) {
+                        true => crate::simd::product(K, &u[j], &memories[j][0]),
+                        false => *flux,
+                    }));
+                advance_term!(
+                    Self::CAT,
+                    K,
+                    &arrays.sums[K],
+                    &f,
+                    drive.as_ref().map(|drive| inlined!(move |j| drive(j, row))),
+                    u,
+                    flux
+                );
+                if K + 1 == N {
+                    arrays.deliver(simd, (faces, x), row, *flux);
+                }
+            }
+        });
     }
 }

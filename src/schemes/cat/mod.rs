@@ -1,116 +1,42 @@
 //! Compact Approximate Taylor schemes of order 2P (Carrillo and Parés 2019), with lanes across faces.
 //!
-//! With U_k = Δtᵏ ∂ₜᵏu / k! at each of the 2P points of a face's stencil, and F_k and S_k the same Taylor
-//! coefficients of the flux and the source,
+//! With U_k = Δtᵏ ∂ₜᵏu / k! at each of the 2P points of a face's stencil, and F_k the same Taylor coefficient
+//! of the flux,
 //!
 //! ```text
-//! U_{k+1} = (−Δt/Δx · D F_k + Δt · S_k) / (k + 1)        face flux = Σ_k Σ_j w_j F_{k,j} / (k + 1)
+//! U_{k+1} = −Δt/Δx · D F_k / (k + 1) + T_k        face flux = Σ_k Σ_j w_j F_{k,j} / (k + 1)
 //! ```
 //!
-//! `kernel` is this formula for the built-in laws, and `recursion` for any equation and source. A predictor
-//! gets F_k from U_0 … U_k: `series` by arithmetic on power series, `approximate` and `sampled` by evaluating
-//! the flux at 2P times. `pairs` applies D and w, and `plane` lays the stencils on a grid of two dimensions.
+//! `recursion` is this formula for any equation, and `kernel` the same unrolled; `pairs` applies D and w. T_k is what the other directions and the sources
+//! add; `drive` works it out once a cell. A predictor gets F_k from U_0 … U_k: `series` by arithmetic on power
+//! series, `approximate` and `sampled` by evaluating the flux at 2P times.
 
 mod approximate;
+mod drive;
 mod kernel;
 mod pairs;
-mod plane;
 mod recursion;
 mod sampled;
+mod samples;
 mod series;
+mod stencils;
 mod weights;
 
-use super::{Context, FaceRow, Faces, Rung};
+use super::marks::Wanted;
+use super::{Context, Faces, Plan, Rung};
 use crate::error::Result;
-use crate::law::{AlongAxis, Law, Physics, PointsMut, System};
-use crate::simd::{Degree, InstructionSet, Isa, Lanes, MAX_TERMS, Series, dispatch};
+use crate::law::{Law, System};
+use crate::simd::{Degree, Isa, Lanes, MAX_TERMS, Series, dispatch};
 use approximate::Approximate;
-use kernel::{KERNEL_MEMORY, Kernel};
-use recursion::{Recursion, Shape};
+use drive::{Drive, Reach};
+use kernel::Kernel;
+use recursion::{OnPoints, Recursion};
 use sampled::Sampled;
-use series::{OnSeries, PowerSeries};
+use series::PowerSeries;
+use std::ops::Range;
+use stencils::{FaceFinder, Stencils};
 
 pub const MAX_ORDER: usize = MAX_TERMS;
-
-/// Whether the later terms, which carry higher powers of Δt, are worked out on fewer points.
-///
-/// Term k on n points errs by O(Δxᵏ⁺ⁿ). With k + n above the order, the leading error stays as it is, and a
-/// linear law in one dimension keeps its scheme exactly. At order 6 the terms take 6, 6, 6, 4, 4 and 2 points.
-#[derive(Clone, Copy)]
-struct Taper(bool);
-
-impl Taper {
-    /// The points of a line that term `k` is needed on. After the last term, these are the two at the face.
-    #[inline(always)]
-    fn points(self, order: usize, k: usize) -> std::ops::Range<usize> {
-        let margin = if self.0 || k == order { k.saturating_sub(1) / 2 } else { 0 };
-        margin..order - margin
-    }
-}
-
-/// A predictor for a built-in law, whose flux is compiled into it.
-trait Pointwise: 'static {
-    const TAPER: Taper;
-
-    /// F_k at one point, from U_0 … U_k. k counts up from 0, and `memory` is kept from each term to the next.
-    fn term<S: Isa, const M: usize>(
-        law: &AlongAxis<impl Law<M>, M>,
-        k: impl Degree,
-        order: usize,
-        u: &[Series<S>],
-        memory: &mut [Series<S>],
-        f: &mut [Lanes<S>],
-    );
-}
-
-/// The recursion on a row of stencils.
-trait Stencils: Send {
-    /// Runs the `len` stencils that lie just below the cells from (x, y) on. In one dimension the results
-    /// are the values of a face; in two, for each direction, those of the faces before and after a corner.
-    fn run(&mut self, context: &mut Context, x_y_len: [usize; 3], results: PointsMut) -> Result<()>;
-}
-
-/// CAT along one direction: each face has its own stencil.
-struct Line(Box<dyn Stencils>);
-
-impl Rung for Line {
-    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()> {
-        self.0.run(context, [run.x, run.y, run.len], faces.points_mut(run))
-    }
-}
-
-/// A way to the Taylor coefficients of the flux along one axis.
-trait Predictor<S: Isa>: Send {
-    /// F_k at some points from the `first` on, from U_0 … U_k. The components of a point lie together, and
-    /// k counts up from 0.
-    fn predict(
-        &mut self,
-        k: usize,
-        axis: usize,
-        first: usize,
-        u: &[Series<S>],
-        f: &mut [Lanes<S>],
-        physics: &mut dyn Physics,
-    ) -> Result<()>;
-}
-
-/// Repeats a block with a constant that counts from 0 up to a bound of at most [`MAX_ORDER`].
-macro_rules! unrolled {
-    ($index:ident < $bound:expr, $body:block) => {
-        unrolled!($index < $bound, $body, 0 1 2 3 4 5 6 7 8 9)
-    };
-    ($index:ident < $bound:expr, $body:block, $($value:literal)*) => {$({
-        const $index: usize = $value;
-        if const { $index < $bound } $body
-    })*};
-}
-use unrolled;
-
-/// `len` copies of `value`, or an error if there is no room.
-fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
-    crate::simd::check_room(len * size_of::<T>())?;
-    Ok(vec![value; len])
-}
 
 /// The choices that make a CAT rung.
 #[derive(Clone, Copy)]
@@ -118,105 +44,158 @@ pub struct Cat {
     pub order: usize,
     /// The series predictor, or else the paper's.
     pub series: bool,
-    pub directions: usize,
-    pub sources: bool,
-}
-
-/// Evaluates an expression with `$simd` bound to an [`Isa`], and the constant `$order` to the order of `$cat`.
-macro_rules! specialised {
-    ($cat:expr, $set:expr, |$simd:ident, $order:ident| $body:expr) => {
-        specialised!($cat, $set, |$simd, $order| $body, 2 4 6 8)
-    };
-    ($cat:expr, $set:expr, |$simd:ident, $order:ident| $body:expr, $($value:literal)*) => {
-        dispatch!($set, $simd => match $cat.order {
-            $($value => {
-                const $order: usize = $value;
-                $body
-            })*
-            _ => {
-                const $order: usize = MAX_ORDER;
-                $body
-            }
-        })
-    };
 }
 
 impl Cat {
+    /// The points of a stencil that term `k` is needed on. After the last term there are none.
+    ///
+    /// Term k on n points errs by O(Δxᵏ⁺ⁿ). With k + n above the order, the leading error stays as it is, and a
+    /// linear law in one dimension keeps its scheme exactly. So at order 6 the series predictor takes 6, 6, 6, 4,
+    /// 4 and 2 points.
+    #[inline(always)]
+    const fn points(self, k: usize) -> Range<usize> {
+        let margin = if k >= self.order {
+            self.order / 2
+        } else if self.series {
+            k.saturating_sub(1) / 2
+        } else {
+            0
+        };
+        margin..self.order - margin
+    }
+
+    /// With other directions or a source: the ghost cells that it reads, and those whose marks it reads.
+    pub fn driven_margins(self) -> [usize; 2] {
+        let first = Reach::of(self, 0);
+        [first.flux_margin, first.margin]
+    }
+
     /// The rung of a law whose flux is compiled in.
     pub fn compiled<L: Law<M>, const M: usize>(
         self,
         system: System<L, M>,
-        set: InstructionSet,
+        plan: &Plan,
     ) -> Result<Box<dyn Rung>> {
-        let rows = system.layout.rows();
-        let stencils = specialised!(self, set, |simd, N| match self.kernel::<_, L, M, N>(simd, system)? {
-            Some(kernel) => kernel,
-            None if self.series => {
-                self.recursion::<_, N>(simd, rows, &|shape| {
-                    Ok(Box::new(OnSeries::new(simd, system, shape)?))
-                })?
-            }
-            None => return self.sampled(rows, set),
-        });
-        self.on_grid(stencils, rows)
+        dispatch!(plan.set, simd => self.rung(simd, plan, match self.series {
+            true => self.on_points::<_, _, M, PowerSeries>(simd, system)?,
+            false => self.on_points::<_, _, M, Approximate>(simd, system)?,
+        }))
     }
 
-    /// The rung of any equation with states of so many `rows`, by the paper's predictor.
-    pub fn sampled(self, rows: usize, set: InstructionSet) -> Result<Box<dyn Rung>> {
-        let stencils = specialised!(self, set, |simd, N| {
-            self.recursion::<_, N>(simd, rows, &|shape| Ok(Box::new(Sampled::new(simd, shape)?)))?
-        });
-        self.on_grid(stencils, rows)
+    /// The rung of any equation, by the paper's predictor.
+    pub fn sampled(self, plan: &Plan) -> Result<Box<dyn Rung>> {
+        dispatch!(plan.set, simd => self.rung(simd, plan, Sampled::stencils(simd, self, plan.layout)?))
     }
 
-    fn on_grid(self, stencils: Box<dyn Stencils>, rows: usize) -> Result<Box<dyn Rung>> {
-        Ok(match self.directions {
-            1 => Box::new(Line(stencils)),
-            _ => Box::new(plane::Plane::new(stencils, rows)?),
-        })
-    }
-
-    /// The unrolled kernel, if the law has one for this case.
-    fn kernel<S: Isa, L: Law<M>, const M: usize, const N: usize>(
+    /// A kernel takes half the time of the general recursion, but adds to that of a build. So the usual cases have one.
+    fn on_points<S: Isa, L: Law<M>, const M: usize, P: Pointwise>(
         self,
         simd: S,
         system: System<L, M>,
-    ) -> Result<Option<Box<dyn Stencils>>> {
-        if self.sources || system.layout.passive > 0 || PowerSeries::memory(&system) > KERNEL_MEMORY {
-            return Ok(None);
-        }
+    ) -> Result<Box<dyn Stencils<S>>> {
         macro_rules! offer {
-            ($shape:ident, $series:literal, $directions:literal, $predictor:ty, $rows:tt) => {
-                if const { S::LANES > 1 && N <= 8 && L::UNROLLED.$shape } {
-                    if (self.series, self.directions) == ($series, $directions) {
-                        return Ok(Some(Box::new(Kernel::<S, L, $predictor, M, N, $rows>::new(
-                            simd, system,
-                        )?)));
+            ($($order:literal if $is_usual:expr),*) => {$(
+                if const { S::LANES > 1 && $is_usual } {
+                    if self.order == $order && let Some(kernel) = Kernel::<S, L, P, M, $order>::new(simd, system)? {
+                        return Ok(Box::new(kernel));
                     }
                 }
-            };
+            )*};
         }
-        offer!(line, true, 1, PowerSeries, 1);
-        offer!(plane, true, 2, PowerSeries, N);
-        offer!(paper, false, 1, Approximate, 1);
-        Ok(None)
+        offer!(6 if P::SERIES || M == 3, 4 if P::SERIES && M <= 5, 8 if P::SERIES && M <= 3);
+        // More faces at once would not stay in the first cache.
+        let groups = 16usize.div_ceil(S::LANES);
+        Recursion::boxed(
+            simd,
+            self,
+            system.layout,
+            groups,
+            Box::new(OnPoints::<S, L, P, M>::new(simd, system, self.order, groups)?),
+        )
     }
 
-    fn recursion<S: Isa, const N: usize>(
-        self,
-        simd: S,
-        rows: usize,
-        predictor: &dyn Fn(Shape) -> Result<Box<dyn Predictor<S>>>,
-    ) -> Result<Box<dyn Stencils>> {
-        // Few stencils at once stay in the first cache; a flux on batches is better served by long ones.
-        let vectors = match (self.sources || !self.series, self.directions) {
-            (false, _) => 1,
-            (true, 1) => 64 / S::LANES,
-            (true, _) => 8 / S::LANES,
-        };
-        let shape = Shape { order: N, directions: self.directions, vectors, components: rows };
-        let predictors = (0..self.directions).map(|_| predictor(shape)).collect::<Result<_>>()?;
-        let taper = Taper(self.series && !self.sources);
-        Ok(Box::new(Recursion::<S, N>::new(simd, shape, taper, predictors, self.sources)?))
+    fn rung<S: Isa>(self, simd: S, plan: &Plan, stencils: Box<dyn Stencils<S>>) -> Result<Box<dyn Rung>> {
+        let drive =
+            (plan.directions > 1 || plan.sources).then(|| Drive::new(simd, self, plan)).transpose()?;
+        Ok(Box::new(CatRung { recursion: FaceFinder::new(self, stencils), drive }))
     }
+}
+
+struct CatRung<S: Isa> {
+    recursion: FaceFinder<S>,
+    drive: Option<Drive<S>>,
+}
+
+impl<S: Isa> Rung for CatRung<S> {
+    fn fluxes(&mut self, context: &mut Context, wanted: Wanted, faces: &mut Faces) -> Result<()> {
+        let (sweep, cells) = (context.sweep, context.cells);
+        match self.drive.as_mut().filter(|_| sweep.directions.len() > 1 || sweep.source.is_some()) {
+            None => {
+                self.recursion.run(context, 0, cells.faces(sweep.directions[0].side), wanted, None, faces)
+            }
+            Some(drive) => drive.by_slabs(context, wanted, faces, &mut |drive, context, slab, faces| {
+                sweep.directions.iter().enumerate().try_for_each(|(n, direction)| {
+                    self.recursion.run(
+                        context,
+                        n,
+                        cells.faces(direction.side).within(slab),
+                        wanted,
+                        Some(drive),
+                        faces,
+                    )
+                })
+            }),
+        }
+    }
+}
+
+/// One row of the state along a stencil, for a vector of faces: a series at each point.
+type Line<S> = [Series<S>; MAX_ORDER];
+
+/// One term of the same.
+type Terms<S> = [Lanes<S>; MAX_ORDER];
+
+/// A predictor for a law whose flux is compiled in.
+trait Pointwise: 'static {
+    const SERIES: bool;
+
+    /// How many series it keeps at a point.
+    fn memory<const M: usize>(system: &System<impl Law<M>, M>) -> usize;
+
+    /// Hands `f` each component of F_k at one point, from U_0 … U_k of each row, with the vectors turned to the
+    /// `axis`. k counts up from 0, and `memory` is kept from each term to the next.
+    fn term<'a, S: Isa, const M: usize>(
+        system: &System<impl Law<M>, M>,
+        k_of_order: (impl Degree, usize),
+        axis: usize,
+        u: impl Fn(usize) -> &'a Series<S>,
+        memory: &'a mut [Series<S>],
+        f: impl FnMut(usize, Lanes<S>),
+    );
+}
+
+/// Evaluates an expression with `$k` turned into a [`crate::simd::Degree`]: a constant, where that is worth the
+/// time that it adds to a build.
+macro_rules! with_degree {
+    ($k:ident, $simd:ty, $body:expr) => {
+        with_degree!($k, $simd, $body, 0 1 2 3 4 5)
+    };
+    ($k:ident, $simd:ty, $body:expr, $($value:literal)*) => {
+        'found: {
+            if const { <$simd>::LANES > 1 } {
+                $(if $k == $value {
+                    let $k = $crate::simd::Fixed::<$value>;
+                    break 'found $body;
+                })*
+            }
+            $body
+        }
+    };
+}
+use with_degree;
+
+/// `len` copies of `value`, or an error if there is no room.
+fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
+    crate::simd::check_room(len * size_of::<T>())?;
+    Ok(vec![value; len])
 }

@@ -1,271 +1,189 @@
-//! The Cauchy-Kovalevskaya recursion on a few vectors of stencils, for any equation, with any source.
-//!
-//! A stencil is N = 2P points round a face in one dimension, or N × N points round a corner in two.
+//! The Cauchy-Kovalevskaya recursion of any order, on the stencils of a few vectors of faces.
 
-use super::pairs::{Matrices, MirrorPairs};
-use super::sampled::Sampled;
-use super::weights::Derivative;
-use super::{MAX_ORDER, Predictor, Stencils, Taper, filled, unrolled};
+use super::stencils::{Arrays, FaceRow, Stencils, Strided, advance};
+use super::{Cat, Line, MAX_ORDER, Pointwise, Terms, filled, with_degree};
 use crate::error::Result;
-use crate::law::{PointsMut, matrix};
-use crate::schemes::{Context, Source};
-use crate::simd::{Buffer, Isa, Lanes, Series, inlined, vectorised};
+use crate::law::{Law, Layout, Physics, System};
+use crate::simd::{Isa, Lanes, Series, inlined, vectorised, with_constant};
+use std::marker::PhantomData;
+use std::ops::Range;
 
-/// How much a recursion works on at once.
-#[derive(Clone, Copy)]
-pub struct Shape {
-    pub order: usize,
-    pub directions: usize,
-    pub vectors: usize,
-    pub components: usize,
+/// A way to the Taylor coefficients of the flux.
+pub trait Predictor<S: Isa>: Send {
+    /// F_k at some `points` of each stencil, from U_0 … U_k. The rows of a vector of stencils lie together, with
+    /// their vectors turned to the `axis`; and k counts up from 0.
+    fn term(
+        &mut self,
+        k: usize,
+        axis: usize,
+        points: Range<usize>,
+        u: &[Line<S>],
+        f: &mut [Terms<S>],
+        physics: &mut dyn Physics,
+    ) -> Result<()>;
 }
 
-impl Shape {
-    /// Rows of points in a stencil.
-    fn rows(&self) -> usize {
-        if self.directions == 2 { self.order } else { 1 }
-    }
-
-    /// The values at one point of every stencil.
-    fn width(&self) -> usize {
-        self.vectors * self.components
-    }
-
-    pub fn points(&self) -> usize {
-        self.rows() * self.order * self.vectors
-    }
-
-    pub fn values(&self) -> usize {
-        self.points() * self.components
-    }
-}
-
-pub struct Recursion<S: Isa, const N: usize> {
+pub struct Recursion<S: Isa> {
     simd: S,
-    /// The most that fits.
-    capacity: Shape,
-    /// What the last [`Self::recurse`] held.
-    shape: Shape,
-    taper: Taper,
-    predictors: Vec<Box<dyn Predictor<S>>>,
-    matrices: Matrices<N>,
-    /// Indexed by row, column, vector and component, the last fastest.
-    u: Vec<Series<S>>,
-    /// F_k or S_k, indexed like `u`.
-    terms: Vec<Lanes<S>>,
-    /// The mean flux over the step, by direction and central line, and then indexed like a point of `u`.
+    cat: Cat,
+    predictor: Box<dyn Predictor<S>>,
+    /// The vectors of faces that wait for their turn.
+    groups: Vec<(FaceRow, usize)>,
+    /// For each of them, and each row.
+    u: Vec<Line<S>>,
+    f: Vec<Terms<S>>,
     fluxes: Vec<Lanes<S>>,
-    sources: Option<Sources<S>>,
 }
 
-struct Sources<S: Isa> {
-    sampled: Sampled<S>,
-    /// The coordinates of a batch, and then its times.
-    events: Buffer,
-    /// Δt times the mean source over the step, indexed like `u`.
-    gains: Vec<Lanes<S>>,
-}
-
-impl<S: Isa, const N: usize> Recursion<S, N> {
-    pub fn new(
+impl<S: Isa> Recursion<S> {
+    pub fn boxed(
         simd: S,
-        shape: Shape,
-        taper: Taper,
-        predictors: Vec<Box<dyn Predictor<S>>>,
-        sources: bool,
-    ) -> Result<Self> {
-        let zero = simd.splat(0.0);
-        let make_sources = || -> Result<_> {
-            let events = Buffer::new(4 * shape.points() * S::LANES * (N - 1))?;
-            Ok(Sources { sampled: Sampled::new(simd, shape)?, events, gains: filled(zero, shape.values())? })
-        };
-        Ok(Self {
-            simd,
-            capacity: shape,
-            shape,
-            taper,
-            predictors,
-            matrices: Matrices::new(),
-            u: filled([zero; MAX_ORDER], shape.values())?,
-            terms: filled(zero, shape.values())?,
-            fluxes: filled(zero, 4 * shape.width())?,
-            sources: sources.then(make_sources).transpose()?,
-        })
+        cat: Cat,
+        layout: Layout,
+        groups: usize,
+        predictor: Box<dyn Predictor<S>>,
+    ) -> Result<Box<dyn Stencils<S>>> {
+        let (zero, lines) = (simd.splat(0.0), groups * layout.rows());
+        let (u, f, fluxes) =
+            (filled([[zero; _]; _], lines)?, filled([zero; _], lines)?, filled(zero, lines)?);
+        Ok(Box::new(Self { simd, cat, predictor, groups: Vec::with_capacity(groups), u, f, fluxes }))
     }
 
-    /// Runs the recursion on the `len` stencils that lie just below the cells from (x, y) on.
-    fn recurse(&mut self, context: &mut Context, x: usize, y: usize, len: usize) -> Result<()> {
-        self.shape.vectors = len.div_ceil(S::LANES);
-        let (simd, shape, taper) = (self.simd, self.shape, self.taper);
-        let first = (x as isize - (N / 2) as isize, y as isize - (shape.rows() / 2) as isize);
-        self.load(context, first);
-        for k in 0..N {
-            for direction in 0..shape.directions {
-                let (axis, predictor) = (context.sweep.axes[direction], &mut self.predictors[direction]);
-                let (now, ratios) = (taper.points(N, k), &context.sweep.ratios[..shape.directions]);
-                // Whole rows lie in one piece, which a callback takes as one batch.
-                let points = if shape.rows() == 1 { now.clone() } else { now.start * N..now.end * N };
-                let values = points.start * shape.width()..points.end * shape.width();
-                let (u, f) = (&self.u[values.clone()], &mut self.terms[values]);
-                predictor.predict(k, axis, points.start * shape.vectors, u, f, context.physics)?;
-
-                let (matrix, f, u) =
-                    (&self.matrices.at(taper, ratios)[direction][k], &self.terms, &mut self.u);
-                let fluxes = &mut self.fluxes[2 * direction * shape.width()..][..2 * shape.width()];
-                unrolled!(HALF < N / 2, {
-                    if now.len() == 2 * (HALF + 1) {
-                        vectorised!(simd, {
-                            advance::<S, N>(shape, taper, [k, direction, HALF + 1], matrix, f, u, fluxes)
-                        });
+    fn recurse(&mut self, arrays: &mut Arrays) -> Result<()> {
+        let (simd, cat, layout, axis) = (self.simd, self.cat, arrays.layout, arrays.axis);
+        let (rows, lines) = (layout.rows(), self.groups.len() * layout.rows());
+        with_constant!(N = cat.order, [2 4 6 8 10], vectorised!(simd, {
+            for ((faces, x), u) in self.groups.iter().zip(self.u.chunks_exact_mut(rows)) {
+                let old = arrays.old.stencil::<S, N>(simd, faces.old + x, N, rows);
+                for (row, line) in u.iter_mut().enumerate() {
+                    for j in 0..N {
+                        line[j][0] = old(j, layout.turned(axis, row));
                     }
-                });
+                }
             }
-            if let Some(source) = context.sweep.source {
-                self.add_source(context, source, k, first, len)?;
+            self.fluxes[..lines].fill(simd.splat(0.0));
+        }));
+        for k in 0..cat.order {
+            self.predictor.term(
+                k,
+                axis,
+                cat.points(k),
+                &self.u[..lines],
+                &mut self.f[..lines],
+                arrays.physics,
+            )?;
+            with_constant!(P = cat.points(k).len() / 2, [1 2 3 4 5], self.advance::<P, { 2 * P }>(k, arrays));
+        }
+        vectorised!(simd, {
+            for ((faces, x), fluxes) in self.groups.iter().zip(self.fluxes.chunks_exact(rows)) {
+                for (c, &flux) in fluxes[..layout.components()].iter().enumerate() {
+                    arrays.deliver(simd, (faces, *x), layout.turned(axis, c), flux);
+                }
+            }
+        });
+        Ok(())
+    }
+
+    fn advance<const P: usize, const N: usize>(&mut self, k: usize, arrays: &Arrays) {
+        let Self { simd, cat, groups, u, f, fluxes, .. } = self;
+        vectorised!(*simd, {
+            let (simd, cat, k, layout, axis, sums) =
+                (*simd, *cat, k, arrays.layout, arrays.axis, &arrays.sums[k]);
+            let (rows, components, points) = (layout.rows(), layout.components(), cat.points(k + 1).len());
+            let drive = arrays.drive.as_ref().filter(|_| points > 0).map(|drive| drive[k]);
+            for (n, (faces, x)) in groups.iter().enumerate() {
+                let drive = drive.map(inlined!(|drive| Strided::stencil::<S, N>(
+                    drive,
+                    simd,
+                    faces.drive[k] + x,
+                    points,
+                    components
+                )));
+                let (u, f, fluxes) = (
+                    &mut u[n * rows..][..components],
+                    &f[n * rows..][..components],
+                    &mut fluxes[n * rows..][..components],
+                );
+                for c in 0..components {
+                    let row = layout.turned(axis, c);
+                    let drive = drive.as_ref().map(|drive| inlined!(move |j| drive(j, row)));
+                    advance::<S, P>((cat, k, sums), &f[c], drive, &mut u[c], &mut fluxes[c]);
+                }
+            }
+        });
+    }
+}
+
+impl<S: Isa> Stencils<S> for Recursion<S> {
+    fn push(&mut self, faces: &FaceRow, arrays: &mut Arrays) -> Result<()> {
+        for x in faces.vectors::<S>() {
+            self.groups.push((*faces, x));
+            if self.groups.len() * arrays.layout.rows() == self.u.len() {
+                self.finish(arrays)?;
             }
         }
         Ok(())
     }
 
-    /// Writes what the last recursion found, from point `start` of `results` on.
-    fn deliver(&self, start: usize, results: &mut PointsMut) {
-        let Shape { directions, vectors, components, .. } = self.shape;
-        let blocks = if self.sources.is_some() { 3 } else { 1 };
-        vectorised!(self.simd, {
-            for (line, vector) in
-                (0..directions * directions).flat_map(|line| (0..vectors).map(move |v| (line, v)))
-            {
-                for block in 0..blocks {
-                    let (values, point) = match &self.sources {
-                        Some(sources) if block > 0 => {
-                            let [column, row] =
-                                if line < 2 { [block - 1, line] } else { [line - 2, block - 1] };
-                            (&sources.gains, ((self.shape.rows() - 1) / 2 + row) * N + N / 2 - 1 + column)
-                        }
-                        _ => (&self.fluxes, line),
-                    };
-                    for (c, &value) in
-                        values[(point * vectors + vector) * components..][..components].iter().enumerate()
+    fn finish(&mut self, arrays: &mut Arrays) -> Result<()> {
+        let done = if self.groups.is_empty() { Ok(()) } else { self.recurse(arrays) };
+        self.groups.clear();
+        done
+    }
+}
+
+/// Applies a compiled predictor to every point.
+pub struct OnPoints<S: Isa, L, P, const M: usize> {
+    simd: S,
+    system: System<L, M>,
+    order: usize,
+    /// The series of each point.
+    memory: usize,
+    memories: Vec<Series<S>>,
+    predictor: PhantomData<fn() -> P>,
+}
+
+impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize> OnPoints<S, L, P, M> {
+    pub fn new(simd: S, system: System<L, M>, order: usize, groups: usize) -> Result<Self> {
+        let memory = P::memory(&system);
+        let memories = filled([simd.splat(0.0); _], groups * MAX_ORDER * memory)?;
+        Ok(Self { simd, system, order, memory, memories, predictor: PhantomData })
+    }
+}
+
+impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize> Predictor<S> for OnPoints<S, L, P, M> {
+    fn term(
+        &mut self,
+        k: usize,
+        axis: usize,
+        points: Range<usize>,
+        u: &[Line<S>],
+        f: &mut [Terms<S>],
+        _: &mut dyn Physics,
+    ) -> Result<()> {
+        let Self { simd, system, order, memory, memories, .. } = self;
+        with_degree!(
+            k,
+            S,
+            vectorised!(*simd, {
+                let (system, rows) = (*system, system.layout.rows().max(M));
+                let groups = u.chunks_exact(rows).zip(f.chunks_exact_mut(rows));
+                for ((u, f), memories) in groups.zip(memories.chunks_exact_mut(MAX_ORDER * *memory)) {
+                    for (j, memory) in (points.start..points.end.min(MAX_ORDER))
+                        .zip(memories[points.start * *memory..].chunks_exact_mut(*memory))
                     {
-                        results.store(
-                            (line * blocks + block) * components + c,
-                            start + vector * S::LANES,
-                            value,
+                        P::term(
+                            &system,
+                            (k, *order),
+                            axis,
+                            inlined!(|row: usize| &u[row][j]),
+                            memory,
+                            inlined!(|c: usize, term| f[c][j] = term),
                         );
                     }
                 }
-            }
-        });
-    }
-
-    /// U_0 is the old state.
-    fn load(&mut self, context: &Context, (x, y): (isize, isize)) {
-        let (simd, shape, u, old) = (self.simd, self.shape, &mut self.u[..], context.old);
-        vectorised!(simd, {
-            let (shape, u) = (shape, &mut *u);
-            for row in 0..shape.rows() {
-                let cells = old.points(x, y + row as isize, 0);
-                for vector in 0..shape.vectors {
-                    for c in 0..shape.components {
-                        let line = cells.span(c, vector * S::LANES, N - 1 + S::LANES);
-                        for j in 0..N {
-                            u[(row * N + j) * shape.width() + vector * shape.components + c][0] =
-                                simd.load(line, j);
-                        }
-                    }
-                }
-            }
-        });
-    }
-
-    /// Adds Δt · S_k / (k + 1) to U_{k+1} and to the gains.
-    fn add_source(
-        &mut self,
-        context: &mut Context,
-        source: Source,
-        k: usize,
-        (x, y): (isize, isize),
-        len: usize,
-    ) -> Result<()> {
-        let (simd, shape, sweep) = (self.simd, self.shape, context.sweep);
-        let Sources { sampled, events, gains } =
-            self.sources.as_mut().expect("the rung was built for sources");
-        let (u, s) = (&mut self.u[..shape.values()], &mut self.terms[..shape.values()]);
-        sampled.coefficient(k, u, s, |times, states, rates| {
-            let (stencils, per_time) = (shape.vectors * S::LANES, states.len / times.len());
-            let (positions, instants) = events.split_at_mut(sweep.geometry.ndim * states.len);
-            for (axis, positions) in positions.chunks_exact_mut(states.len).enumerate() {
-                for (point, positions) in positions[..per_time].chunks_exact_mut(stencils).enumerate() {
-                    for (stencil, position) in positions.iter_mut().enumerate() {
-                        // Spare lanes repeat the last stencil, so that no position lies beyond the ghost cells.
-                        let column = point % N + stencil.min(len - 1);
-                        *position = context.centre(axis, x + column as isize, y + (point / N) as isize);
-                    }
-                }
-                (1..times.len()).for_each(|r| positions.copy_within(..per_time, r * per_time));
-            }
-            for (instants, time) in instants.chunks_exact_mut(per_time).zip(times) {
-                instants.fill(sweep.time + time * sweep.dt);
-            }
-            let positions = matrix(positions, sweep.geometry.ndim, states.len);
-            source.evaluate(context.physics, sweep.layout, positions, &instants[..states.len], states, rates)
-        })?;
-        vectorised!(simd, {
-            for ((u, gain), &s) in u.iter_mut().zip(gains).zip(&*s) {
-                let term = s * (source.dt / (k + 1) as f64);
-                *gain = if k == 0 { term } else { *gain + term };
-                if k + 1 < N {
-                    u[k + 1] = u[k + 1] + term;
-                }
-            }
-        });
+            })
+        );
         Ok(())
-    }
-}
-
-impl<S: Isa, const N: usize> Stencils for Recursion<S, N> {
-    fn run(&mut self, context: &mut Context, [x, y, len]: [usize; 3], mut results: PointsMut) -> Result<()> {
-        let at_once = self.capacity.vectors * S::LANES;
-        for start in (0..len).step_by(at_once) {
-            self.recurse(context, x + start, y, at_once.min(len - start))?;
-            self.deliver(start, &mut results);
-        }
-        Ok(())
-    }
-}
-
-/// Takes F_k on 2p points along one direction into U_{k+1}, and into the mean flux on the central lines.
-#[inline(always)]
-fn advance<S: Isa, const N: usize>(
-    shape: Shape,
-    taper: Taper,
-    [k, direction, p]: [usize; 3],
-    matrix: &Derivative,
-    f: &[Lanes<S>],
-    u: &mut [Series<S>],
-    fluxes: &mut [Lanes<S>],
-) {
-    let (width, margin, next) = (shape.width(), N / 2 - p, taper.points(N, k + 1));
-    let (along, across) = if direction == 0 { (width, N * width) } else { (N * width, width) };
-    for line in if shape.rows() == 1 { 0..1 } else { next.clone() } {
-        let central = line.wrapping_sub((shape.rows() - 1) / 2);
-        for i in 0..width {
-            let first = line * across + margin * along + i;
-            let values = MirrorPairs::new(p, inlined!(|j| f[first + j * along]));
-            if central < 2 {
-                let flux = &mut fluxes[central * width + i];
-                *flux = values.averaged(k, *flux);
-            }
-            if k + 1 < N {
-                values.times(
-                    matrix,
-                    next.start - margin,
-                    inlined!(|j: usize, change| {
-                        let u = &mut u[first + j * along][k + 1];
-                        *u = if direction == 0 { change } else { *u + change };
-                    }),
-                );
-            }
-        }
     }
 }

@@ -1,112 +1,97 @@
 //! The paper's predictor for a callback, which sees all the predicted states of one k as one batch.
 
-use super::approximate::{predicted, sample};
-use super::{MAX_ORDER, Predictor, Shape, filled, unrolled};
+use super::approximate::{predicted, samples};
+use super::recursion::{Predictor, Recursion};
+use super::stencils::Stencils;
+use super::{Cat, Line, Terms, filled, with_degree};
 use crate::error::Result;
-use crate::law::{Batch, Physics, Points};
-use crate::simd::{Buffer, Isa, Lanes, Series, vectorised};
+use crate::law::{Batch, Layout, Physics};
+use crate::simd::{Isa, vectorised};
+use std::ops::Range;
 
 pub struct Sampled<S: Isa> {
     simd: S,
+    layout: Layout,
     order: usize,
-    components: usize,
-    states: Buffer,
-    values: Batch,
-    /// The coefficient for k = 0.
-    present: Vec<Lanes<S>>,
+    /// Every point at the first time, then every point at the second, and so on.
+    states: Batch,
+    fluxes: Batch,
+    /// F_0
+    present: Vec<Terms<S>>,
 }
 
 impl<S: Isa> Sampled<S> {
-    pub fn new(simd: S, shape: Shape) -> Result<Self> {
-        let capacity = shape.points() * S::LANES * (shape.order - 1);
-        Ok(Self {
-            simd,
-            order: shape.order,
-            components: shape.components,
-            states: Buffer::new(shape.components * capacity)?,
-            values: Batch::with_capacity(shape.components, capacity)?,
-            present: filled(simd.splat(0.0), shape.values())?,
-        })
-    }
-
-    /// The k-th Taylor coefficient of a function of the state, at every point.
-    ///
-    /// `evaluate` gets the times of the samples, in units of Δt, and a batch that holds every point at the
-    /// first time, then every point at the second, and so on.
-    pub fn coefficient(
-        &mut self,
-        k: usize,
-        u: &[Series<S>],
-        result: &mut [Lanes<S>],
-        evaluate: impl FnOnce(&[f64], Points, &mut Batch) -> Result<()>,
-    ) -> Result<()> {
-        let (mut times, mut weights, mut count) = ([0.0; MAX_ORDER], [0.0; MAX_ORDER], 0);
-        for (time, weight) in (0..self.order).filter_map(|n| sample(self.order, k, n)) {
-            (times[count], weights[count]) = (time, weight);
-            count += 1;
-        }
-        let times = &times[..count.max(1)];
-        let per_time = u.len() / self.components * S::LANES;
-        let len = per_time * times.len();
-        unrolled!(K < MAX_ORDER, {
-            if k == K {
-                self.extrapolate::<K>(u, times, per_time);
-            }
-        });
-        evaluate(times, Points::new(&self.states, len, len), &mut self.values)?;
-        self.difference(&weights[..count], per_time, result);
-        Ok(())
-    }
-
-    fn extrapolate<const K: usize>(&mut self, u: &[Series<S>], times: &[f64], per_time: usize) {
-        let (simd, m, states) = (self.simd, self.components, &mut self.states[..]);
-        vectorised!(simd, {
-            let mut rows = states.chunks_exact_mut(per_time);
-            for c in 0..m {
-                for (&time, row) in times.iter().zip(&mut rows) {
-                    for (u, state) in u[c..].iter().step_by(m).zip(row.chunks_exact_mut(S::LANES)) {
-                        predicted(u, K, time).store(state, 0);
-                    }
-                }
-            }
-        });
-    }
-
-    /// With no weights, this takes the one sample as the coefficient for k = 0.
-    fn difference(&mut self, weights: &[f64], per_time: usize, result: &mut [Lanes<S>]) {
-        let (simd, m, values, present) =
-            (self.simd, self.components, self.values.points(), &mut self.present[..]);
-        vectorised!(simd, {
-            let (weights, per_time, values) = (weights, per_time, values);
-            for c in 0..m {
-                let samples = values.row(c);
-                let points = result[c..].iter_mut().step_by(m).zip(present[c..].iter_mut().step_by(m));
-                for (at, (result, present)) in (0..per_time).step_by(S::LANES).zip(points) {
-                    if weights.is_empty() {
-                        *present = simd.load(samples, at);
-                    }
-                    let (first, mut sum) = (*present, simd.splat(0.0));
-                    for (r, &weight) in weights.iter().enumerate() {
-                        sum =
-                            (simd.load(samples, at + r * per_time) - first).mul_add(simd.splat(weight), sum);
-                    }
-                    *result = if weights.is_empty() { first } else { sum };
-                }
-            }
-        });
+    pub fn stencils(simd: S, cat @ Cat { order, .. }: Cat, layout: Layout) -> Result<Box<dyn Stencils<S>>> {
+        let groups = layout.batch() / 16 / S::LANES;
+        let batch = || Batch::new(layout.rows(), groups * S::LANES * order * (order - 1));
+        let present = filled([simd.splat(0.0); _], groups * layout.rows())?;
+        let sampled = Self { simd, layout, order, states: batch()?, fluxes: batch()?, present };
+        Recursion::boxed(simd, cat, layout, groups, Box::new(sampled))
     }
 }
 
 impl<S: Isa> Predictor<S> for Sampled<S> {
-    fn predict(
+    fn term(
         &mut self,
         k: usize,
         axis: usize,
-        _first: usize,
-        u: &[Series<S>],
-        f: &mut [Lanes<S>],
+        points: Range<usize>,
+        u: &[Line<S>],
+        f: &mut [Terms<S>],
         physics: &mut dyn Physics,
     ) -> Result<()> {
-        self.coefficient(k, u, f, |_, states, flux| physics.flux(axis, states, flux))
+        let (simd, rows, mut nodes, mut count) =
+            (self.simd, self.layout.rows(), [(0.0, 1.0); super::MAX_ORDER], 0);
+        for sample in samples(self.order, k) {
+            (nodes[count], count) = (sample, count + 1);
+        }
+        let (nodes, per_group) = (&nodes[..count.max(1)], points.len() * S::LANES);
+        let per_time = u.len() / rows * per_group;
+        let mut states = self.states.packed(nodes.len() * per_time);
+        with_degree!(
+            k,
+            S,
+            vectorised!(simd, {
+                for (group, u) in u.chunks_exact(rows).enumerate() {
+                    for (row, u) in u.iter().enumerate() {
+                        for (r, &(time, _)) in nodes.iter().enumerate() {
+                            let states = &mut states.row(row)[r * per_time + group * per_group..];
+                            for (u, state) in u[points.clone()].iter().zip(states.chunks_exact_mut(S::LANES))
+                            {
+                                predicted(u, crate::simd::Degree::get(k), time).store(state, 0);
+                            }
+                        }
+                    }
+                }
+            })
+        );
+        physics.flux(
+            self.layout.axis_when_turned(axis, axis),
+            states.points(),
+            self.fluxes.packed(states.len),
+        )?;
+        let (fluxes, present, components) =
+            (self.fluxes.points(), &mut self.present, self.layout.components());
+        vectorised!(simd, {
+            for (group, (f, present)) in
+                f.chunks_exact_mut(rows).zip(present.chunks_exact_mut(rows)).enumerate()
+            {
+                for c in 0..components {
+                    for (n, j) in points.clone().enumerate() {
+                        let samples = fluxes.part(c, group * per_group + n * S::LANES, 0).from(0);
+                        let mut sum = simd.splat(0.0);
+                        for (r, &(_, weight)) in nodes.iter().enumerate() {
+                            sum = (simd.load(samples, r.wrapping_mul(per_time)) - present[c][j])
+                                .mul_add(simd.splat(weight), sum);
+                        }
+                        if k == 0 {
+                            present[c][j] = simd.load(samples, 0);
+                        }
+                        f[c][j] = if k == 0 { present[c][j] } else { sum };
+                    }
+                }
+            }
+        });
+        Ok(())
     }
 }

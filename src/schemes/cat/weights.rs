@@ -32,6 +32,33 @@ const fn lagrange(nodes: usize, centre: usize, j: usize, k: usize) -> i64 {
     product[k] * (DENOMINATOR / divisor)
 }
 
+/// The weight of the value at time j/`nodes` in the k-th Taylor coefficient at time 0.
+pub fn forward(nodes: usize, k: usize, j: usize) -> f64 {
+    lagrange(nodes, 0, j, k) as f64 / DENOMINATOR as f64 * (nodes as f64).powi(k as i32)
+}
+
+/// The times and the weights of Gauss's rule of this order on [0, 1] (Abramowitz and Stegun, table 25.4).
+pub fn gauss(order: usize) -> impl Iterator<Item = (f64, f64)> {
+    const RULES: [&[(f64, f64)]; HALF] = [
+        &[(0.0, 1.0)],
+        &[(0.577_350_269_189_625_8, 1.0)],
+        &[(0.0, 4.0 / 9.0), (0.774_596_669_241_483_4, 5.0 / 9.0)],
+        &[
+            (0.339_981_043_584_856_3, 0.652_145_154_862_546_1),
+            (0.861_136_311_594_052_6, 0.347_854_845_137_453_9),
+        ],
+        &[
+            (0.0, 64.0 / 225.0),
+            (0.538_469_310_105_683_1, 0.478_628_670_499_366_5),
+            (0.906_179_845_938_664, 0.236_926_885_056_189_1),
+        ],
+    ];
+    RULES[order / 2 - 1].iter().flat_map(|&(x, weight)| {
+        let (weight, count) = if x == 0.0 { (weight, 1) } else { (0.5 * weight, 2) };
+        [(0.5 - 0.5 * x, weight), (0.5 + 0.5 * x, weight)].into_iter().take(count)
+    })
+}
+
 /// The first-derivative matrix D on 2P points, split by reflection. With j′ the mirror image of j,
 /// `even` and `odd` are (D_ij ± D_ij′)/2 for i and j below P.
 #[derive(Clone, Copy)]
@@ -40,21 +67,13 @@ pub struct Derivative {
     pub odd: [[f64; HALF]; HALF],
 }
 
-impl Derivative {
-    /// Becomes the matrix of this order, times `factor`.
-    #[inline(always)]
-    pub fn scale(&mut self, order: usize, factor: f64) {
-        let Self { even, odd } = &Weights::of_order(order).derivative;
-        for (i, j) in (0..order * order / 4).map(|n| (n / (order / 2), n % (order / 2))) {
-            (self.even[i][j], self.odd[i][j]) = (factor * even[i][j], factor * odd[i][j]);
-        }
-    }
-}
-
+#[derive(Clone, Copy)]
 pub struct Weights {
     pub derivative: Derivative,
     /// The conservative face weights w_j for j below P; the others mirror them.
     pub face: [f64; HALF],
+    /// The centred first derivative on 2P + 1 points: the weights of the points 1 to P ahead.
+    pub central: [f64; HALF],
     /// `time[k][r]` weighs the value at time r + 1 − P in the k-th Taylor coefficient at time 0.
     pub time: [[f64; MAX_ORDER]; MAX_ORDER],
 }
@@ -69,7 +88,8 @@ impl Weights {
     const fn new(order: usize) -> Self {
         let p = order / 2;
         let derivative = Derivative { even: [[0.0; HALF]; HALF], odd: [[0.0; HALF]; HALF] };
-        let mut weights = Self { derivative, face: [0.0; HALF], time: [[0.0; MAX_ORDER]; MAX_ORDER] };
+        let mut weights =
+            Self { derivative, face: [0.0; HALF], central: [0.0; HALF], time: [[0.0; MAX_ORDER]; MAX_ORDER] };
         let (mut n, mut tail) = (0, 0);
         while n < order * order {
             let (i, j) = (n / order, n % order);
@@ -84,6 +104,7 @@ impl Weights {
                 // two face fluxes is that derivative.
                 tail += lagrange(order + 1, p, order - n, 1);
                 weights.face[n] = tail as f64 / DENOMINATOR as f64;
+                weights.central[n] = lagrange(order + 1, p, p + 1 + n, 1) as f64 / DENOMINATOR as f64;
             }
             n += 1;
         }
@@ -100,6 +121,16 @@ mod tests {
         assert_eq!(Weights::of_order(2).face[..1], [0.5]);
         assert_eq!(Weights::of_order(4).face[..2], [-1.0 / 12.0, 7.0 / 12.0]);
         assert_eq!(Weights::of_order(6).face[..3], [1.0 / 60.0, -8.0 / 60.0, 37.0 / 60.0]);
+    }
+
+    #[test]
+    fn gauss_integrates_each_power_below_its_order() {
+        for (order, power) in
+            (2..=MAX_ORDER).step_by(2).flat_map(|order| (0..order).map(move |power| (order, power)))
+        {
+            let sum: f64 = gauss(order).map(|(time, weight)| weight * time.powi(power as i32)).sum();
+            assert!((sum * (power + 1) as f64 - 1.0).abs() < 1e-14, "order {order}, t^{power}");
+        }
     }
 
     #[test]

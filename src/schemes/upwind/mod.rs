@@ -1,215 +1,210 @@
 //! The two lower rungs of a law that knows its waves.
 //!
 //! The middle rung traces each wave from the two cells to their face, half a step on, and solves the Riemann
-//! problem there. The last rung solves it between the cells themselves. Faces go one at a time, in primitive
-//! variables.
+//! problem there. The last rung solves it between the cells themselves. Both work in primitive variables, with
+//! the vectors turned to the face.
 
-mod slope;
+mod fractions;
+mod slow_shock;
+mod stencils;
 
-use super::{Candidate, Context, FaceRow, Faces, Rung};
+use super::{Context, Direction, Gathered, Packed, Rung};
 use crate::error::Result;
-use crate::grid::Window;
-use crate::law::{
-    AlongAxis, MAX_COMPONENTS, Points, Steepness, Stencil, System, Tuning, Waves, hll, upstream,
-};
-use crate::simd::inlined;
-use slope::Limiter;
-use std::array::from_fn;
+use crate::grid::Runs;
+use crate::law::{Batch, Points, State, Stencil, System, Tuning, Waves, hll, limited_slope};
+use crate::simd::{Isa, Jet, Lanes, Mask, each, inlined, vectorised};
+use stencils::{Across, Cells, Stencils};
 
-/// A difference between mass fractions that is only round-off.
-const FRACTION_NOISE: f64 = 1e-14;
+pub struct Upwind<S, L, const M: usize> {
+    stencils: Stencils,
+    riemann: Riemann<S, L, M>,
+}
 
-pub struct Upwind<L, const M: usize> {
-    riemann: Riemann<L, M>,
+struct Riemann<S, L, const M: usize> {
+    simd: S,
+    system: System<L, M>,
     /// The last rung has none.
     tuning: Option<Tuning>,
-    /// The three cells on each side of the face.
-    line: [Vec<f64>; 6],
-    edges: [Vec<f64>; 2],
-    flux: Vec<f64>,
-    transverse: Transverse,
+    /// The state on each side of the faces, and then the share of a strong shock in that side's cell.
+    edges: [Batch; 2],
+    flux: Batch,
 }
 
-impl<L: Waves<M>, const M: usize> Upwind<L, M> {
-    pub fn new(system: System<L, M>, tuning: Option<Tuning>) -> Self {
-        let state = |_| vec![0.0; system.layout.rows()];
-        let riemann = Riemann { system, along: from_fn(|axis| system.along(axis)) };
-        let transverse = Transverse { neighbours: from_fn(state), fluxes: from_fn(state) };
-        Self { riemann, tuning, line: from_fn(state), edges: from_fn(state), flux: state(0), transverse }
-    }
-
-    /// Leaves in `self.flux` the middle rung's flux at a row of one face.
-    fn traced_flux(&mut self, context: &Context, face: FaceRow, tuning: Tuning) {
-        let (sweep, line) = (context.sweep, self.line.each_ref().map(Vec::as_slice));
-        let (system, axis, other) = (&self.riemann.system, sweep.axes[face.direction], 1 - face.direction);
-        let law = &system.law;
-        let mut shock =
-            law.shock([line[1], line[3]], axis, &tuning).max(law.shock([line[2], line[4]], axis, &tuning));
-        if law.is_contact([line[2], line[3]]) {
-            shock = 0.0;
-        }
-        for (side, edge) in self.edges.iter_mut().enumerate() {
-            let stencil = match side {
-                0 => Stencil { cells: from_fn(|j| line[j]), axis, sign: 1.0 },
-                _ => Stencil { cells: from_fn(|j| line[5 - j]), axis, sign: -1.0 },
-            };
-            let (own, across) = (stencil.cells[2], sweep.axes[other]);
-            let mut limiter = Limiter {
-                tuning,
-                ratio: sweep.ratios[face.direction],
-                instant: sweep.top == Candidate::HostStage,
-            };
-            let varies_across = sweep.directions == 2
-                && self.transverse.take_fluxes(
-                    &self.riemann,
-                    context.old,
-                    face,
-                    side as isize - 1,
-                    across,
-                    own,
-                );
-            if varies_across {
-                // The sharpest slopes would use up the monotonicity that two directions must share.
-                limiter.tuning.compression = 2.0;
-            }
-            edge.copy_from_slice(own);
-            law.trace(
-                stencil,
-                &tuning,
-                inlined!(|wave, speed, steepness| limiter.rise(wave, speed, steepness)),
-                edge,
-            );
-            trace_fractions(stencil, system.layout.fractions(), &limiter, edge);
-            if varies_across {
-                shock = shock.max(law.shock(slices(&self.transverse.neighbours), across, &tuning));
-                self.transverse.correct(system, sweep.ratios[other], edge);
-            }
-            if system.layout.first_outside_domain(edge).is_some() {
-                edge.copy_from_slice(own);
-            }
-        }
-        law.godunov(slices(&self.edges), axis, &mut self.flux);
-        self.riemann.finish(slices(&self.edges), axis, shock, &mut self.flux);
+impl<S: Isa, L: Waves<M>, const M: usize> Upwind<S, L, M> {
+    pub fn boxed(simd: S, system: System<L, M>, tuning: Option<Tuning>) -> Result<Box<dyn Rung>> {
+        // Few enough faces that their stencils stay in the cache.
+        const FACES: usize = 96;
+        let (rows, batch) = (system.layout.rows(), |rows| Batch::new(rows, FACES));
+        let riemann =
+            Riemann { simd, system, tuning, edges: [batch(M + 1)?, batch(M + 1)?], flux: batch(rows)? };
+        Gathered::boxed(Self { stencils: Stencils::new(rows, FACES)?, riemann }, FACES)
     }
 }
 
-impl<L: Waves<M>, const M: usize> Rung for Upwind<L, M> {
-    fn fluxes(&mut self, context: &mut Context, run: FaceRow, faces: &mut Faces) -> Result<()> {
-        let axis = context.sweep.axes[run.direction];
-        let wanted = if self.tuning.is_some() { 0..6 } else { 2..4 };
-        for face in (run.x..run.x + run.len).map(|x| FaceRow { x, len: 1, ..run }) {
-            // Along a row, a face shares all but one cell with the face before it.
-            let first = if run.direction == 0 && face.x > run.x { wanted.end - 1 } else { wanted.start };
-            self.line[wanted.clone()].rotate_left(1);
-            for j in first..wanted.end {
-                read(&self.riemann.system, face.cells(context.old, j as isize - 3, 0), &mut self.line[j]);
+impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
+    /// Fills the edges of the cells on one side of the faces.
+    fn trace(&mut self, cells: &Cells, tuning: Tuning, side: usize) {
+        let (simd, system, mut edges) = (self.simd, self.system, self.edges[side].resized(cells.len));
+        let (line, sign) = (cells.line(side), if side == 0 { 1.0 } else { -1.0 });
+        vectorised!(simd, {
+            let (system, law) = (system, system.law);
+            for at in (0..cells.len).step_by(S::LANES) {
+                let read = inlined!(|cell: Points| system.read(inlined!(|row| cell.load(simd, row, at))));
+                let stencil = Stencil {
+                    cells: each(inlined!(|j: usize| read(line[j]))),
+                    axis: cells.normal.axis,
+                    sign,
+                };
+                let (own, zero) = (stencil.own(), simd.splat(0.0));
+
+                // What the other directions and the source do to the cell in half a step.
+                let (mut changes, mut shock, mut varies) = ([[zero; M]; 2], zero, zero.is_positive());
+                for (change, across) in changes.iter_mut().zip(cells.across(side)) {
+                    let [below, above] = [read(across.cells[0]), read(across.cells[1])];
+                    if System::<L, M>::VECTOR_LEN > 1 {
+                        let [from, to] = across.cells;
+                        let drop = from.load(simd, 1 + across.axis, at) - to.load(simd, 1 + across.axis, at);
+                        shock = shock.max(law.shock([below, above], drop, &tuning));
+                    }
+                    if across.ratio > 0.0 {
+                        for c in 0..M {
+                            varies = varies | !(below[c].equals(own[c]) & above[c].equals(own[c]));
+                        }
+                        *change = Self::drift(&law, [below, own, above], across);
+                    }
+                }
+                // The sharpest slopes would use up the monotonicity that the directions must share.
+                let limiter =
+                    cells.limiter(tuning, varies.select(zero.splat(2.0), zero.splat(tuning.compression)));
+                let mut edge = law.trace(&stencil, &limiter);
+                edge = each(inlined!(|c: usize| edge[c] + (changes[0][c] + changes[1][c])));
+                if let Some(gains) = cells.gains(side) {
+                    let u = law.conserved(own);
+                    let gain =
+                        inlined!(|c| if c < System::<L, M>::ACTIVE { gains.load(simd, c, at) } else { zero });
+                    let w = law.primitive(each(inlined!(|c: usize| Jet([u[c], gain(c)]))));
+                    edge = each(inlined!(|c: usize| edge[c] + w[c].0[1]));
+                }
+                let edge = Self::is_in_domain(edge).select_each(edge, own);
+                for c in 0..M {
+                    edges.store(c, at, edge[c]);
+                }
+                edges.store(M, at, shock);
             }
-            match self.tuning {
-                Some(tuning) => self.traced_flux(context, face, tuning),
-                None => self.riemann.safe_flux([&self.line[2], &self.line[3]], axis, &mut self.flux),
-            }
-            self.flux.iter().enumerate().for_each(|(c, &flux)| faces.row_mut(face, c)[0] = flux);
-        }
-        Ok(())
-    }
-}
-
-/// A law's Riemann solver, with what every law shares.
-struct Riemann<L, const M: usize> {
-    system: System<L, M>,
-    along: [AlongAxis<L, M>; 3],
-}
-
-impl<L: Waves<M>, const M: usize> Riemann<L, M> {
-    fn safe_flux(&self, states: [&[f64]; 2], axis: usize, flux: &mut [f64]) {
-        self.system.law.safe_flux(states, axis, flux);
-        self.finish(states, axis, 0.0, flux);
-    }
-
-    /// Damps the exact `flux` at a vacuum or a `shock`, and sends the mass fractions upwind with the mass.
-    #[inline]
-    fn finish(&self, states: [&[f64]; 2], axis: usize, shock: f64, flux: &mut [f64]) {
-        for share in [self.system.law.vacuum(states, axis), shock] {
-            if share > 0.0 {
-                self.blend_hll(states, axis, share, flux);
-            }
-        }
-        let (mass, source) = (flux[0], upstream(states, flux[0]));
-        self.system.layout.fractions().for_each(|c| flux[c] = mass * source[c]);
-    }
-
-    fn blend_hll(&self, states: [&[f64]; 2], axis: usize, share: f64, flux: &mut [f64]) {
-        let [left, right] = states.map(|state| self.system.law.outer_speeds(state, axis));
-        let speeds = [left[0].min(right[0]), left[1].max(right[1])];
-        let [left, right] = states.map(|state| {
-            let (mut u, mut f) = ([0.0; MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
-            u[..state.len()].copy_from_slice(state);
-            self.system.make_conserved(&mut u);
-            self.along[axis].flux(|c| u[c], |c, flux| f[c] = flux);
-            (u, f)
         });
-        for (c, flux) in flux.iter_mut().enumerate().take(self.system.layout.active) {
-            *flux += share * (hll(speeds, [left.0[c], right.0[c]], [left.1[c], right.1[c]]) - *flux);
+    }
+
+    /// −Δt/2 · A(w) ∂w along another direction, where A comes from the law's flux by the chain rule.
+    #[inline(always)]
+    fn drift(law: &L, [below, own, above]: [State<S, M>; 3], across: &Across) -> State<S, M> {
+        let slope = inlined!(|c: usize| limited_slope(own[c] - below[c], above[c] - own[c], 2.0));
+        let u = law.conserved(each(inlined!(|c: usize| Jet([own[c], slope(c) * (-0.5 * across.ratio)]))));
+        let turn = inlined!(|values| match across.axis {
+            1 => System::<L, M>::turn(values, 1),
+            _ => System::<L, M>::turn(values, 2),
+        });
+        let flux = turn(law.flux(turn(u), System::<L, M>::turned_axis(across.axis)));
+        let change =
+            inlined!(|c: usize| if c < System::<L, M>::ACTIVE { flux[c].0[1] } else { own[c].splat(0.0) });
+        let w = law.primitive(each(inlined!(|c: usize| Jet([u[c].0[0], change(c)]))));
+        each(inlined!(|c: usize| w[c].0[1]))
+    }
+
+    #[inline(always)]
+    fn is_in_domain(w: State<S, M>) -> Mask<S> {
+        let mut inside = w[0].is_finite();
+        for c in 0..System::<L, M>::ACTIVE {
+            inside = inside & w[c].is_finite() & w[c].splat(System::<L, M>::LEAST[c]).le(w[c]);
         }
+        inside
+    }
+
+    /// Fills `self.flux` from the edges or, on the last rung, from the cells.
+    fn solve_riemann(&mut self, cells: &Cells) {
+        let (simd, system, tuning, mut fluxes) =
+            (self.simd, self.system, self.tuning, self.flux.resized(cells.len));
+        let (edges, line, axis) = (self.edges.each_ref().map(Batch::points), cells.along, cells.normal.axis);
+        vectorised!(simd, {
+            let (system, law) = (system, system.law);
+            for at in (0..cells.len).step_by(S::LANES) {
+                let cell = inlined!(|j: usize| system.read(inlined!(|row| line[j].load(simd, row, at))));
+                let edge = inlined!(|side: usize| each(inlined!(|c: usize| edges[side].load(simd, c, at))));
+                let states = if tuning.is_some() { [edge(0), edge(1)] } else { [cell(2), cell(3)] };
+                let safe = if tuning.is_some() { None } else { law.safe_flux(states) };
+                let mut flux = safe.unwrap_or_else(inlined!(|| law.godunov(states, axis)));
+
+                let mut damping = law.vacuum(states);
+                if let Some(tuning) = tuning.filter(|_| System::<L, M>::VECTOR_LEN > 0) {
+                    let shock = inlined!(|j: usize| law.shock(
+                        [cell(j), cell(j + 2)],
+                        cell(j)[1] - cell(j + 2)[1],
+                        &tuning
+                    ));
+                    let along = (!law.is_contact([cell(2), cell(3)])).then(shock(1).max(shock(2)));
+                    damping =
+                        damping.max(along).max(edges[0].load(simd, M, at).max(edges[1].load(simd, M, at)));
+                }
+                if System::<L, M>::VECTOR_LEN > 0 && damping.is_positive().any() {
+                    flux = mix(
+                        flux,
+                        damping,
+                        two_waves(&law, [law.conserved(states[0]), law.conserved(states[1])]),
+                    );
+                }
+                if let Some(tuning) = tuning.filter(|_| System::<L, M>::VECTOR_LEN > 0) {
+                    let strength = law.shock([cell(0), cell(5)], cell(0)[1] - cell(5)[1], &tuning);
+                    if strength.is_positive().any() {
+                        flux = slow_shock::blend(&law, each(cell), cells.normal.ratio, strength, flux);
+                    }
+                }
+                for c in 0..System::<L, M>::ACTIVE {
+                    fluxes.store(c, at, flux[c]);
+                }
+            }
+        });
     }
 }
 
-/// All fractions go the same part of the way to the next cell, so that they keep their sum.
-fn trace_fractions(stencil: Stencil, fractions: std::ops::Range<usize>, limiter: &Limiter, edge: &mut [f64]) {
-    let varying = fractions.clone().map(|c| stencil.differences(c)).filter(|d| d[2].abs() > FRACTION_NOISE);
-    let parts = varying
-        .map(|d| limiter.rise(d, stencil.sign * stencil.own(1 + stencil.axis), Steepness::Sharp) / d[2]);
-    if let Some(part) = parts.reduce(f64::min) {
-        fractions.for_each(|c| edge[c] += part * stencil.differences(c)[2]);
-    }
-}
-
-/// What the other direction of an unsplit step does to a cell: the corner transport upwind of Colella (1990).
-struct Transverse {
-    neighbours: [Vec<f64>; 2],
-    fluxes: [Vec<f64>; 2],
-}
-
-impl Transverse {
-    /// Takes the first-order fluxes through the sides of the cell `along` from a face, whose state is `own`.
-    /// Returns whether they differ.
-    fn take_fluxes<const M: usize>(
-        &mut self,
-        riemann: &Riemann<impl Waves<M>, M>,
-        old: &Window,
-        face: FaceRow,
-        along: isize,
-        axis: usize,
-        own: &[f64],
-    ) -> bool {
-        for (neighbour, across) in self.neighbours.iter_mut().zip([-1, 1]) {
-            read(&riemann.system, face.cells(old, along, across), neighbour);
-        }
-        let [below, above] = slices(&self.neighbours);
-        if below == own && above == own {
-            return false;
-        }
-        riemann.safe_flux([below, own], axis, &mut self.fluxes[0]);
-        riemann.safe_flux([own, above], axis, &mut self.fluxes[1]);
-        true
-    }
-
-    /// Applies them to `edge` for half a step.
-    fn correct<const M: usize>(&self, system: &System<impl Waves<M>, M>, ratio: f64, edge: &mut [f64]) {
-        system.make_conserved(edge);
-        for (c, value) in edge.iter_mut().enumerate() {
-            *value -= 0.5 * ratio * (self.fluxes[1][c] - self.fluxes[0][c]);
-        }
-        system.make_primitive(edge);
-    }
-}
-
+/// HLL's flux between two conserved states, with the speeds of Davis (1988).
 #[inline(always)]
-fn read<const M: usize>(system: &System<impl Waves<M>, M>, cell: Points, primitive: &mut [f64]) {
-    primitive.iter_mut().enumerate().for_each(|(c, value)| *value = cell.get(c, 0));
-    system.make_primitive(primitive);
+fn two_waves<S: Isa, const M: usize>(law: &impl Waves<M>, u: [State<S, M>; 2]) -> State<S, M> {
+    let (f, [left, right]) =
+        ([law.flux(u[0], 0), law.flux(u[1], 0)], [law.speeds(u[0], 0), law.speeds(u[1], 0)]);
+    let speeds = [left[0].min(right[0]), left[1].max(right[1])];
+    each(inlined!(|c: usize| hll(speeds, [u[0][c], u[1][c]], [f[0][c], f[1][c]])))
 }
 
-fn slices(states: &[Vec<f64>; 2]) -> [&[f64]; 2] {
-    [&states[0], &states[1]]
+/// Goes a `share` of the way from one flux to another.
+#[inline(always)]
+fn mix<S: Isa, const M: usize>(flux: State<S, M>, share: Lanes<S>, other: State<S, M>) -> State<S, M> {
+    share.is_positive().select_each(each(inlined!(|c: usize| flux[c] + share * (other[c] - flux[c]))), flux)
+}
+
+impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
+    fn solve(&mut self, context: &mut Context, direction: Direction, faces: &Runs) -> Result<Points<'_>> {
+        let riemann @ &mut Riemann { simd, system, tuning, .. } = &mut self.riemann;
+        let cells = self.stencils.gather(context, direction, faces, tuning.is_some(), &|mut cells| {
+            vectorised!(simd, {
+                let (system, mut cells) = (system, cells.reborrow());
+                for at in (0..cells.len).step_by(S::LANES) {
+                    let u = system.read(inlined!(|row| cells.load(simd, row, at)));
+                    let w = system.law.primitive(u);
+                    for c in 0..System::<L, M>::ACTIVE {
+                        cells.store(c, at, w[c]);
+                    }
+                    for c in system.layout.fractions() {
+                        cells.store(c, at, cells.load(simd, c, at) / u[0]);
+                    }
+                }
+            })
+        })?;
+        if let Some(tuning) = tuning {
+            (0..2).for_each(|side| riemann.trace(&cells, tuning, side));
+        }
+        riemann.solve_riemann(&cells);
+        if system.layout.passive > 0 {
+            fractions::carry(simd, &system.layout, &cells, tuning, riemann.flux.points_mut());
+        }
+        Ok(riemann.flux.points())
+    }
 }

@@ -1,0 +1,51 @@
+//! What the detectors look at, and what they report.
+
+use crate::law::Rank;
+use std::ops::Range;
+
+/// The bits that say which detectors fired in a cell.
+pub mod flags {
+    /// The candidate was not finite.
+    pub const CAD: u8 = 1;
+    /// The candidate was not physically admissible, or broke a bound.
+    pub const PAD: u8 = 2;
+    /// The candidate made a new extremum.
+    pub const NAD: u8 = 4;
+    /// The old state held a rough wave.
+    pub const ROUGH: u8 = 8;
+}
+
+/// `docs/options.md` describes the thresholds.
+#[derive(Clone, Default)]
+pub struct Criteria {
+    /// Those of the watched quantities that the detectors read. They are
+    /// judged together, but for the passive scalars.
+    pub watched: Vec<(usize, Rank)>,
+    /// The cells on each side whose range the NAD allows.
+    pub reach: usize,
+    /// The cells on each side that must be alike for a cell to be flat; 0 makes none flat.
+    pub flat_reach: usize,
+    /// The cells on each side that a cell which is not smooth makes suspect.
+    pub spread: usize,
+    /// The level that every cell starts on.
+    pub first_level: u8,
+    /// The levels, from the top, that the NAD checks, and those that a rough wave fails.
+    pub nad_levels: u8,
+    pub cat_levels: u8,
+    pub last_level: u8,
+    /// The published scheme: `tol1` is absolute, and the NAD checks a cell again whenever a neighbour is demoted.
+    pub published: bool,
+    pub tol1: f64,
+    pub tol2: f64,
+    pub smoothness: f64,
+    pub jump: f64,
+    pub roughness: f64,
+    pub overshoot: f64,
+    /// The rows that the PAD keeps within `bounds`: watched quantities, or else components.
+    pub bounded: Range<usize>,
+    pub bounds_are_watched: bool,
+    pub bounds: [f64; 2],
+    /// The watched quantities that it keeps within `largest_gain` sizes of the range of their neighbours.
+    pub gaining: Range<usize>,
+    pub largest_gain: f64,
+}

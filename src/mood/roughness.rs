@@ -1,0 +1,228 @@
+//! What the old state alone says of each cell: whether it is flat, smooth, suspect or rough.
+//!
+//! The tests are of ratios, so they find a jump of any height. A wave of θ radians a cell has
+//! |δ⁴q| = 4 sin²(θ/2) · |δ²q|; beside a jump the ratio is 1 to 3. All quantities are put in units of their sizes and
+//! judged together, so that a ripple in one does not count beside a larger, smooth variation in another.
+
+use super::Criteria;
+use super::tiling::Pieces;
+use crate::error::Result;
+use crate::grid::{GridArray, Run, Runs, shifted};
+use crate::law::{Batch, Physics, Rank};
+use crate::schemes::marks::{FLAT, FRESH, STEEP};
+use crate::schemes::{Plan, Sweep};
+use crate::simd::{
+    InstructionSet, Isa, Lanes, Mask, Number, WIDEST, dispatch, each, inlined, vectorised, with_constant,
+    zeroed,
+};
+
+/// Differences below this part of a quantity's size are round-off.
+pub const NOISE: f64 = 1e-12;
+
+/// The cells on each side that a test reads.
+const REACH: usize = 2;
+
+pub struct Roughness {
+    set: InstructionSet,
+    slab_axis: usize,
+    slab: usize,
+    /// The watched quantities, and their sizes.
+    watched: GridArray<f64>,
+    runs: Runs,
+    room: [Batch; 2],
+    /// The marks of one row.
+    row: Vec<u8>,
+}
+
+/// The largest differences of some quantities round a cell, in units of their sizes.
+#[derive(Clone, Copy)]
+struct Differences<S: Isa> {
+    first: Lanes<S>,
+    /// In the cell itself, and in it or a neighbour.
+    own_second: Lanes<S>,
+    second: Lanes<S>,
+    /// An eddy shows mostly in the velocity, but no shock or contact shows there alone.
+    vector_fourth: Lanes<S>,
+    scalar_fourth: Lanes<S>,
+}
+
+impl<S: Isa> Differences<S> {
+    #[inline(always)]
+    fn none(simd: S) -> Self {
+        let zero = simd.splat(0.0);
+        Self { first: zero, own_second: zero, second: zero, vector_fourth: zero, scalar_fourth: zero }
+    }
+
+    /// Takes in one quantity, given on five cells along each direction.
+    #[inline(always)]
+    fn add<const D: usize>(&mut self, lines: [[Lanes<S>; 5]; D], size: Lanes<S>, rank: Rank) {
+        // The outer values are added first, so that a mirrored state gives the same bits.
+        let bend =
+            inlined!(|below: Lanes<S>, own: Lanes<S>, above: Lanes<S>| (below + above).plus(-2.0, own));
+        let [mut first, mut own_second, mut second, mut fourth] = [size.splat(0.0); 4];
+        for q in lines {
+            let bends: [_; 3] = each(inlined!(|j: usize| bend(q[j], q[j + 1], q[j + 2])));
+            first = first.max((q[3] - q[1]).abs());
+            own_second = own_second.max(bends[1].abs());
+            second = second.max(own_second).max(bends[0].abs().max(bends[2].abs()));
+            fourth = fourth.max(bend(bends[0], bends[1], bends[2]).abs());
+        }
+        let unit = size.splat(1.0) / size.max(first.max(second)).max(size.splat(f64::MIN_POSITIVE));
+        self.first = self.first.max(first * unit);
+        self.own_second = self.own_second.max(own_second * unit);
+        self.second = self.second.max(second * unit);
+        match rank {
+            Rank::Unwatched => {}
+            Rank::Vector => self.vector_fourth = self.vector_fourth.max(fourth * unit),
+            _ => self.scalar_fourth = self.scalar_fourth.max(fourth * unit),
+        }
+    }
+
+    /// Whether the cell is suspect, and whether it is rough.
+    #[inline(always)]
+    fn judge(&self, criteria: &Criteria) -> [Mask<S>; 2] {
+        let exceeds = inlined!(|fourth: Lanes<S>, ratio: f64, second| fourth
+            .gt(fourth.splat(if ratio > 0.0 { NOISE } else { -1.0 }).plus(ratio, second)));
+        let fourth = self.scalar_fourth.max(self.vector_fourth * 0.5);
+        let is_strong = exceeds(fourth, criteria.smoothness, self.second)
+            & self.second.gt(fourth.splat(criteria.roughness));
+        let is_rough = is_strong | exceeds(self.scalar_fourth, criteria.jump, self.second);
+        // The foot of a smeared jump bends far less than the cell above it.
+        [is_rough | exceeds(fourth, criteria.smoothness, self.own_second), is_rough]
+    }
+}
+
+impl Roughness {
+    /// The marks reach `margin` cells beyond the block.
+    pub fn new(plan: &Plan, margin: usize) -> Result<Self> {
+        let watched = 2 * plan.layout.watched;
+        Ok(Self {
+            set: plan.set,
+            slab_axis: plan.slab_axis(),
+            slab: plan.slab(),
+            watched: plan.ring(watched, margin + REACH, 2 * REACH)?,
+            runs: plan.row_runs()?,
+            room: [plan.batch(plan.layout.rows())?, plan.batch(watched)?],
+            row: zeroed(plan.tile[0] + 2 * margin + WIDEST)?,
+        })
+    }
+
+    pub fn mark(
+        &mut self,
+        sweep: &Sweep,
+        criteria: &Criteria,
+        old: &GridArray<f64>,
+        physics: &mut dyn Physics,
+        mut marks: Pieces<u8>,
+    ) -> Result<()> {
+        let (cells, axis, axes) = (marks.region, self.slab_axis, sweep.axes());
+        let is_tested = !criteria.watched.is_empty()
+            && (criteria.smoothness > 0.0 || criteria.jump.min(criteria.roughness) < f64::MAX);
+        let (read, lead) = (cells.grown(sweep.margin(REACH)), sweep.margin(REACH)[axis] as isize);
+        self.watched.move_to(read);
+        let mut rows = marks.view.rows_mut().into_iter();
+        for front in (cells.lower[axis] - 2 * lead..cells.upper[axis]).step_by(self.slab) {
+            let slab = |lead: isize| read.with(axis, front + lead..front + lead + self.slab as isize);
+            let [input, output] = &mut self.room;
+            self.runs.batches(read.within(slab(lead)).runs().filter(|_| is_tested), |runs| {
+                let u = runs.read(old, [0; 3], input);
+                runs.write(&mut self.watched, output, |watched| {
+                    physics.watch_old(&axes[..sweep.directions.len()], u, watched)
+                })
+            })?;
+            for (run, mut row) in cells.within(slab(0)).runs().zip(&mut rows) {
+                dispatch!(self.set, simd => with_constant!(D = sweep.directions.len(), [1 2 3], {
+                    self.mark_row::<_, D>(simd, sweep, criteria, old, run, is_tested)
+                }));
+                row.as_slice_mut().expect("a row is contiguous").copy_from_slice(&self.row[..run.len]);
+            }
+        }
+        Ok(())
+    }
+
+    fn mark_row<S: Isa, const D: usize>(
+        &mut self,
+        simd: S,
+        sweep: &Sweep,
+        criteria: &Criteria,
+        old: &GridArray<f64>,
+        run: Run,
+        is_tested: bool,
+    ) {
+        let (sides, watched, marks) =
+            (each::<_, D>(|n| sweep.directions[n].side), &self.watched, &mut self.row[..]);
+        let starts =
+            sides.map(|side| each::<_, 5>(|j| watched.index(shifted(run.first, side, j as isize - 2))));
+        let (centre, steps) = (old.index(run.first), sides.map(|side| old.strides[side]));
+        let flat_reach = if sweep.source.is_some() { 0 } else { criteria.flat_reach };
+        let together = criteria
+            .watched
+            .iter()
+            .take_while(|&&(q, _)| sweep.layout.passive == 0 || q < sweep.layout.active)
+            .count();
+        vectorised!(simd, {
+            let (data, pitch, starts, all) =
+                (&watched.data[..], watched.strides[3], starts, u8::MAX >> (8 - S::LANES));
+            for at in (0..run.len).step_by(S::LANES) {
+                // Most cells differ from the next in their first row, and cost no more than that.
+                let is_alike = inlined!(|row: usize, step: usize| {
+                    let index = centre.wrapping_add(at).wrapping_add(row.wrapping_mul(old.strides[3]));
+                    let (own, other) =
+                        (simd.load(&old.data, index), inlined!(|index| simd.load(&old.data, index)));
+                    (other(index.wrapping_sub(step)).equals(own)
+                        & other(index.wrapping_add(step)).equals(own))
+                    .bits()
+                });
+                let (mut flat, mut row) = (if flat_reach > 0 { is_alike(0, steps[0]) } else { 0 }, 0);
+                while flat != 0 && row < old.rows {
+                    for step in steps {
+                        for by in 1..flat_reach + 1 {
+                            flat &= is_alike(row, by.wrapping_mul(step));
+                        }
+                    }
+                    row += 1;
+                }
+
+                let (mut suspect, mut rough, mut steep) =
+                    (if criteria.smoothness > 0.0 { 0 } else { all }, 0, 0);
+                if is_tested && flat != all {
+                    let mut differences = Differences::none(simd);
+                    for (n, &(q, rank)) in criteria.watched.iter().enumerate() {
+                        let load = inlined!(|start: usize, row: usize| simd
+                            .load(data, start.wrapping_add(row.wrapping_mul(pitch).wrapping_add(at))));
+                        let own = load(starts[0][2], q);
+                        let lines: [_; D] = each(inlined!(|d: usize| each(inlined!(|j: usize| if j == 2 {
+                            own
+                        } else {
+                            load(starts[d][j], q)
+                        }))));
+                        differences.add(
+                            lines,
+                            load(starts[0][2], q.wrapping_add(sweep.layout.watched)),
+                            rank,
+                        );
+                        if n + 1 >= together {
+                            let [is_suspect, is_rough] = differences.judge(criteria);
+                            (suspect, rough) = (suspect | is_suspect.bits(), rough | is_rough.bits());
+                            steep |= differences.first.gt(simd.splat(criteria.overshoot)).bits();
+                            differences = Differences::none(simd);
+                        }
+                    }
+                }
+                let bytes = spread(flat, FLAT)
+                    | spread(suspect, FRESH)
+                    | spread(steep, STEEP)
+                    | spread(rough, criteria.cat_levels);
+                marks[at..][..WIDEST].copy_from_slice(&bytes.to_le_bytes());
+            }
+        });
+    }
+}
+
+/// Eight bytes, with `value` in those whose bit is set.
+#[inline(always)]
+fn spread(bits: u8, value: u8) -> u64 {
+    const LOW: u64 = 0x0101_0101_0101_0101;
+    let chosen = u64::from(bits).wrapping_mul(LOW) & 0x8040_2010_0804_0201;
+    (chosen.wrapping_add(0x7f * LOW) >> 7 & LOW).wrapping_mul(value.into())
+}

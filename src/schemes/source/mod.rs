@@ -1,0 +1,218 @@
+//! Source terms: their evaluation, their integral in a cell below CAT, their effect on a wall, and the time
+//! step that they allow.
+
+mod forcing;
+mod wall;
+
+pub use forcing::Forcing;
+
+use super::{Context, Faces, Plan, Sweep};
+use crate::error::Result;
+use crate::grid::{Cell, GridArray, Run, Runs};
+use crate::law::{Batch, Physics, Points, PointsMut, SourceFn, check_finite, matrix};
+use crate::simd::InstructionSet;
+
+/// The sources of the equation and of the user, as one sweep applies them.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub callback: Option<&'a SourceFn>,
+    /// The part of Δt that falls to this sweep.
+    pub dt: f64,
+}
+
+/// Evaluates them.
+pub struct Rates {
+    /// The coordinates of a batch, and then its times.
+    events: Batch,
+    room: [Batch; 2],
+    states: Batch,
+    rates: Batch,
+}
+
+impl Rates {
+    pub fn new(plan: &Plan) -> Result<Self> {
+        let batch = |rows| plan.batch(if plan.sources { rows } else { 0 });
+        let rows = plan.layout.rows();
+        Ok(Self {
+            events: batch(4)?,
+            room: [batch(rows)?, batch(rows)?],
+            states: batch(rows)?,
+            rates: batch(rows)?,
+        })
+    }
+
+    /// The sum of the sources at the states `u`, which are those of all the cells at each of some `times` in turn.
+    /// The times are in units of Δt, and the positions lie `shift` cells from the centres.
+    pub fn evaluate(
+        &mut self,
+        sweep: &Sweep,
+        physics: &mut dyn Physics,
+        places: (&Runs, [f64; 3]),
+        times: &[f64],
+        u: Points,
+        rates: PointsMut,
+    ) -> Result<()> {
+        evaluate(&mut self.events, &mut self.room, sweep, physics, places, times, u, rates)
+    }
+
+    /// The same for the old state of the cells `shift` away, at the start of the step.
+    pub fn now(
+        &mut self,
+        sweep: &Sweep,
+        physics: &mut dyn Physics,
+        old: &GridArray<f64>,
+        cells: &Runs,
+        shift: Cell,
+    ) -> Result<Points<'_>> {
+        let (u, places) = (cells.read(old, shift, &mut self.states), (cells, shift.map(|by| by as f64)));
+        evaluate(
+            &mut self.events,
+            &mut self.room,
+            sweep,
+            physics,
+            places,
+            &[0.0],
+            u,
+            self.rates.resized(cells.len),
+        )?;
+        let components = sweep.layout.components();
+        check_finite("source", self.rates.points(), components, u, components).map(|()| self.rates.points())
+    }
+}
+
+#[allow(clippy::too_many_arguments)]
+fn evaluate(
+    events: &mut Batch,
+    [input, room]: &mut [Batch; 2],
+    sweep: &Sweep,
+    physics: &mut dyn Physics,
+    (cells, shift): (&Runs, [f64; 3]),
+    times: &[f64],
+    u: Points,
+    mut rates: PointsMut,
+) -> Result<()> {
+    let (geometry, components) = (sweep.geometry, sweep.layout.components());
+    match sweep.source.and_then(|source| source.callback) {
+        None => (0..components).for_each(|c| rates.row(c).fill(0.0)),
+        Some(callback) => {
+            let mut x = events.packed(u.len);
+            for axis in 0..geometry.ndim {
+                let (whole, part) = (shift[axis] as isize, shift[axis].fract() * geometry.spacing(axis));
+                let row = x.row(axis);
+                for (at, run) in cells.iter() {
+                    let position =
+                        |i: usize| geometry.centre(axis, run.first[axis] + whole + i as isize) + part;
+                    match axis {
+                        0 => row[at..][..run.len].iter_mut().enumerate().for_each(|(i, x)| *x = position(i)),
+                        _ => row[at..][..run.len].fill(position(0)),
+                    }
+                }
+                (1..times.len()).for_each(|r| row.copy_within(..cells.len, r * cells.len));
+            }
+            for (instants, time) in x.row(geometry.ndim).chunks_exact_mut(cells.len).zip(times) {
+                instants.fill(sweep.time + time * sweep.dt);
+            }
+            let (x, t) = (matrix(events.points().from(0), geometry.ndim, u.len), events.row(geometry.ndim));
+            rates
+                .fill_packed(components, room, |rates| callback(x, t, u.packed(components, input), rates))?;
+        }
+    }
+    physics.add_source(u, rates);
+    Ok(())
+}
+
+/// Scratch space for all that is done with the sources outside the rungs.
+pub struct Sources {
+    set: InstructionSet,
+    runs: Runs,
+    work: [Batch; 8],
+    /// A row for each entry.
+    jacobian: Batch,
+}
+
+impl Sources {
+    pub fn new(plan: &Plan) -> Result<Self> {
+        let (rows, batch) = (plan.layout.rows().max(2), plan.layout.batch());
+        let capacity = batch.min(32 * batch / (rows * rows));
+        let work = || Batch::new(rows, capacity);
+        Ok(Self {
+            set: plan.set,
+            runs: Runs::new(capacity)?,
+            work: [work()?, work()?, work()?, work()?, work()?, work()?, work()?, work()?],
+            jacobian: Batch::new(rows * rows, capacity)?,
+        })
+    }
+
+    /// Writes the gains of some cells whose fluxes are known, by the classical Runge-Kutta rule on
+    /// u′ = s(u) − (what the fluxes take)/Δt. So the source acts on the very mass that the fluxes bring.
+    pub fn integrate(
+        &mut self,
+        context: &mut Context,
+        cells: impl Iterator<Item = Run>,
+        faces: &mut Faces,
+    ) -> Result<()> {
+        let Context { sweep, old, physics, rates: source, .. } = context;
+        let (components, dt) = (sweep.layout.components(), sweep.source.map_or(0.0, |source| source.dt));
+        let [room, losses, states, first, rates, gains, ..] = &mut self.work;
+        self.runs.batches(cells, |cells| {
+            let (len, u) = (cells.len, cells.read(old, [0; 3], room));
+            let [mut losses, mut states, mut first, mut rates, mut gains] =
+                [&mut *losses, states, first, rates, gains].map(|batch| batch.resized(len));
+            cells
+                .iter()
+                .for_each(|(at, run)| faces.losses(self.set, sweep, run, losses.part(0, at, run.len)));
+            first.assign(components, source.now(sweep, *physics, old, cells, [0; 3])?);
+            [&mut rates, &mut gains].into_iter().for_each(|batch| batch.assign(components, first.points()));
+            states.assign(sweep.layout.rows(), u);
+            for (time, weight) in [(0.5, 2.0), (0.5, 2.0), (1.0, 1.0)] {
+                for c in 0..components {
+                    let steps =
+                        rates.row(c).iter().zip(losses.row(c).iter()).map(|(rate, loss)| dt * rate - loss);
+                    states
+                        .row(c)
+                        .iter_mut()
+                        .zip(u.row(c))
+                        .zip(steps)
+                        .for_each(|((state, u), step)| *state = u + time * step);
+                }
+                source.evaluate(
+                    sweep,
+                    *physics,
+                    (cells, [0.0; 3]),
+                    &[time],
+                    states.points(),
+                    rates.reborrow(),
+                )?;
+                for c in 0..components {
+                    gains
+                        .row(c)
+                        .iter_mut()
+                        .zip(rates.row(c).iter())
+                        .for_each(|(gain, rate)| *gain += weight * rate);
+                }
+            }
+            // Where a stage has left the states that the source knows, Euler's method stands in.
+            for i in 0..len {
+                let is_finite = (0..components).all(|c| gains.points().get(c, i).is_finite());
+                for c in 0..components {
+                    gains.row(c)[i] = dt * if is_finite { gains.row(c)[i] / 6.0 } else { first.row(c)[i] };
+                }
+            }
+            cells.copy_out(gains.points(), components, |c| Faces::first_gain(sweep) + c, &mut faces.0);
+            Ok(())
+        })
+    }
+}
+
+/// Puts the `fallback` in place of each of the `states` that is not admissible.
+fn keep_admissible(
+    physics: &mut dyn Physics,
+    rows: usize,
+    states: &mut PointsMut,
+    fallback: Points,
+    verdicts: &mut Batch,
+) -> Result<()> {
+    physics.admissible(states.points(), verdicts.resized(states.len))?;
+    states.keep_admissible(rows, verdicts.row(0), fallback);
+    Ok(())
+}

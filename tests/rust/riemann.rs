@@ -1,0 +1,142 @@
+//! Seeded random Riemann problems, against their exact solutions. `make stress` runs 1,000,000 of them.
+
+use crate::support::*;
+use catmood::Equation::{self, Euler, ShallowWater};
+use catmood::ExactRiemann;
+use proptest::prelude::*;
+use proptest::test_runner::TestCaseError;
+
+const CELLS: usize = 24;
+
+/// How the right state differs from the left: by a jump down to 1e-9, or by orders of magnitude.
+#[derive(Clone, Copy, Debug)]
+struct Jump {
+    /// The logarithms of the ratios of the densities and the pressures, and the gain in velocity in sound speeds.
+    density: f64,
+    pressure: f64,
+    velocity: f64,
+    /// The Mach number of the frame.
+    boost: f64,
+}
+
+fn jump() -> impl Strategy<Value = Jump> {
+    let weak = (-9.0..0.0, [-1.0..1.0, -1.0..1.0, -1.0..1.0])
+        .prop_map(|(size, parts): (f64, [f64; 3])| parts.map(|part| part * 10f64.powf(size)));
+    // At the largest gains the gas is cold.
+    let strong = (-7.0..7.0, -14.0..14.0, -2.0..4.0, -1.0..1.0).prop_map(
+        |(density, pressure, mach, way): (f64, f64, f64, f64)| {
+            [density, pressure, 10f64.powf(mach).copysign(way)]
+        },
+    );
+    (prop_oneof![weak, strong], -0.3..1.0, -1.0..1.0).prop_map(
+        |([density, pressure, velocity], reach, way): ([f64; 3], f64, f64)| {
+            // Doubles hold the problem while Mach² · 2⁻⁵² is below a thousandth of the relative jump.
+            let size = density.abs().max(pressure.abs()).max(velocity.abs()).clamp(1e-10, 1.0);
+            let fastest = (1e-3 * size / f64::EPSILON).sqrt();
+            Jump {
+                density,
+                pressure,
+                velocity,
+                boost: if reach < -0.2 { 0.0 } else { fastest.powf(reach).copysign(way) },
+            }
+        },
+    )
+}
+
+/// Runs a problem whose waves lie between two `speeds`, on a grid and on one four times as fine.
+fn check<const M: usize>(
+    equation: Equation,
+    options: &str,
+    states: [[f64; M]; 2],
+    speeds: [f64; 2],
+    exact: impl Fn(f64) -> f64,
+) -> Result<(), TestCaseError> {
+    // The waves end at t = 1, inside a domain that has the jump on a face of both grids.
+    let (low, high) = (speeds[0].min(0.0), speeds[1].max(0.0));
+    let dx = (high - low) / (CELLS - 7) as f64;
+    let lower = dx * ((low / dx).floor() - 3.0);
+    let fine: Vec<_> = (0..32 * CELLS).map(|i| exact(lower + (i as f64 + 0.5) * dx / 32.0)).collect();
+    let errors = [CELLS, 4 * CELLS].map(|cells| {
+        let start = solver(equation, &[(cells, lower, lower + dx * CELLS as f64)], options, |x| {
+            states[usize::from(x[0] > 0.0)]
+        });
+        let averages =
+            fine.chunks(fine.len() / cells).map(|cell| cell.iter().sum::<f64>() / cell.len() as f64);
+        averages
+            .zip(variable(&advanced(start, 1.0), 0))
+            .map(|(exact, found)| (found - exact).abs())
+            .sum::<f64>()
+            / cells as f64
+    });
+    // An error is measured in the cells by which it would move every wave. The waves may be thinner than a cell.
+    let waves: Vec<_> =
+        (-1..=257).map(|n| exact(speeds[0] + (speeds[1] - speeds[0]) * f64::from(n) / 256.0)).collect();
+    let (variation, noise) = (total_variation(&waves), 1e-13 * extremes(&waves)[1]);
+    let shifts = [errors[0] * CELLS as f64, errors[1] * (4 * CELLS) as f64].map(|error| error / variation);
+    prop_assert!(errors[0] <= noise || shifts[0] < 3.0, "{states:?}: off by {shifts:?} cells");
+    prop_assert!(
+        errors[1] <= noise.max(0.8 * errors[0]) || shifts[1] < 0.5,
+        "{states:?}: off by {shifts:?} cells"
+    );
+    Ok(())
+}
+
+/// The depth on a ray, between two states (h, v) under a gravity of 1. Toro, *Shock-Capturing Methods*, chapter 5.
+fn exact_depth([left, right]: [[f64; 2]; 2], speed: f64) -> f64 {
+    let drop = |ahead: f64, h: f64| {
+        if h > ahead { (h - ahead) * (0.5 / h + 0.5 / ahead).sqrt() } else { 2.0 * (h.sqrt() - ahead.sqrt()) }
+    };
+    let (mut low, mut high) = (1e-30, 1e30f64);
+    for _ in 0..64 {
+        let h = (low * high).sqrt();
+        *(if drop(left[0], h) + drop(right[0], h) > left[1] - right[1] { &mut high } else { &mut low }) = h;
+    }
+    let [ahead, towards] = if speed < left[1] - drop(left[0], low) {
+        [left[0], left[1] - speed]
+    } else {
+        [right[0], speed - right[1]]
+    };
+    match low > ahead {
+        true if towards > (0.5 * low * (1.0 + low / ahead)).sqrt() => ahead,
+        true => low,
+        false => ((towards + 2.0 * ahead.sqrt()).max(0.0) / 3.0).powi(2).clamp(low, ahead),
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(800))]
+
+    #[test]
+    fn a_gas_tends_to_the_exact_solution(jump in jump(), gamma in 1.1..3.0f64, order in prop::sample::select(&[6, 6, 6, 2, 4, 8, 10][..])) {
+        let (density, pressure) = (jump.density.exp(), jump.pressure.exp());
+        let sounds = [gamma.sqrt(), (gamma * pressure / density).sqrt()];
+        let (slower, faster) = (sounds[0].min(sounds[1]), sounds[0].max(sounds[1]));
+        let states = [[1.0, jump.boost * slower, 1.0], [density, (jump.boost + jump.velocity) * slower, pressure]];
+        let exact = ExactRiemann::new(gamma, states[0], states[1]).unwrap();
+        // The outer waves, by bisection.
+        let reach = gamma * (jump.velocity.abs() * slower + 50.0 * faster);
+        let speeds = [0, 1].map(|side| {
+            let (mut outside, mut inside) = (states[side][1] + [-reach, reach][side], states[side][1] + [reach, -reach][side]);
+            for _ in 0..40 {
+                let middle = 0.5 * (outside + inside);
+                *(if exact.sample(middle) == states[side].into() { &mut outside } else { &mut inside }) = middle;
+            }
+            outside
+        });
+        let speeds = [speeds[0].min(states[0][1].min(states[1][1]) - slower), speeds[1].max(states[0][1].max(states[1][1]) + slower)];
+        check(Euler, &format!("gamma={gamma}; order={order}"), states, speeds, |speed| exact.sample(speed).density)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn water_tends_to_the_exact_solution(jump in jump(), order in prop::sample::select(&[6, 6, 6, 2, 4, 8, 10][..])) {
+        let depth = jump.density.exp();
+        let (slower, faster) = (depth.sqrt().min(1.0), depth.sqrt().max(1.0));
+        let states = [[1.0, jump.boost * slower], [depth, (jump.boost + jump.velocity) * slower]];
+        let speeds = [states[0][1].min(states[1][1]) - 2.0 * faster, states[0][1].max(states[1][1]) + 2.0 * faster];
+        check(ShallowWater, &format!("gravity=1; order={order}"), states, speeds, |speed| exact_depth(states, speed))?;
+    }
+}

@@ -1,0 +1,237 @@
+//! The verification matrix: each equation, with and without a source, on each kind of boundary, on each rung, in one
+//! dimension and in each mode of two. Every entry measures its order and, if it is closed, its conservation.
+
+use crate::support::*;
+use catmood::Equation::{self, Advection, Burgers, Custom, Euler, Isothermal, ShallowWater};
+use catmood::ndarray::{ArrayView2, ArrayViewMut2, Axis};
+use catmood::{Solver, Variables};
+use std::f64::consts::{PI, TAU};
+
+/// The options that put every cell on each rung, and its order.
+const RUNGS: [(&str, f64); 4] =
+    [("", 6.0), ("profile=paper; tol1=inf; first_rung=1", 2.0), (MIDDLE_RUNG, 2.0), ("first_rung=2", 1.0)];
+
+const END: f64 = 0.03;
+
+/// The boundary is that of the last axis. The other is periodic.
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    equation: Equation,
+    ndim: usize,
+    boundary: &'static str,
+    has_source: bool,
+}
+
+type State = [f64; 4];
+
+impl Entry {
+    fn is_scalar(self) -> bool {
+        matches!(self.equation, Advection | Burgers | Custom)
+    }
+
+    /// Whether the solution must be uniform at the sides. Only a system has waves that a wall reflects smoothly.
+    fn is_confined(self) -> bool {
+        matches!(self.boundary, "inflow" | "outflow") || self.boundary == "wall" && self.is_scalar()
+    }
+
+    /// The flux along an axis, written out again from the equations. Gravity and the isothermal sound speed are 1.
+    fn flux(self, axis: usize, u: State) -> State {
+        let pressure = match self.equation {
+            Advection => return u,
+            Burgers | Custom => return u.map(|u| 0.5 * u * u),
+            ShallowWater => 0.5 * u[0] * u[0],
+            Isothermal => u[0],
+            _ => 0.4 * (u[1 + self.ndim] - 0.5 * u[1..=self.ndim].iter().map(|m| m * m).sum::<f64>() / u[0]),
+        };
+        let mut flux = u.map(|value| value * u[1 + axis] / u[0]);
+        flux[1 + axis] += pressure;
+        flux[1 + self.ndim] += pressure * u[1 + axis] / u[0];
+        flux
+    }
+
+    /// The conserved state.
+    fn exact(self, x: [f64; 2], t: f64) -> State {
+        let (density, velocity, pressure) = match self.boundary {
+            _ if self.has_source => self.manufactured(x, t),
+            "wall" if !self.is_scalar() => self.standing_wave(x, t),
+            _ => self.simple_wave(x, t),
+        };
+        let mut u = [density, density * velocity[0], density * velocity[1], 0.0];
+        u[1 + self.ndim] =
+            pressure / 0.4 + 0.5 * density * velocity[..self.ndim].iter().map(|v| v * v).sum::<f64>();
+        if matches!(self.equation, Burgers | Custom) { [velocity[self.ndim - 1]; 4] } else { u }
+    }
+
+    /// The speed of the stream along the last axis: none at a wall, and supersonic at an open side.
+    fn stream(self) -> f64 {
+        if self.boundary == "wall" { 0.0 } else { 1.5 }
+    }
+
+    fn manufactured(self, x: [f64; 2], t: f64) -> (f64, [f64; 2], f64) {
+        let (last, across) = (x[self.ndim - 1], if self.ndim == 2 { (TAU * x[0]).sin() } else { 1.0 });
+        let [even, odd] = if self.is_confined() {
+            [(PI * last).sin().powi(8); 2]
+        } else {
+            [(TAU * last).cos(), (TAU * last).sin()]
+        };
+        let swell = 0.1 * (1.0 + 2.0 * t).cos() * even * (0.5 + across);
+        let mut velocity = [0.3 + swell; 2];
+        velocity[self.ndim - 1] = self.stream() + 0.2 * (2.0 + 3.0 * t).sin() * odd * (0.5 + across);
+        (1.0 + swell, velocity, 0.7 - swell)
+    }
+
+    /// So weak that it is linear.
+    fn standing_wave(self, x: [f64; 2], t: f64) -> (f64, [f64; 2], f64) {
+        let (root, height) = ((self.ndim as f64).sqrt(), 1e-7);
+        let [cos, sin] = [f64::cos, f64::sin]
+            .map(|wave| [0, 1].map(|axis| wave(if axis < self.ndim { 2.0 * TAU * x[axis] } else { 0.0 })));
+        let (swell, sway) = (
+            height * (2.0 * TAU * root * t + 1.0).cos() * cos[0] * cos[1],
+            height * (2.0 * TAU * root * t + 1.0).sin() / root,
+        );
+        (1.0 + swell, [sway * sin[0] * cos[1], sway * cos[0] * sin[1]], 1.0 / 1.4 + swell)
+    }
+
+    /// Every quantity is carried at a speed that depends on it alone: along the diagonal, or else the last axis.
+    fn simple_wave(self, x: [f64; 2], t: f64) -> (f64, [f64; 2], f64) {
+        let axes = if self.is_confined() { self.ndim - 1..self.ndim } else { 0..self.ndim };
+        let (root, stream) = ((axes.len() as f64).sqrt(), self.stream());
+        // The density, the pressure and the speed along each of those axes, where the wave's own velocity is v.
+        let state = |v: f64| match self.equation {
+            Advection => (1.0 + v, 0.0, 1.0),
+            Burgers | Custom => (0.0, 0.0, stream + v / root),
+            ShallowWater => ((1.0 + 0.5 * v).powi(2), 0.0, stream + (1.0 + 1.5 * v) / root),
+            Isothermal => (v.exp(), 0.0, stream + (1.0 + v) / root),
+            _ => ((1.0 + 0.2 * v).powi(5), (1.0 + 0.2 * v).powi(7) / 1.4, stream + (1.0 + 1.2 * v) / root),
+        };
+        let shape = |phase: f64| {
+            if self.is_confined() { (-((phase - 0.45) / 0.1).powi(2)).exp() } else { (TAU * phase).sin() }
+        };
+        let v =
+            (0..10).fold(0.0, |v, _| 0.1 * shape(axes.clone().map(|axis| x[axis] - state(v).2 * t).sum()));
+        (
+            state(v).0,
+            [0, 1].map(|axis| if axes.contains(&axis) { stream + v / root } else { 0.0 }),
+            state(v).1,
+        )
+    }
+
+    /// uₜ + ∇·f, by central differences.
+    fn source(self, x: [f64; 2], t: f64, source: &mut [f64]) {
+        const STEP: f64 = 2e-6;
+        for (step, axis) in
+            [-STEP, STEP].into_iter().flat_map(|step| (0..=self.ndim).map(move |axis| (step, axis)))
+        {
+            let values = match axis == self.ndim {
+                true => self.exact(x, t + step),
+                false => self.flux(
+                    axis,
+                    self.exact([0, 1].map(|own| if own == axis { x[own] + step } else { x[own] }), t),
+                ),
+            };
+            source.iter_mut().zip(values).for_each(|(sum, value)| *sum += value / (2.0 * step));
+        }
+    }
+
+    fn solver(self, cells: usize, options: &str) -> Solver {
+        let (ndim, name, place) = (self.ndim, ["x", "y"][self.ndim - 1], |x: &[f64]| [x[0], x[x.len() - 1]]);
+        // Across a bump along the last axis, half the cells are enough.
+        let shape = [if self.is_confined() { cells / 2 } else { cells }, cells];
+        let mut solver =
+            Solver::new(self.equation, &shape[2 - ndim..], &[0.0; 2][..ndim], &[1.0; 2][..ndim]).unwrap();
+        let (kind, upper) = (self.boundary, self.boundary.replace("inflow", "outflow"));
+        set(
+            &mut solver,
+            &format!(
+                "boundary=periodic; boundary_{name}_lower={kind}; boundary_{name}_upper={upper}; {options}"
+            ),
+        );
+        // A fixed step keeps the ratio of the two grids' steps exact.
+        solver.set("dt", 0.24 / cells as f64 / 3.0).unwrap();
+        match self.equation {
+            ShallowWater => set(&mut solver, "gravity=1"),
+            Custom => {
+                set(&mut solver, "mirror_x=-1; mirror_y=-1");
+                set_scalar_flux(&mut solver, |_, u| 0.5 * u * u, |low, high| [low, high]);
+            }
+            _ => {}
+        }
+        solver
+            .set_state_with(Variables::Conserved, |x, u| {
+                u.copy_from_slice(&self.exact(place(x), 0.0)[..u.len()])
+            })
+            .unwrap();
+        let mut far = self.exact([0.0; 2], 0.0);
+        if !self.is_scalar() {
+            far[1 + ndim] =
+                0.4 * (far[1 + ndim] - 0.5 * far[1..=ndim].iter().map(|m| m * m).sum::<f64>() / far[0]);
+        }
+        solver.set(&format!("inflow_{name}_lower"), &far[..solver.components()]).unwrap();
+        let fill = move |_, t, x: ArrayView2<f64>, mut u: ArrayViewMut2<f64>| {
+            for (x, mut u) in x.columns().into_iter().zip(u.columns_mut()) {
+                u.iter_mut().zip(self.exact([x[0], x[ndim - 1]], t)).for_each(|(u, exact)| *u = exact);
+            }
+            Ok(())
+        };
+        solver.set_boundary(fill).unwrap();
+        if self.has_source {
+            set_source(&mut solver, move |x, t, _, s| self.source(place(x), t, s));
+        }
+        solver
+    }
+
+    /// The mean error in the first component, and what it has gained in all.
+    fn run(self, cells: usize, options: &str) -> [f64; 2] {
+        let mut solver = self.solver(cells, options);
+        let mean = |solver: &Solver| conserved(solver).index_axis(Axis(0), 0).mean().unwrap();
+        let before = mean(&solver);
+        solver.advance(END).unwrap();
+        [mean_error(&solver, |x| self.exact([x[0], x[x.len() - 1]], END)[0]), mean(&solver) - before]
+    }
+}
+
+fn verify(equation: Equation) {
+    let mut faults = Vec::new();
+    for (ndim, mode) in [(1, "none"), (2, "none"), (2, "strang")] {
+        for (boundary, has_source) in ["periodic", "wall", "outflow", "inflow", "callback"]
+            .into_iter()
+            .flat_map(|kind| [(kind, false), (kind, true)])
+        {
+            let entry = Entry { equation, ndim, boundary, has_source };
+            let cells = if entry.is_confined() || boundary == "wall" && !has_source { 40 } else { 24 };
+            for (rung, order) in RUNGS {
+                let expected = match mode {
+                    // A split step asks the callback for its ghost cells at the step's start, in every sweep.
+                    "strang" if boundary == "callback" => 1.0,
+                    "strang" => order.min(2.0),
+                    _ => order,
+                };
+                let [[coarse, _], [fine, gain]] =
+                    [cells, 2 * cells].map(|cells| entry.run(cells, &format!("splitting={mode}; {rung}")));
+                let measured = (coarse / fine).log2();
+                let is_closed = matches!(boundary, "periodic" | "wall") && !entry.is_confined();
+                let line = format!(
+                    "{entry:?}, {mode}, {rung}: order {measured:.2} for {expected}, error {fine:.1e}, gain {gain:.0e}"
+                );
+                println!("{line}");
+                // The source is itself good to about 1e-10.
+                if measured < 0.85 * expected
+                    || is_closed && gain.abs() > if has_source { 1e-11 } else { 1e-14 }
+                {
+                    faults.push(line);
+                }
+            }
+        }
+    }
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
+}
+
+macro_rules! rows {
+    ($($name:ident: $equation:expr),*) => {$(
+        #[test]
+        fn $name() {
+            verify($equation);
+        }
+    )*};
+}
+rows!(advection: Advection, burgers: Burgers, euler: Euler, shallow_water: ShallowWater, isothermal: Isothermal, custom: Custom);
