@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import catmood
-from problems import ISENTROPIC, VORTEX, Array, Problem, shocks
+from problems import FLOWS, ISENTROPIC, VORTEX, Array, Problem, shocks
 
 THREADS = 2
 
@@ -61,9 +61,7 @@ def double_mach() -> catmood.Solver:
         wall = (axis == 1 and not upper) & (x[0] > 1 / 6)
         return np.asarray(np.where(wall, u * np.c_[[1, 1, -1, 1]], state(t, x[0], x[1])))
 
-    solver = catmood.Solver(
-        "euler", (640, 200), 0, (3.2, 1), boundary="callback", threads=THREADS, splitting="strang"
-    )
+    solver = catmood.Solver("euler", (640, 200), 0, (3.2, 1), boundary="callback", threads=THREADS)
     solver.set_boundary(fill)
     solver.set_state(state(0, *solver.mesh()))
     solver.advance(0.2)
@@ -84,14 +82,6 @@ def sedov(x: Array, y: Array) -> list[Any]:
     return [1, 0, 0, np.where(np.hypot(x, y) < 0.015, 0.4 * 0.979264 / 0.03**2, 1e-9)]
 
 
-def quadrants(x: Array, y: Array) -> Array:
-    states = [
-        [[0.138, 1.206, 1.206, 0.029], [0.5323, 1.206, 0, 0.3]],
-        [[0.5323, 0, 1.206, 0.3], [1.5, 0, 0, 1.5]],
-    ]
-    return np.asarray(np.moveaxis(np.array(states)[1 * (x > 0.8), 1 * (y > 0.8)], -1, 0))
-
-
 def draw_plane(panels: Any, solver: catmood.Solver, title: str, log: bool = False) -> None:
     (left, bottom), (right, top) = solver.get("lower"), solver.get("upper")
     frame: dict[str, Any] = {"origin": "lower", "extent": (left, right, bottom, top)}
@@ -103,13 +93,13 @@ def draw_plane(panels: Any, solver: catmood.Solver, title: str, log: bool = Fals
 
 def draw_planes(folder: Path) -> None:
     figure, panels = plt.subplots(2, 1, figsize=(10, 6.8), layout="constrained")
-    draw_plane(panels, double_mach(), "Double Mach reflection, 640 x 200 cells, split")
+    draw_plane(panels, double_mach(), "Double Mach reflection, 640 x 200 cells")
     figure.savefig(folder / "double-mach.png", dpi=90)
     figure, panels = plt.subplots(3, 2, figsize=(10, 12), height_ratios=(2, 2, 1), layout="constrained")
     for row, (title, problem) in enumerate(
         [
             ("Sedov", Problem(160, (-1.2, 1.2), 1, sedov, boundary="wall", ndim=2)),
-            ("Four quadrants", Problem(256, (0, 1), 0.8, quadrants, boundary="outflow", ndim=2)),
+            ("Four quadrants", FLOWS["quadrants"].on(256)),
         ]
     ):
         draw_plane(panels[row], problem.solved(threads=THREADS), title)

@@ -17,7 +17,7 @@ DATA = Path(__file__).parent.parent / "tests" / "data"
 
 @dataclass(frozen=True)
 class Problem:
-    """A gas on an interval or a square. `initial` gives its primitives, and `exact` its last density."""
+    """A gas on an interval, a square or a cube. `initial` gives its primitives, and `exact` its last density."""
 
     cells: int
     bounds: tuple[float, float]
@@ -132,6 +132,49 @@ def isentropic_end(x: Array) -> Array:
     return np.asarray(densities.mean(axis=0))
 
 
+def quadrants(x: Array, y: Array) -> Array:
+    states = [
+        [[0.138, 1.206, 1.206, 0.029], [0.5323, 1.206, 0, 0.3]],
+        [[0.5323, 0, 1.206, 0.3], [1.5, 0, 0, 1.5]],
+    ]
+    return np.asarray(np.moveaxis(np.array(states)[1 * (x > 0.8), 1 * (y > 0.8)], -1, 0))
+
+
+def rough(x: Array) -> list[Any]:
+    phase = 2 * np.pi * np.floor(x) / 128
+    return [1, 1.2 * np.sin(2 * phase) + 1.2 * np.sin(3 * phase + 1), 1 / 1.4]
+
+
+def blast(x: Array, y: Array) -> list[Any]:
+    return [1, 0, 0, np.where(np.hypot(x - 0.5, y - 0.5) < 0.1, 10, 0.1)]
+
+
+def shear(x: Array, y: Array) -> list[Any]:
+    band = np.tanh((y - 0.25) / 0.025) - np.tanh((y - 0.75) / 0.025)
+    return [1 + band / 2, band - 1, 0.01 * np.sin(4 * np.pi * x), 2.5]
+
+
+def stirred(*x: Array) -> list[Any]:
+    axes = range(len(x))
+    velocity = [sum(1.2 * np.sin(2 * np.pi * (1 + (a + b) % 3) * x[b] + a + 2 * b) for b in axes) for a in axes]
+    return [1, *velocity, 1 / 1.4]
+
+
+def taylor_green(x: Array, y: Array, z: Array) -> list[Any]:
+    pressure = 100 / 1.4 + (np.cos(2 * z) + 2) * (np.cos(2 * x) + np.cos(2 * y)) / 16
+    return [1, np.sin(x) * np.cos(y) * np.cos(z), -np.cos(x) * np.sin(y) * np.cos(z), 0, pressure]
+
+
+FLOWS = {
+    "ripple": rippled(2**14),
+    "rough": Problem(2**14, (0, 2**14), 60, rough),
+    "quadrants": Problem(128, (0, 1), 0.8, quadrants, boundary="outflow", ndim=2),
+    "blast": Problem(128, (0, 1), 0.5, blast, gamma=5 / 3, ndim=2),
+    "shear": Problem(128, (0, 1), 1.5, shear, gamma=5 / 3, ndim=2),
+    "stirred": Problem(128, (0, 1), 0.3, stirred, ndim=2),
+    "stirred_3d": Problem(48, (0, 1), 0.15, stirred, ndim=3),
+    "taylor_green": Problem(48, (0, 2 * np.pi), 0.5, taylor_green, ndim=3),
+}
 WAVE = Problem(40, (0, 2 * np.pi), 2 * np.pi, wave, lambda x: wave(x)[0])
 ISENTROPIC = Problem(80, (-1, 1), 0.2, isentropic, isentropic_end, gamma=3)
 VORTEX = Problem(100, (-10, 10), 0.5, vortex, lambda x, y: vortex(x - 0.5, y - 0.5)[0], ndim=2)

@@ -1,32 +1,17 @@
 """Measures catmood beside PyClaw, and draws error against time. Usage: speed.py PICTURE"""
 
-import subprocess
 import sys
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
-from statistics import median
 
 import matplotlib.pyplot as plt
 import numpy as np
 
+from peers import classic, sharpclaw
 from problems import VORTEX, WAVE, Problem, rippled, shocks
-from solvers import Method, catmood_with, classic, sharpclaw
+from timing import Method, catmood_with, compare, step_cost
 
 DEFAULT = catmood_with()
-
-
-def compare(title: str, first: Callable[[], float], second: Callable[[], float], rounds: int = 7) -> None:
-    """The two take turns, so that each ratio sees one state of a noisy machine."""
-    pairs = [(first(), second()) for _ in range(rounds)]
-    ratios = sorted(a / b for a, b in pairs)
-    figures = f"{median(a for a, _ in pairs):.3g} / {median(b for _, b in pairs):.3g}"
-    print(f"{title}: {median(ratios):.3g} (from {ratios[0]:.3g} to {ratios[-1]:.3g}; {figures})", flush=True)
-
-
-def step_cost(method: Method, problem: Problem) -> Callable[[], float]:
-    return lambda: method(problem).nanoseconds
 
 
 def steps() -> None:
@@ -86,20 +71,6 @@ def races() -> None:
         race(f"{name}, Classic", classic, theirs, theirs.on(cells_for(DEFAULT, theirs.on(200), error)), 5)
 
 
-def memory() -> None:
-    """In a process of its own, on a state with jumps, and with the host's copy left out."""
-    script = """
-import catmood, numpy
-resident = lambda: int(open('/proc/self/statm').read().split()[1]) * 4096
-state = numpy.ones((3, 10**7)); state[0, ::1000] = 2; before = resident()
-solver = catmood.Solver('euler', 10**7, 0, 1); solver.set_state(state)
-for _ in range(3): solver.step()
-print(f'memory at 1e7 cells over the state: {(resident() - before) / state.nbytes:.2f}')
-"""
-    if Path("/proc/self/statm").exists():
-        subprocess.run([sys.executable, "-c", script], check=True)
-
-
 def draw(path: str) -> None:
     figure, panels = plt.subplots(1, 3, figsize=(12, 4), layout="constrained")
     problems = {
@@ -123,5 +94,5 @@ if __name__ == "__main__":
     plt.switch_backend("agg")
     # On the main thread, the binding would return to Python after each step to look for Ctrl-C.
     with ThreadPoolExecutor(1) as apart:
-        for part in steps, races, memory, lambda: draw(sys.argv[1]):
+        for part in steps, races, lambda: draw(sys.argv[1]):
             apart.submit(part).result()

@@ -20,11 +20,15 @@ $(BUILD)/c/costs: CFLAGS += -O3 -march=native -fno-math-errno
 
 bench: $(SHARED) $(BUILD)/c/costs | $(BENCH_PYTHON)
 	$(BUILD)/c/costs
+	$(RUN_BENCH) $(CURDIR)/benches/flows.py
 	$(RUN_BENCH) $(CURDIR)/benches/speed.py $(CURDIR)/docs/pictures/speed.png
 
-bench-mpi: $(BUILD)/mpi/blast-c
-	for round in 1 2 3 4 5; do for ranks in 1 2; do $(MPIRUN) -n $$ranks $< 2 256 0.015 | tail -n 1; done; done | \
-	    awk 'NR % 2 { one = $$1; next } { printf "%s s on one rank, %s s on two: efficiency %.0f%%\n", one, $$1, 50 * one / $$1 }'
+bench-mpi: $(BUILD)/mpi/ranks
+	for flow in blast stirred; do \
+	    for round in 1 2 3 4 5; do for ranks in 1 2; do $(MPIRUN) -n $$ranks $< $$flow 128; done; done | \
+	    awk -v flow=$$flow 'NR % 2 { one = $$1; next } \
+	        { printf "%s: %s s on one rank, %s s on two: efficiency %.0f%%\n", flow, one, $$1, 50 * one / $$1 }'; \
+	done
 
 pictures: $(SHARED) | $(BENCH_PYTHON)
 	$(RUN_BENCH) $(CURDIR)/benches/accuracy.py $(CURDIR)/docs/pictures

@@ -58,7 +58,8 @@ test-fortran: $(addprefix $(F)/,module plain page traps trapping before after) \
 
 $(BUILD)/mpi/adapter: tests/mpi/adapter.c
 $(BUILD)/mpi/blast-c: examples/mpi/blast.c
-$(BUILD)/mpi/adapter $(BUILD)/mpi/blast-c: include/catmood_mpi.h $(SHARED)
+$(BUILD)/mpi/ranks: benches/ranks.c
+$(addprefix $(BUILD)/mpi/,adapter blast-c ranks): include/catmood_mpi.h $(SHARED)
 	@mkdir -p $(@D)
 	mpicc $(wordlist 2,99,$(STRICT_C)) $(filter %.c,$^) $(LINK_CATMOOD) -o $@
 
@@ -66,7 +67,7 @@ $(BUILD)/mpi/blast-fortran: bindings/fortran/catmood_mpi.f90 examples/mpi/blast.
 	@mkdir -p $(@D)
 	mpifort $(wordlist 2,99,$(STRICT_FORTRAN)) $(filter %.f90,$^) $(LINK_MODULE) -o $@
 
-test-mpi: $(addprefix $(BUILD)/mpi/,adapter blast-c blast-fortran)
+test-mpi: $(addprefix $(BUILD)/mpi/,adapter blast-c blast-fortran ranks)
 	tests/mpi/run.sh $(BUILD)/mpi
 
 test-valgrind: $(C_TESTS) $(BUILD)/c/threads $(F)/module $(F)/plain | $(BUILD)/c/fuzz $(F)/traps

@@ -67,8 +67,7 @@ impl Solver {
 
     /// Adds a source to any equation: uₜ + ∇·f(u) = s(x, t, u), in conserved variables.
     ///
-    /// `source(x, t, u, s)` is evaluated in ghost cells too, at times up to `order`/2 steps before and after
-    /// the present, and on predicted states that may be inadmissible.
+    /// `source(x, t, u, s)` is evaluated in ghost cells too, at times within the step, and on predicted states that may be inadmissible.
     pub fn set_source(
         &mut self,
         source: impl Fn(ArrayView2<f64>, &[f64], ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()>

@@ -1,39 +1,13 @@
-"""One run of catmood or of a peer on a problem. Only the stepping is timed."""
+"""One timed run of PyClaw."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from clawpack import pyclaw, riemann
 
-from problems import Array, Problem
-
-
-@dataclass
-class Run:
-    seconds: float
-    steps: int
-    density: Array
-
-    @property
-    def nanoseconds(self) -> float:
-        """For one cell and step."""
-        return 1e9 * self.seconds / self.steps / self.density.size
-
-
-Method = Callable[[Problem], Run]
-
-
-def catmood_with(**options: Any) -> Method:
-    def run(problem: Problem) -> Run:
-        solver = problem.solver(**options)
-        start = time.perf_counter()
-        solver.advance(problem.time)
-        return Run(time.perf_counter() - start, solver.get("steps"), solver.get_state()[0])
-
-    return run
+from problems import Problem
+from timing import Run
 
 
 def classic(problem: Problem) -> Run:
