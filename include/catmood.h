@@ -189,7 +189,7 @@ typedef int (*catmood_watch_fn)(int64_t n, const double *u, double *watched, voi
 
 /**
  * The source s in u_t + div f(u) = s, at the positions x[axis * n + i] and the times t[i]. Like the flux, it
- * may see any state. Positions reach into the ghost cells, and times order/2 steps before and after now.
+ * may see any state. Positions reach into the ghost cells, and times lie within the step.
  */
 typedef int (*catmood_source_fn)(int64_t n,
                                  const double *x,

@@ -44,7 +44,7 @@ pub type catmood_watch_fn =
     Option<unsafe extern "C" fn(n: i64, u: *const f64, watched: *mut f64, user_data: *mut c_void) -> c_int>;
 
 /// The source s in u_t + div f(u) = s, at the positions x[axis * n + i] and the times t[i]. Like the flux, it
-/// may see any state. Positions reach into the ghost cells, and times order/2 steps before and after now.
+/// may see any state. Positions reach into the ghost cells, and times lie within the step.
 pub type catmood_source_fn = Option<
     unsafe extern "C" fn(
         n: i64,

@@ -28,6 +28,8 @@ pub enum Rank {
     /// One number that is the velocity along every axis.
     Speed,
     Vector,
+    /// A scalar that pushes the vector before it.
+    Pressure,
     /// A component that a watch callback leaves out. It only tells how much the flow varies.
     Unwatched,
 }
@@ -54,6 +56,10 @@ impl Variable {
     /// Its normal component changes sign in a wall.
     pub const fn vector(name: &'static str) -> Self {
         Self { rank: Rank::Vector, ..Self::scalar(name) }
+    }
+
+    pub const fn pressure(name: &'static str) -> Self {
+        Self { rank: Rank::Pressure, ..Self::scalar(name) }
     }
 
     pub const fn positive(self) -> Self {
@@ -177,7 +183,7 @@ impl Layout {
         let mut signs = vec![1.0; self.rows()];
         for (variable, components) in self.variables() {
             match variable.rank {
-                Rank::Scalar | Rank::Unwatched => {}
+                Rank::Scalar | Rank::Pressure | Rank::Unwatched => {}
                 Rank::Speed => signs[components.start] = -1.0,
                 Rank::Vector => signs[components.start + axis] = -1.0,
             }

@@ -10,17 +10,14 @@ pub type State<S, const M: usize> = [Lanes<S>; M];
 #[derive(Clone, Copy)]
 pub struct Stencil<S: Isa, const M: usize> {
     pub cells: [State<S, M>; 5],
+    /// The middle cell, with what the other directions and the source do to it in half a step.
+    pub own: State<S, M>,
     pub axis: usize,
     /// 1 if they run along the axis, and −1 if against it.
     pub sign: f64,
 }
 
 impl<S: Isa, const M: usize> Stencil<S, M> {
-    #[inline(always)]
-    pub fn own(&self) -> State<S, M> {
-        self.cells[2]
-    }
-
     #[inline(always)]
     pub fn differences(&self, variable: usize) -> [Lanes<S>; 4] {
         each(inlined!(|j: usize| self.cells[j + 1][variable] - self.cells[j][variable]))

@@ -4,12 +4,13 @@
 //! checks every cell that changed, and then demotes all that failed together, so that the result does
 //! not depend on the order of the tiles, on threads or on blocks.
 
+use super::criteria::flags::ROUGH;
 use super::tiling::{Pieces, Tiling};
 use super::{Criteria, Failures, Worker, WorkerPool};
 use crate::error::Result;
 use crate::grid::{Boundaries, Cell, GridArray, Region, Run};
 use crate::law::PointsMut;
-use crate::schemes::marks::{FRESH, LEVEL, NEAR_ROUGH, SUSPECT};
+use crate::schemes::marks::{FRESH, LEVEL, NEAR_ROUGH, STEEP, SUSPECT};
 use crate::schemes::{Faces, Sweep};
 use crate::simd::{InstructionSet, zeroed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -45,6 +46,20 @@ impl SweepArrays<'_> {
     fn is_large(&self, cells: usize) -> bool {
         cells >= if self.sweep.directions.len() == 1 { 8192 } else { 1024 }
     }
+}
+
+/// How long demotions may spread.
+#[derive(Clone, Copy)]
+pub struct Patience {
+    /// After so many passes, every steep cell leaves CAT at once. In cold gas the difference between two rungs
+    /// exceeds the pressure, so each demotion would bring the next.
+    pub steep_passes: usize,
+    /// After so many, the cascade gives up.
+    pub passes: usize,
+}
+
+impl Patience {
+    pub const ENDLESS: Self = Self { steep_passes: usize::MAX, passes: usize::MAX };
 }
 
 /// How a cascade ended.
@@ -144,7 +159,7 @@ impl Cascade {
         arrays: &SweepArrays,
         first: Pass,
         boundaries: &mut Boundaries,
-        most_passes: usize,
+        patience: Patience,
         mut ready: Result<()>,
     ) -> Result<Outcome> {
         let mut outcome = Outcome { passes: 0, settled: false, failures: Failures::default() };
@@ -160,15 +175,30 @@ impl Cascade {
                 settled: beyond_repair == 0.0 && demotions == 0.0,
                 failures: outcome.failures.merge(found),
             };
-            if demotions == 0.0 || beyond_repair != 0.0 || outcome.passes == most_passes {
+            if demotions == 0.0 || beyond_repair != 0.0 || outcome.passes == patience.passes {
                 return Ok(outcome);
             }
-            ready = Ok(());
+            (pass, work, ready) = (Pass::Repair, 8 * found.demotions, Ok(()));
+            if outcome.passes == patience.steep_passes {
+                let count = self.demote_steep_cells(arrays.criteria.cat_levels);
+                (work, outcome.failures.demotions) = (work + count, outcome.failures.demotions + count);
+            }
             for direction in arrays.sweep.directions {
                 ready = ready.and(boundaries.share_marks(&mut self.marks, self.flags.region, direction.side));
             }
-            (pass, work) = (Pass::Repair, 8 * found.demotions);
         }
+    }
+
+    /// Puts them on `level`, and counts them.
+    fn demote_steep_cells(&mut self, level: u8) -> usize {
+        let mut count = 0;
+        for run in self.flags.region.runs() {
+            let cells = self.marks.row_mut(0, run).iter_mut().zip(self.flags.row_mut(0, run));
+            for (mark, flags) in cells.filter(|(mark, _)| **mark & STEEP != 0 && **mark & LEVEL < level) {
+                (*mark, *flags, count) = (*mark & !LEVEL | level | FRESH, *flags | ROUGH, count + 1);
+            }
+        }
+        count
     }
 
     /// One pass over every tile, costing about as much as `work` cells. The cells that fail it move down one level.

@@ -38,6 +38,9 @@ pub struct Roughness {
 #[derive(Clone, Copy)]
 struct Differences<S: Isa> {
     first: Lanes<S>,
+    /// The first or second difference of the velocity in its own units, and its size.
+    speed: Lanes<S>,
+    sound: Lanes<S>,
     /// In the cell itself, and in it or a neighbour.
     own_second: Lanes<S>,
     second: Lanes<S>,
@@ -50,12 +53,20 @@ impl<S: Isa> Differences<S> {
     #[inline(always)]
     fn none(simd: S) -> Self {
         let zero = simd.splat(0.0);
-        Self { first: zero, own_second: zero, second: zero, vector_fourth: zero, scalar_fourth: zero }
+        Self {
+            speed: zero,
+            sound: zero,
+            first: zero,
+            own_second: zero,
+            second: zero,
+            vector_fourth: zero,
+            scalar_fourth: zero,
+        }
     }
 
     /// Takes in one quantity, given on five cells along each direction.
     #[inline(always)]
-    fn add<const D: usize>(&mut self, lines: [[Lanes<S>; 5]; D], size: Lanes<S>, rank: Rank) {
+    fn add<const D: usize>(&mut self, lines: [[Lanes<S>; 5]; D], mut size: Lanes<S>, rank: Rank) {
         // The outer values are added first, so that a mirrored state gives the same bits.
         let bend =
             inlined!(|below: Lanes<S>, own: Lanes<S>, above: Lanes<S>| (below + above).plus(-2.0, own));
@@ -67,13 +78,21 @@ impl<S: Isa> Differences<S> {
             second = second.max(own_second).max(bends[0].abs().max(bends[2].abs()));
             fourth = fourth.max(bend(bends[0], bends[1], bends[2]).abs());
         }
+        if rank == Rank::Pressure {
+            // Cold gas moves by its inertia, ρδv², and hardly feels a ripple in its pressure.
+            let mach = self.speed.over_or_zero(self.sound);
+            size = size.plus(0.1, size * mach * mach);
+        }
         let unit = size.splat(1.0) / size.max(first.max(second)).max(size.splat(f64::MIN_POSITIVE));
         self.first = self.first.max(first * unit);
         self.own_second = self.own_second.max(own_second * unit);
         self.second = self.second.max(second * unit);
         match rank {
             Rank::Unwatched => {}
-            Rank::Vector => self.vector_fourth = self.vector_fourth.max(fourth * unit),
+            Rank::Vector => {
+                self.vector_fourth = self.vector_fourth.max(fourth * unit);
+                (self.speed, self.sound) = (self.speed.max(first.max(second)), size);
+            }
             _ => self.scalar_fourth = self.scalar_fourth.max(fourth * unit),
         }
     }

@@ -76,7 +76,7 @@ declare! { SCHEME_OPTIONS:
         "A contact is steepened if its outer differences are below this part of its inner ones. 0 turns that off.");
     CONTACT_JUMP: f64 = ("contact_jump", THRESHOLD, "0.05",
         "Only a contact that changes the density by more than this part is steepened.");
-    SHOCK_JUMP: f64 = ("shock_jump", THRESHOLD, "0.5",
+    SHOCK_JUMP: f64 = ("shock_jump", THRESHOLD, "0.4",
         "A shock is strong, and is damped, if the velocity drops by more than this many sound speeds.");
 }
 

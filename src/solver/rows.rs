@@ -6,7 +6,7 @@ use super::row_buffers::{ROW_TILE, RowBuffers};
 use super::speeds::top_speed;
 use crate::error::{Plain, Result, refuse};
 use crate::grid::{GridArray, Region, Run};
-use crate::mood::{Cascade, Failures, Pass, SweepArrays, Tiling};
+use crate::mood::{Cascade, Failures, Pass, Patience, SweepArrays, Tiling};
 use crate::schemes::marks::LEVEL;
 use crate::schemes::{Candidate, Direction, Sweep};
 use crate::simd::check_room;
@@ -274,7 +274,7 @@ impl Solver {
                     &arrays,
                     pass,
                     &mut ends[usize::from(settings.sides.is_periodic(row.axis)?)],
-                    usize::MAX,
+                    Patience::ENDLESS,
                     Ok(()),
                 )?
                 .failures

@@ -6,12 +6,12 @@ use super::settings::Settings;
 use super::setup::Setup;
 use crate::error::Result;
 use crate::grid::{Boundaries, Boundary, GridArray, Side};
-use crate::mood::{Pass, SweepArrays, Worker, WorkerPool};
+use crate::mood::{Pass, Patience, SweepArrays, Worker, WorkerPool};
 use crate::schemes::{Candidate, Direction, Source, Sweep};
 
 /// The passes that a sweep may take beyond one for each rung. A demotion that creeps further stops at half the step:
 /// what it takes from its neighbour's pressure goes with Δt², and the heat that it gives with Δt.
-const MOST_PASSES: usize = 5;
+const MOST_PASSES: usize = 7;
 
 /// How a step is cut into sweeps.
 #[derive(Clone, Copy, PartialEq)]
@@ -112,7 +112,11 @@ impl Solver {
             Cut::Split => (ndim, dt),
         };
         let may_shorten = !is_last_try && !settings.criteria.published && settings.fixed_dt.is_none();
-        let most_passes = if may_shorten { MOST_PASSES + settings.ladder.len() } else { usize::MAX };
+        let rungs = settings.ladder.len();
+        let patience = Patience {
+            steep_passes: if settings.criteria.published { usize::MAX } else { rungs },
+            passes: if may_shorten { MOST_PASSES + rungs } else { usize::MAX },
+        };
         let (all, has_stage) = (setup.directions(dt), cut != Cut::Whole);
         if has_stage {
             workspace.stage.copy_from(&self.state);
@@ -145,7 +149,7 @@ impl Solver {
                 walls,
                 margin: depths.marks,
             };
-            let outcome = cascade.run(&arrays, Pass::Top, boundaries, most_passes, ready)?;
+            let outcome = cascade.run(&arrays, Pass::Top, boundaries, patience, ready)?;
             if !outcome.settled {
                 return Ok(Attempt::Inadmissible(match outcome.failures.beyond_repair {
                     _ if !is_last_try => String::new(),

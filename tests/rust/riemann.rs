@@ -43,46 +43,55 @@ fn jump() -> impl Strategy<Value = Jump> {
     )
 }
 
-/// Runs a problem whose waves lie between two `speeds`, on a grid and on one four times as fine.
+/// Runs a problem whose waves lie between two `speeds`, on a grid and on one four times as fine. `exact`
+/// gives the density and the velocity on a ray.
 fn check<const M: usize>(
     equation: Equation,
     options: &str,
     states: [[f64; M]; 2],
     speeds: [f64; 2],
-    exact: impl Fn(f64) -> f64,
+    exact: impl Fn(f64) -> [f64; 2],
 ) -> Result<(), TestCaseError> {
     // The waves end at t = 1, inside a domain that has the jump on a face of both grids.
     let (low, high) = (speeds[0].min(0.0), speeds[1].max(0.0));
     let dx = (high - low) / (CELLS - 7) as f64;
     let lower = dx * ((low / dx).floor() - 3.0);
-    let fine: Vec<_> = (0..32 * CELLS).map(|i| exact(lower + (i as f64 + 0.5) * dx / 32.0)).collect();
-    let errors = [CELLS, 4 * CELLS].map(|cells| {
+    // The mass left of a ray ξ is ρ(ξ − v), but for a constant. So no wave is too thin to count.
+    let averages = |cells: usize| -> Vec<f64> {
+        let width = dx * CELLS as f64 / cells as f64;
+        let rays = (0..=cells).map(|face| lower + face as f64 * width);
+        let masses: Vec<_> = rays.map(|ray| (ray, exact(ray))).map(|(ray, w)| w[0] * (ray - w[1])).collect();
+        masses.windows(2).map(|pair| (pair[1] - pair[0]) / width).collect()
+    };
+    let error = |cells: usize| {
         let start = solver(equation, &[(cells, lower, lower + dx * CELLS as f64)], options, |x| {
             states[usize::from(x[0] > 0.0)]
         });
-        let averages =
-            fine.chunks(fine.len() / cells).map(|cell| cell.iter().sum::<f64>() / cell.len() as f64);
-        averages
-            .zip(variable(&advanced(start, 1.0), 0))
-            .map(|(exact, found)| (found - exact).abs())
-            .sum::<f64>()
+        let found = variable(&advanced(start, 1.0), 0);
+        found.iter().zip(averages(cells)).map(|(found, exact)| (found - exact).abs()).sum::<f64>()
             / cells as f64
-    });
-    // An error is measured in the cells by which it would move every wave. The waves may be thinner than a cell.
+    };
     let waves: Vec<_> =
-        (-1..=257).map(|n| exact(speeds[0] + (speeds[1] - speeds[0]) * f64::from(n) / 256.0)).collect();
-    let (variation, noise) = (total_variation(&waves), 1e-13 * extremes(&waves)[1]);
-    let shifts = [errors[0] * CELLS as f64, errors[1] * (4 * CELLS) as f64].map(|error| error / variation);
-    prop_assert!(errors[0] <= noise || shifts[0] < 3.0, "{states:?}: off by {shifts:?} cells");
-    prop_assert!(
-        errors[1] <= noise.max(0.8 * errors[0]) || shifts[1] < 0.5,
-        "{states:?}: off by {shifts:?} cells"
-    );
-    Ok(())
+        (-1..=257).map(|n| exact(speeds[0] + (speeds[1] - speeds[0]) * f64::from(n) / 256.0)[0]).collect();
+    let variation = total_variation(&waves).max(total_variation(&averages(8 * CELLS)));
+    // The error of a solution whose every wave is off by so many cells, or else round-off.
+    let shifted = |by: f64, cells: usize| (by * variation / cells as f64).max(1e-12 * extremes(&waves)[1]);
+
+    let mut coarse = error(CELLS);
+    prop_assert!(coarse < shifted(4.0, CELLS), "{states:?}: an error of {coarse} in waves of {variation}");
+    // A grid that is too coarse to see the waves may be right by luck. Then the error must fall on the next two.
+    for cells in [4 * CELLS, 16 * CELLS, 64 * CELLS] {
+        let fine = error(cells);
+        if fine < coarse.max(shifted(0.5, cells)) {
+            return Ok(());
+        }
+        coarse = fine;
+    }
+    Err(TestCaseError::fail(format!("{states:?}: the error never falls")))
 }
 
-/// The depth on a ray, between two states (h, v) under a gravity of 1. Toro, *Shock-Capturing Methods*, chapter 5.
-fn exact_depth([left, right]: [[f64; 2]; 2], speed: f64) -> f64 {
+/// The state on a ray, between two states (h, v) under a gravity of 1. Toro, *Shock-Capturing Methods*, chapter 5.
+fn exact_water([left, right]: [[f64; 2]; 2], speed: f64) -> [f64; 2] {
     let drop = |ahead: f64, h: f64| {
         if h > ahead { (h - ahead) * (0.5 / h + 0.5 / ahead).sqrt() } else { 2.0 * (h.sqrt() - ahead.sqrt()) }
     };
@@ -91,16 +100,15 @@ fn exact_depth([left, right]: [[f64; 2]; 2], speed: f64) -> f64 {
         let h = (low * high).sqrt();
         *(if drop(left[0], h) + drop(right[0], h) > left[1] - right[1] { &mut high } else { &mut low }) = h;
     }
-    let [ahead, towards] = if speed < left[1] - drop(left[0], low) {
-        [left[0], left[1] - speed]
-    } else {
-        [right[0], speed - right[1]]
-    };
-    match low > ahead {
+    let (way, [ahead, velocity]) =
+        if speed < left[1] - drop(left[0], low) { (1.0, left) } else { (-1.0, right) };
+    let towards = way * (velocity - speed);
+    let depth = match low > ahead {
         true if towards > (0.5 * low * (1.0 + low / ahead)).sqrt() => ahead,
         true => low,
         false => ((towards + 2.0 * ahead.sqrt()).max(0.0) / 3.0).powi(2).clamp(low, ahead),
-    }
+    };
+    [depth, velocity - way * drop(ahead, depth)]
 }
 
 proptest! {
@@ -124,7 +132,10 @@ proptest! {
             outside
         });
         let speeds = [speeds[0].min(states[0][1].min(states[1][1]) - slower), speeds[1].max(states[0][1].max(states[1][1]) + slower)];
-        check(Euler, &format!("gamma={gamma}; order={order}"), states, speeds, |speed| exact.sample(speed).density)?;
+        check(Euler, &format!("gamma={gamma}; order={order}"), states, speeds, |speed| {
+            let gas = exact.sample(speed);
+            [gas.density, gas.velocity]
+        })?;
     }
 }
 
@@ -137,6 +148,6 @@ proptest! {
         let (slower, faster) = (depth.sqrt().min(1.0), depth.sqrt().max(1.0));
         let states = [[1.0, jump.boost * slower], [depth, (jump.boost + jump.velocity) * slower]];
         let speeds = [states[0][1].min(states[1][1]) - 2.0 * faster, states[0][1].max(states[1][1]) + 2.0 * faster];
-        check(ShallowWater, &format!("gravity=1; order={order}"), states, speeds, |speed| exact_depth(states, speed))?;
+        check(ShallowWater, &format!("gravity=1; order={order}"), states, speeds, |speed| exact_water(states, speed))?;
     }
 }

@@ -151,7 +151,8 @@ impl Entry {
         match self.equation {
             ShallowWater => set(&mut solver, "gravity=1"),
             Custom => {
-                set(&mut solver, "mirror_x=-1; mirror_y=-1");
+                // Its default, minmod, is kept for fluxes that are not convex, and has an order of about 1.5.
+                set(&mut solver, "mirror_x=-1; mirror_y=-1; compression=2");
                 set_scalar_flux(&mut solver, |_, u| 0.5 * u * u, |low, high| [low, high]);
             }
             _ => {}
@@ -180,13 +181,17 @@ impl Entry {
         solver
     }
 
-    /// The mean error in the first component, and what it has gained in all.
+    /// The mean error in all components, and what the first has gained.
     fn run(self, cells: usize, options: &str) -> [f64; 2] {
         let mut solver = self.solver(cells, options);
         let mean = |solver: &Solver| conserved(solver).index_axis(Axis(0), 0).mean().unwrap();
         let before = mean(&solver);
         solver.advance(END).unwrap();
-        [mean_error(&solver, |x| self.exact([x[0], x[x.len() - 1]], END)[0]), mean(&solver) - before]
+        let mut exact = self.solver(cells, options);
+        let at_end =
+            |x: &[f64], u: &mut [f64]| u.copy_from_slice(&self.exact([x[0], x[x.len() - 1]], END)[..u.len()]);
+        exact.set_state_with(Variables::Conserved, at_end).unwrap();
+        [(conserved(&solver) - conserved(&exact)).abs().mean().unwrap(), mean(&solver) - before]
     }
 }
 
@@ -198,7 +203,11 @@ fn verify(equation: Equation) {
             .flat_map(|kind| [(kind, false), (kind, true)])
         {
             let entry = Entry { equation, ndim, boundary, has_source };
-            let cells = if entry.is_confined() || boundary == "wall" && !has_source { 40 } else { 24 };
+            let cells = match () {
+                _ if entry.is_confined() => 40,
+                _ if boundary == "wall" && !has_source => 48,
+                _ => 24,
+            };
             for (rung, order) in RUNGS {
                 let expected = match mode {
                     // A split step asks the callback for its ghost cells at the step's start, in every sweep.

@@ -31,7 +31,7 @@ impl Law<1> for Burgers {
 impl Waves<1> for Burgers {
     #[inline(always)]
     fn trace<S: Isa>(&self, stencil: &Stencil<S, 1>, limiter: &Limiter<S>) -> State<S, 1> {
-        let [u] = stencil.own();
+        let [u] = stencil.own;
         [u + limiter.rise(stencil.differences(0), u * stencil.sign)]
     }
 

@@ -56,7 +56,7 @@ impl<const M: usize> Law<M> for Euler {
     const VARIABLES: &[Variable] = &[
         Variable::scalar("density").positive(),
         Variable::vector("velocity").unwatched_by_paper(),
-        Variable::scalar("pressure").positive(),
+        Variable::pressure("pressure").positive(),
     ];
 
     /// With v the velocity along x: (ρv, ρv·**v** + p·**n**, (E + p)v).

@@ -8,7 +8,7 @@ impl<const M: usize> Waves<M> for Euler {
     /// The characteristic tracing of Colella and Woodward (1984), in primitive variables.
     #[inline(always)]
     fn trace<S: Isa>(&self, stencil: &Stencil<S, M>, limiter: &Limiter<S>) -> State<S, M> {
-        let (mut edge, energy, sign) = (stencil.own(), M - 1, stencil.sign);
+        let (mut edge, energy, sign) = (stencil.own, M - 1, stencil.sign);
         let (density, velocity, pressure) = (edge[0], edge[1] * sign, edge[energy]);
         let sound_squared = (pressure * self.gamma).over(density);
         let (sound, softness, one) =
@@ -35,7 +35,10 @@ impl<const M: usize> Waves<M> for Euler {
         let steepening = is_jump.select(limiter.steepening(entropy), one);
         let contact =
             by_density.steep_rise(entropy, velocity, in_shock.select(one, limiter.sharpest), steepening);
-        edge[0] = density + (contact + (backward + forward));
+        // Waves that cancel in the density must not leave more of it than its neighbours and the squeeze can give.
+        let largest = inlined!(|d: [Lanes<S>; 4]| d[1].abs().max(d[2].abs()));
+        let most = largest(d_density).plus(0.5 * limiter.ratio, density * largest(d_velocity));
+        edge[0] = density + (contact + (backward + forward)).min(most).max(-most);
         edge[1] = edge[1] + ((forward - backward) * sound * sign).over(density);
         edge[energy] = pressure + (backward + forward) * sound_squared;
 
@@ -46,7 +49,7 @@ impl<const M: usize> Waves<M> for Euler {
             let squeeze = -slope(d_velocity) * sign;
             let plain = [
                 density + (limiter.for_positive(density).rise(d_density, velocity) + density * squeeze),
-                stencil.own()[1]
+                stencil.own[1]
                     + (limiter.rise(d_velocity, velocity) - (slope(d_pressure) * sign).over(density)),
                 pressure
                     + (limiter.for_positive(pressure).rise(d_pressure, velocity)
@@ -106,16 +109,13 @@ fn total<S: Isa>(differences: [Lanes<S>; 4]) -> Lanes<S> {
 /// cancel, since their amplitudes hold 1/c. To limit them apart would leave errors of order one in ρ and u.
 #[inline(always)]
 fn is_cold<S: Isa, const M: usize>(stencil: &Stencil<S, M>, sound: Lanes<S>) -> Mask<S> {
-    let (density, d_velocity, cells) = (stencil.own()[0], stencil.differences(1), &stencil.cells);
-
+    let (density, d_velocity) = (stencil.own[0], stencil.differences(1));
     let swing = d_velocity[1].abs().max(d_velocity[2].abs());
-    let highest =
-        cells[0][M - 1].max(cells[1][M - 1]).max(cells[2][M - 1]).max(cells[3][M - 1]).max(cells[4][M - 1]);
     let bend = inlined!(|j: usize| (d_velocity[j + 1] - d_velocity[j]).abs());
     // A shock is neither smooth, nor short of the pressure ρc δu that a sound wave carries.
     let is_smooth = bend(1).max(bend(0).max(bend(2))).lt(total(d_velocity) * 0.4);
     let is_slack = total(stencil.differences(M - 1)).lt(density * sound * total(d_velocity) * 0.45);
-    (density * swing * swing).gt(highest * 0.1) & (is_smooth | is_slack)
+    (density * swing * swing).gt(stencil.own[M - 1] * 0.2) & (is_smooth | is_slack)
 }
 
 impl Euler {

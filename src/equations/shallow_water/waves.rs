@@ -11,7 +11,7 @@ impl<const M: usize> Waves<M> for ShallowWater {
     #[inline(always)]
     fn trace<S: Isa>(&self, stencil: &Stencil<S, M>, limiter: &Limiter<S>) -> State<S, M> {
         let cells: [_; 5] = each(inlined!(|j: usize| self.water(stencil.cells[j], stencil.sign)));
-        let (Water { velocity, celerity }, mut edge) = (cells[2], stencil.own());
+        let (Water { velocity, celerity }, mut edge) = (self.water(stencil.own, stencil.sign), stencil.own);
         let wave = inlined!(|way: f64| {
             let invariant = inlined!(|j: usize| cells[j].velocity.plus(2.0 * way, cells[j].celerity));
             limiter.rise(
@@ -26,7 +26,7 @@ impl<const M: usize> Waves<M> for ShallowWater {
         for c in 2..M {
             edge[c] = edge[c] + limiter.rise(stencil.differences(c), velocity);
         }
-        celerity.is_positive().select_each(edge, stencil.own())
+        celerity.is_positive().select_each(edge, stencil.own)
     }
 
     #[inline(always)]

@@ -50,12 +50,8 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
             let (system, law) = (system, system.law);
             for at in (0..cells.len).step_by(S::LANES) {
                 let read = inlined!(|cell: Points| system.read(inlined!(|row| cell.load(simd, row, at))));
-                let stencil = Stencil {
-                    cells: each(inlined!(|j: usize| read(line[j]))),
-                    axis: cells.normal.axis,
-                    sign,
-                };
-                let (own, zero) = (stencil.own(), simd.splat(0.0));
+                let line: [_; 5] = each(inlined!(|j: usize| read(line[j])));
+                let (own, zero) = (line[2], simd.splat(0.0));
 
                 // What the other directions and the source do to the cell in half a step.
                 let (mut changes, mut shock, mut varies) = ([[zero; M]; 2], zero, zero.is_positive());
@@ -76,15 +72,17 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                 // The sharpest slopes would use up the monotonicity that the directions must share.
                 let limiter =
                     cells.limiter(tuning, varies.select(zero.splat(2.0), zero.splat(tuning.compression)));
-                let mut edge = law.trace(&stencil, &limiter);
-                edge = each(inlined!(|c: usize| edge[c] + (changes[0][c] + changes[1][c])));
+                let mut moved = each(inlined!(|c: usize| own[c] + (changes[0][c] + changes[1][c])));
                 if let Some(gains) = cells.gains(side) {
                     let u = law.conserved(own);
                     let gain =
                         inlined!(|c| if c < System::<L, M>::ACTIVE { gains.load(simd, c, at) } else { zero });
                     let w = law.primitive(each(inlined!(|c: usize| Jet([u[c], gain(c)]))));
-                    edge = each(inlined!(|c: usize| edge[c] + w[c].0[1]));
+                    moved = each(inlined!(|c: usize| moved[c] + w[c].0[1]));
                 }
+                let moved = Self::is_in_domain(moved).select_each(moved, own);
+                let edge =
+                    law.trace(&Stencil { cells: line, own: moved, axis: cells.normal.axis, sign }, &limiter);
                 let edge = Self::is_in_domain(edge).select_each(edge, own);
                 for c in 0..M {
                     edges.store(c, at, edge[c]);

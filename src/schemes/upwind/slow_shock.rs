@@ -7,12 +7,12 @@
 
 use super::{mix, two_waves};
 use crate::law::{State, System, Waves};
-use crate::simd::{Isa, Lanes, each, inlined};
+use crate::simd::{Isa, Jet, Lanes, Number, each, inlined};
 
-/// The Courant number of a shock whose waves are too short to last; and the part by which two states that no one
-/// shock joins miss its conditions. The blend is whole up to half of each.
+/// The Courant number of a shock whose waves are too short to last; and the part of their sizes by which two states
+/// that no one shock joins miss its conditions. The blend is whole up to half of each.
 const FASTEST: f64 = 0.7;
-const MISMATCH: f64 = 0.25;
+const MISMATCH: f64 = 0.4;
 
 /// Blends that flux into the `flux` in the middle of six cells, as far as their ends are joined by one slow shock.
 #[inline(always)]
@@ -30,17 +30,19 @@ pub fn blend<S: Isa, L: Waves<M>, const M: usize>(
     let speed = flux_jump[0] / jump[0];
     let courant = speed.abs() * ratio;
 
-    // In the frame of the shock, the momentum that enters it leaves it. No velocity along it changes.
-    let drop = cells[0][1] - cells[5][1];
-    let through = ((cells[0][1] - speed) * u[0][0] + (cells[5][1] - speed) * u[5][0]) * 0.5;
-    let mut error = ((flux_jump[1] - speed * jump[1]) / (through * drop)).abs();
-    for c in 2..1 + System::<L, M>::VECTOR_LEN {
-        error = error.max(((cells[5][c] - cells[0][c]) / drop).abs());
+    // What the ends miss of Rankine and Hugoniot's conditions would be left in the hot gas, as that streams away.
+    let hot = jump[0].is_positive().select_each(u[5], u[0]);
+    let stream = (hot[1].over(hot[0]) - speed).abs();
+    let left = law
+        .primitive(each(inlined!(|c: usize| Jet([hot[c], (flux_jump[c] - speed * jump[c]).over(stream)]))));
+    let (sizes, mut error) = (law.sizes(hot, 1), speed.splat(0.0));
+    for c in 1..System::<L, M>::ACTIVE {
+        error = error.max((left[c].0[1] / sizes[c]).abs());
     }
     let ramp = inlined!(|value: Lanes<S>, end: f64| value
         .lt(value.splat(end))
         .then((-value * (2.0 / end) + 2.0).min(value.splat(1.0))));
-    let mut share = strength * ramp(courant, FASTEST) * ramp(error, MISMATCH);
+    let mut share = stream.is_positive().then(strength * ramp(courant, FASTEST) * ramp(error, MISMATCH));
     if !share.is_positive().any() {
         return flux;
     }
