@@ -21,12 +21,18 @@ def demoted_share(problem: Problem) -> float:
 
 
 def times(**options: Any) -> None:
-    print(f"| flow, {FLOWS['rough'].solver(**options).get('simd')} | s | ns a cell-step | split, s | demoted |")
+    print(
+        f"| flow, {FLOWS['rough'].solver(**options).get('simd')} | s | ns a cell-step | split, s | demoted |"
+    )
     for name, flow in FLOWS.items():
         modes = [catmood_with(**options), catmood_with(splitting="strang", **options)]
         unsplit, split = zip(*([mode(flow) for mode in modes] for _ in range(3)), strict=True)
-        figures = f"{median(run.seconds for run in unsplit):.3g} | {median(run.nanoseconds for run in unsplit):.0f}"
-        print(f"| {name} | {figures} | {median(run.seconds for run in split):.3g} | {demoted_share(flow):.0%} |")
+        figures = (
+            f"{median(run.seconds for run in unsplit):.3g} | {median(run.nanoseconds for run in unsplit):.0f}"
+        )
+        print(
+            f"| {name} | {figures} | {median(run.seconds for run in split):.3g} | {demoted_share(flow):.0%} |"
+        )
 
 
 def scaling() -> None:

@@ -17,7 +17,7 @@ DATA = Path(__file__).parent.parent / "tests" / "data"
 
 @dataclass(frozen=True)
 class Problem:
-    """A gas on an interval, a square or a cube. `initial` gives its primitives, and `exact` its last density."""
+    """A gas on a line, a square or a cube. `initial` gives its primitives, and `exact` its last density."""
 
     cells: int
     bounds: tuple[float, float]
@@ -156,7 +156,9 @@ def shear(x: Array, y: Array) -> list[Any]:
 
 def stirred(*x: Array) -> list[Any]:
     axes = range(len(x))
-    velocity = [sum(1.2 * np.sin(2 * np.pi * (1 + (a + b) % 3) * x[b] + a + 2 * b) for b in axes) for a in axes]
+    velocity = [
+        sum(1.2 * np.sin(2 * np.pi * (1 + (a + b) % 3) * x[b] + a + 2 * b) for b in axes) for a in axes
+    ]
     return [1, *velocity, 1 / 1.4]
 
 

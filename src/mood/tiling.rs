@@ -17,7 +17,7 @@ pub struct Tiling {
 impl Tiling {
     /// A tile's margin is worked out twice, so tiles are as large as lets a few of their layers stay in the cache.
     pub fn new(cells: [usize; 3], ndim: usize, threads: usize) -> Self {
-        let largest = [[1024, 1, 1], [256, 128, 1], [64, 48, 64]][ndim - 1];
+        let largest = [[1024, 1, 1], [256, 128, 1], [64, 24, 64]][ndim - 1];
         let mut counts: [usize; 3] = from_fn(|axis| cells[axis].div_ceil(largest[axis]));
         // Threads need some tiles to share out.
         let thinnest = if ndim == 1 { 512 } else { 24 };

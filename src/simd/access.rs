@@ -21,6 +21,17 @@ pub fn write<V: Pod>(to: &mut [f64], at: usize, vector: V) {
     unsafe { to.as_mut_ptr().add(at).cast::<V>().write_unaligned(vector) }
 }
 
+/// Asks for the cache line of `from[at]`, which may lie anywhere.
+#[inline(always)]
+pub fn prefetch(from: &[f64], at: usize) {
+    let _address = from.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint, and reads nothing.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -10,6 +10,7 @@ mod lanes;
 mod number;
 mod series;
 
+pub use access::prefetch;
 pub use buffer::{Buffer, check_headroom, check_room, zeroed};
 pub use environment::in_default_environment;
 pub use jet::Jet;

@@ -8,7 +8,7 @@ use crate::grid::{GridArray, Region, shifted};
 use crate::law::{Layout, Physics};
 use crate::schemes::marks::{Wanted, face_bits, is_flat, words};
 use crate::schemes::{Context, Direction, Faces};
-use crate::simd::{Isa, Lanes, each, inlined};
+use crate::simd::{Isa, Lanes, WIDEST, each, inlined, prefetch};
 
 /// Some faces along x: where their stencils start in each array, and a bit for each that is wanted.
 #[derive(Clone, Copy, Default)]
@@ -63,7 +63,11 @@ impl<'a> Strided<'a> {
             let index = first.wrapping_add(j.min(count - 1).wrapping_mul(step));
             &self.data[if index >= end { index.wrapping_sub(whole) } else { index }..][..extent]
         }));
-        inlined!(move |j: usize, row: usize| simd.load(points[j], row.wrapping_mul(self.pitch)))
+        inlined!(move |j: usize, row: usize| {
+            // The streams are too many for the processor to follow.
+            prefetch(points[j], row.wrapping_mul(self.pitch).wrapping_add(WIDEST));
+            simd.load(points[j], row.wrapping_mul(self.pitch))
+        })
     }
 }
 
