@@ -1,4 +1,4 @@
-"""Times flows full of shocks and eddies, in each mode and instruction set, on two threads and on large grids."""
+"""Times flows full of shocks and eddies: in each mode and instruction set, on threads, and on large grids."""
 
 import subprocess
 import sys
@@ -50,7 +50,8 @@ def memory(cells: tuple[int, ...]) -> None:
     script = f"""
 import catmood, numpy
 resident = lambda: int(open('/proc/self/statm').read().split()[1]) * 4096
-state = numpy.full({(2 + len(cells), *cells)}, 0.1); state[0] = state[-1] = 1; state[0, ::100] = 2; before = resident()
+state = numpy.full({(2 + len(cells), *cells)}, 0.1); state[0] = state[-1] = 1; state[0, ::100] = 2
+before = resident()
 solver = catmood.Solver('euler', {cells}, 0, 1); solver.set_state(state)
 for _ in range(3): solver.step()
 print(f'memory on {cells} cells over the state: {{(resident() - before) / state.nbytes:.2f}}')

@@ -36,12 +36,14 @@ module catmood
     type(host_data), pointer :: host => null()
   contains
     private
-    procedure, public :: create, destroy, handle, option_name, get_text, get_centres, step, advance
+    procedure, public :: create, destroy, handle, option_name, get_text, get_centres, clear_field, step, advance
     procedure, public :: set_flux, set_admissible, set_watch, set_source, set_boundary, set_monitor, set_block
     generic, public :: set => set_real, set_int32, set_int64, set_text, set_reals
     generic, public :: get => get_real, get_int32, get_int64, get_padded_text, get_reals
     generic, public :: set_state => set_state_1, set_state_2, set_state_3, set_state_4
     generic, public :: get_state => get_state_1, get_state_2, get_state_3, get_state_4
+    generic, public :: set_field => set_field_1, set_field_2, set_field_3, set_field_4
+    generic, public :: get_field => get_field_1, get_field_2, get_field_3, get_field_4
     generic, public :: get_flags => get_flags_1, get_flags_2, get_flags_3
     generic, public :: get_orders => get_orders_1, get_orders_2, get_orders_3
     generic, public :: fluxes => fluxes_1, fluxes_2
@@ -52,6 +54,7 @@ module catmood
     procedure :: set_real, set_int32, set_int64, set_text, set_reals
     procedure :: get_real, get_int32, get_int64, get_padded_text, get_reals
     procedure :: set_state_1, set_state_2, set_state_3, set_state_4, get_state_1, get_state_2, get_state_3, get_state_4
+    procedure :: set_field_1, set_field_2, set_field_3, set_field_4, get_field_1, get_field_2, get_field_3, get_field_4
     procedure :: get_flags_1, get_flags_2, get_flags_3, get_orders_1, get_orders_2, get_orders_3
     procedure :: fluxes_1, fluxes_2, limit_1, limit_2, pass_1, pass_2, detect_1, detect_2, stable_dt_1, stable_dt_2
   end type
@@ -72,6 +75,8 @@ contains
   include 'parts/options.inc'
 
   include 'parts/state.inc'
+
+  include 'parts/fields.inc'
 
   include 'parts/stepping.inc'
 

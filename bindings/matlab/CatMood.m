@@ -7,7 +7,7 @@ classdef CatMood < handle
   %   cells in messages count from 0. Errors have identifiers such as 'catmood:option'.
   %
   %   Options:     set, get, options, close
-  %   State:       centres, set_state, get_state
+  %   State:       centres, set_state, get_state, set_field, get_field
   %   Steps:       step, advance, flags, orders
   %   Physics:     set_flux, set_admissible, set_watch, set_source, set_boundary, set_block
   %   Host's rows: fluxes, limit, pass, detect, stable_dt
@@ -112,6 +112,19 @@ classdef CatMood < handle
     function state = get_state(self, varargin)
       %GET_STATE  get_state() gives conserved variables, and get_state('primitive') primitive ones.
       state = self.last('get_state', variables(varargin{:}), zeros([self.get('components'), self.get('cells')]));
+    end
+
+    function set_field(self, name, values)
+      %SET_FIELD  Sets a field, such as 'bed', indexed (row, x, y, z); one row needs no index. [] takes it away.
+      if ~isempty(values)
+        values = sized(values, ['field ', char(name)], self.field_size(name));
+      end
+      self.call('set_field', char(name), double(values));
+    end
+
+    function values = get_field(self, name)
+      %GET_FIELD  A field as it was set.
+      values = self.last('get_field', char(name), zeros(self.field_size(name)));
     end
 
     function dt = step(self, dt_max)
@@ -240,6 +253,11 @@ classdef CatMood < handle
     function value = last(self, varargin)
       values = self.call(varargin{:});
       value = values{end};
+    end
+
+    function extents = field_size(self, name)
+      rows = [self.get('components'), self.get('coefficients')] .* strcmpi(strtrim(char(name)), {'equilibrium', 'coefficients'});
+      extents = [max([1, rows]), self.get('cells')];
     end
 
     function marks = marks(self, command)

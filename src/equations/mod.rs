@@ -11,8 +11,8 @@ mod model;
 mod options;
 
 pub use euler::{ExactRiemann, Gas};
-pub use model::{Description, Model, Problem};
-pub use options::{COMPONENTS, LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
+pub use model::{Description, Field, Model, Problem};
+pub use options::{COEFFICIENTS, COMPONENTS, LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
 
 use crate::error::{Error, Result, refuse};
 use crate::options::{look_up, quoted, tidy};

@@ -1,6 +1,7 @@
 //! What an equation's folder hands to the solver.
 
 use crate::error::Result;
+use crate::grid::{Boundary, Side};
 use crate::law::{CallbackPhysics, Callbacks, Law, Layout, OnLanes, Physics, System, Tuning, Waves};
 use crate::options::{Declaration, Resolver};
 use crate::schemes::cat::Cat;
@@ -20,6 +21,45 @@ pub struct Problem<'a> {
     pub ndim: usize,
     pub cells: [usize; 3],
     pub callbacks: &'a Callbacks,
+    /// The fields that are set.
+    pub fields: &'a [&'static str],
+}
+
+impl Problem<'_> {
+    pub fn has(&self, field: &str) -> bool {
+        self.fields.contains(&field)
+    }
+}
+
+/// Values on the cells that a user may give.
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub name: &'static str,
+    pub rows: usize,
+    pub least: f64,
+    pub is_required: bool,
+    /// The first row of the state that holds it, if any does, times `scale`.
+    pub place: Option<usize>,
+    pub scale: f64,
+}
+
+impl Field {
+    pub fn single(name: &'static str, scale: f64) -> Self {
+        Self { name, rows: 1, least: f64::MIN, is_required: false, place: None, scale }
+    }
+
+    fn required(name: &'static str, rows: usize, place: usize) -> Self {
+        Self { rows, is_required: true, place: Some(place), ..Self::single(name, 1.0) }
+    }
+}
+
+/// A condition on one side that only this equation has.
+pub struct OwnSide {
+    pub side: Side,
+    /// The value of the option `boundary` that asks for it, and whether it is the side's default.
+    pub kind: &'static str,
+    pub is_default: bool,
+    pub boundary: Result<Boundary>,
 }
 
 type Maker<From, To> = Box<dyn Fn(From, &Plan) -> Result<Box<To>> + Send + Sync>;
@@ -27,12 +67,14 @@ type Maker<From, To> = Box<dyn Fn(From, &Plan) -> Result<Box<To>> + Send + Sync>
 /// An equation with its parameters, which makes each thread's physics and rungs.
 pub struct Model {
     pub layout: Layout,
+    pub fields: Vec<Field>,
+    pub sides: Vec<OwnSide>,
     /// Whether its flux is compiled in, and so can be evaluated on power series.
     pub is_compiled: bool,
     pub has_source: bool,
     /// What it still lacks for a step.
     pub ready: Result<()>,
-    /// The sign of each row in a wall across each axis, or why it has none.
+    /// The sign of each component in a wall across each axis, or why it has none.
     pub mirror_signs: [Result<Vec<f64>>; 3],
     pub physics: Maker<(), dyn Physics>,
     pub cat: Maker<Cat, dyn Rung>,
@@ -43,42 +85,58 @@ pub struct Model {
 impl Model {
     /// A compiled law that carries some `passive` scalars.
     pub fn new<L: Law<M>, const M: usize>(law: L, passive: usize) -> Self {
-        let system = System::new(law, passive);
-        let layout = system.layout;
+        let layout = System::<L, M>::layout(passive);
+        let fields = (layout.components()..).zip(L::FIELDS).map(|(row, name)| Field::required(name, 1, row));
         Self {
             layout,
+            fields: fields.collect(),
+            sides: Vec::new(),
             is_compiled: true,
             has_source: L::HAS_SOURCE,
             ready: Ok(()),
             mirror_signs: [0, 1, 2]
                 .map(|axis| Ok(layout.mirror_signs(axis.min(layout.vector_len.max(1) - 1)))),
             physics: Box::new(move |(), plan| {
-                Ok(dispatch!(plan.set, simd => Box::new(OnLanes { simd, system })))
+                Ok(
+                    dispatch!(plan.set, simd => Box::new(OnLanes { simd, system: System { law, layout: plan.layout } })),
+                )
             }),
-            cat: Box::new(move |cat, plan| cat.compiled(system, plan)),
+            cat: Box::new(move |cat, plan| cat.compiled(System { law, layout: plan.layout }, plan)),
             upwind: None,
         }
     }
 
     /// The same for one that knows its waves.
     pub fn with_waves<L: Waves<M>, const M: usize>(law: L, passive: usize) -> Self {
-        let system = System::new(law, passive);
         let upwind: Maker<_, dyn Rung> = Box::new(move |tuning, plan| {
-            Ok(dispatch!(plan.set, simd => Upwind::boxed(simd, system, tuning)?))
+            Ok(dispatch!(plan.set, simd => Upwind::boxed(simd, System { law, layout: plan.layout }, tuning)?))
         });
         Self { upwind: Some(upwind), ..Self::new(law, passive) }
     }
 
+    /// Lets the user give a field. If it `is_held`, it gets rows in the state, and this returns the first.
+    pub fn read(&mut self, field: Field, is_held: bool) -> Option<usize> {
+        let place = is_held.then(|| self.layout.add_fields(field.rows));
+        self.fields.push(Field { place, ..field });
+        place
+    }
+
     pub fn by_callbacks(
         callbacks: &Callbacks,
-        components: usize,
+        [components, coefficients]: [usize; 2],
         mirror_signs: [Result<Vec<f64>>; 3],
     ) -> Self {
         let watched = callbacks.watch.as_ref().map_or(0, |(count, _)| *count) + components;
-        let (callbacks, mut layout) = (callbacks.clone(), Layout::new(&[], components, 0, 0));
+        let (callbacks, mut layout) = (callbacks.clone(), Layout::new(&[], components, 0, coefficients));
         (layout.watched, layout.has_callbacks) = (watched, true);
         Self {
             layout,
+            fields: Vec::from_iter((coefficients > 0).then_some(Field::required(
+                "coefficients",
+                coefficients,
+                components,
+            ))),
+            sides: Vec::new(),
             is_compiled: false,
             has_source: false,
             ready: callbacks.waves().map(drop),

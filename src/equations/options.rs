@@ -1,7 +1,8 @@
 //! The options that several equations share.
 
+use super::model::{Field, Model, Problem};
 use crate::error::{Result, refuse};
-use crate::law::MAX_COMPONENTS;
+use crate::law::{MAX_COMPONENTS, Potential};
 use crate::options::{Key, Kind, Resolver, Scope, option};
 
 const BOUND: Kind = Kind::Real("a number from -inf to inf", |x| !x.is_nan());
@@ -35,6 +36,37 @@ pub const COMPONENTS: Key<usize> = option!(
     "the equation's; 1 for `custom`",
     "The components of the state. Only `custom` can change it."
 );
+
+pub const COEFFICIENTS: Key<usize> = option!(
+    "coefficients",
+    Kind::Int("0 to 64", |n| (0..=MAX_COMPONENTS as i64).contains(&n)),
+    "0",
+    "The rows of the field `coefficients`, which callbacks find after the components. Only `custom` can change it."
+);
+pub const ACCELERATION: Key<Vec<f64>> = option!(
+    "acceleration",
+    Kind::List("a finite number for each axis", |x| x.len() <= 3 && x.iter().all(|x| x.is_finite())),
+    "none",
+    "Uniform gravity, which adds to that of the field `potential`."
+);
+
+/// Gives a gas its gravity.
+pub fn with_gravity(mut model: Model, options: &mut Resolver, problem: &Problem) -> Result<Model> {
+    let (given, mut acceleration) = (options.get_or(&ACCELERATION, Vec::new()), [0.0; 3]);
+    if !given.is_empty() && given.len() != problem.ndim {
+        refuse!(
+            Option,
+            "option 'acceleration' needs a number for each of {} axes, not {}",
+            problem.ndim,
+            given.len()
+        );
+    }
+    acceleration[..given.len()].copy_from_slice(&given);
+    let (field, energy) = (Field::single("potential", 1.0), model.layout.energy());
+    let row = model.read(field, problem.has("potential") || acceleration != [0.0; 3]);
+    model.layout.potential = row.map(|row| Potential { row, acceleration, energy, surface: None });
+    Ok(model)
+}
 
 pub fn velocities(options: &mut Resolver, ndim: usize) -> Result<usize> {
     let velocities = options.get_or(&VELOCITIES, ndim);

@@ -2,12 +2,22 @@
 
 use super::arguments::{self, Strided, count, deliver};
 use super::guard::{catmood_solver, changing, reading};
+use crate::error::{Result, refuse};
 use crate::solver::Solver;
-use libc::c_int;
-use ndarray::IxDyn;
+use libc::{c_char, c_int};
+use ndarray::{Dimension, IxDyn};
 
-fn shape(solver: &Solver) -> IxDyn {
-    IxDyn(&[&[solver.components()], solver.cells()].concat())
+fn shape(solver: &Solver, rows: usize) -> IxDyn {
+    IxDyn(&[&[rows], solver.cells()].concat())
+}
+
+/// The shape of a field. A packed one must have just that length, since another is the sign of another grid.
+fn field_shape(solver: &Solver, name: &str, len: i64, strides: *const i64) -> Result<IxDyn> {
+    let shape = shape(solver, solver.field_rows(name)?);
+    if strides.is_null() && usize::try_from(len) != Ok(shape.size()) {
+        refuse!(Argument, "the field '{}' has {} values, not {len}", name.trim(), shape.size());
+    }
+    Ok(shape)
 }
 
 /// Copies in the state: point values at the cell centres. It leaves the time alone.
@@ -27,7 +37,7 @@ pub unsafe extern "C" fn catmood_set_state(
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
         changing(solver, |solver| {
-            solver.set_state(arguments::variables(variables)?, data.view(shape(solver))?)
+            solver.set_state(arguments::variables(variables)?, data.view(shape(solver, solver.components()))?)
         })
     }
 }
@@ -45,7 +55,52 @@ pub unsafe extern "C" fn catmood_get_state(
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
         reading(solver, |solver| {
-            solver.get_state(arguments::variables(variables)?, data.view_mut(shape(solver))?)
+            solver.get_state(
+                arguments::variables(variables)?,
+                data.view_mut(shape(solver, solver.components()))?,
+            )
+        })
+    }
+}
+
+/// Copies in a field: values at the cell centres, laid out like a state. "equilibrium" has a row for each
+/// component, "coefficients" as many as that option says, and the others one. NULL data of len 0 takes it away.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_set_field(
+    solver: *mut catmood_solver,
+    name: *const c_char,
+    data: *const f64,
+    len: i64,
+    strides: *const i64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        changing(solver, |solver| {
+            let name = arguments::text("name", name)?;
+            if data.is_null() && len == 0 {
+                return solver.clear_field(&name);
+            }
+            let shape = field_shape(solver, &name, len, strides)?;
+            solver.set_field(&name, Strided::new("field", data, len, strides).view(shape)?)
+        })
+    }
+}
+
+/// Copies out a field as it was set. One that is not set gives CATMOOD_ERROR_NOT_READY.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_get_field(
+    solver: *const catmood_solver,
+    name: *const c_char,
+    data: *mut f64,
+    len: i64,
+    strides: *const i64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        reading(solver, |solver| {
+            let name = arguments::text("name", name)?;
+            let shape = field_shape(solver, &name, len, strides)?;
+            solver.get_field(&name, Strided::new("field", data, len, strides).view_mut(shape)?)
         })
     }
 }

@@ -4,7 +4,7 @@ use super::ghosts::{BoundaryFn, Ghosts};
 use super::halo::Halos;
 use super::{Geometry, GridArray, Links, Region, Run, Runs, Side, shifted};
 use crate::error::{Result, refuse};
-use crate::law::{Layout, Physics, Points};
+use crate::law::{Layout, MAX_ROWS, Physics, Points};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -19,13 +19,46 @@ pub enum Boundary {
     /// Ghosts hold one conserved state.
     Inflow(Vec<f64>),
     Callback(Arc<BoundaryFn>),
+    /// Ghosts hold what a function makes of the edge cell's rows, of which so many are components.
+    Open(Arc<OpenFn>, Option<Seal>),
     /// Another block lies there.
     Seam,
+}
+
+type OpenFn = dyn Fn(&mut [f64], usize) + Send + Sync;
+
+/// What the fluxes through a side are held to, whatever the rungs make of its ghost cells.
+#[derive(Clone, Copy)]
+pub enum Seal {
+    /// Nothing passes but what a wall turns round.
+    Closed,
+    /// The same, wherever mass would enter.
+    OneWay,
+    /// So much mass enters.
+    Admitting(f64),
+}
+
+impl Boundary {
+    /// An outflow that is a wall, with these `signs`, to whatever moves inwards.
+    pub fn diode(side: Side, signs: Vec<f64>) -> Option<Self> {
+        let (normal, way) = (signs.iter().position(|&sign| sign < 0.0)?, side.outwards() as f64);
+        let seal = (normal > 0).then_some(Seal::OneWay);
+        let fill = move |state: &mut [f64], _| {
+            if way * state[normal] < 0.0 {
+                state.iter_mut().zip(&signs).for_each(|(value, sign)| *value *= sign);
+            }
+        };
+        Some(Self::Open(Arc::new(fill), seal))
+    }
 }
 
 /// `(state, wall, section, layers, physics)` adjusts those ghost cells once they are mirrored.
 pub type WallFn<'a> =
     dyn FnMut(&mut GridArray<f64>, Side, Region, Range<isize>, &mut dyn Physics) -> Result<()> + 'a;
+
+/// `(boundaries, state, axis, section, layers)`
+type LayersFn<'a> =
+    dyn FnMut(&mut Boundaries, &mut GridArray<f64>, usize, Region, Range<isize>) -> Result<()> + 'a;
 
 pub struct Boundaries {
     geometry: Geometry,
@@ -83,7 +116,8 @@ impl Boundaries {
     /// Refuses an inflow state that is not admissible in conserved variables.
     pub fn check_inflows(&mut self, physics: &mut dyn Physics) -> Result<()> {
         for (n, boundary) in self.sides.iter().flatten().enumerate() {
-            let Boundary::Inflow(state) = boundary else { continue };
+            // With coefficients, that differs from cell to cell.
+            let (Boundary::Inflow(state), 0) = (boundary, self.layout.coefficients) else { continue };
             self.ghosts.states.resized(1).assign(state.len(), Points::new(state, 1, 1));
             if let Some((_, violation)) = physics.first_inadmissible(
                 self.ghosts.states.points(),
@@ -109,6 +143,44 @@ impl Boundaries {
         physics: &mut dyn Physics,
         adjust_wall: &mut WallFn,
     ) -> Result<()> {
+        let components = self.layout.components();
+        self.by_layers(state, 0..components, depth, &mut |own, state, axis, section, layers| {
+            let sides = [false, true].map(|upper| Side { axis, upper });
+            for side in sides {
+                own.fill_by_callback(state, side, section, layers.clone(), time, physics)?;
+                own.fill_open(state, side, section, layers.clone());
+            }
+            own.fill_by_rule(state, 0..components, axis, section, layers.clone());
+            let is_wall = |side: &Side| matches!(own.sides[axis][usize::from(side.upper)], Boundary::Wall(_));
+            sides
+                .into_iter()
+                .filter(is_wall)
+                .try_for_each(|side| adjust_wall(state, side, section, layers.clone(), physics))
+        })
+    }
+
+    /// The same for some `rows` of fields. They are wrapped or mirrored like the state, and else go on level. Only
+    /// the potential of a gas keeps its slope, so that the gas beyond falls like the gas within.
+    pub fn extend(
+        &mut self,
+        state: &mut GridArray<f64>,
+        rows: Range<usize>,
+        depth: [usize; 3],
+    ) -> Result<()> {
+        self.by_layers(state, rows.clone(), depth, &mut |own, state, axis, section, layers| {
+            own.fill_by_rule(state, rows.clone(), axis, section, layers);
+            Ok(())
+        })
+    }
+
+    /// Trades some `rows` with the other blocks, and has `fill` see to the other sides.
+    fn by_layers(
+        &mut self,
+        state: &mut GridArray<f64>,
+        rows: Range<usize>,
+        depth: [usize; 3],
+        fill: &mut LayersFn,
+    ) -> Result<()> {
         // After a failure the trades go on, so that no other block waits for ever.
         let mut done = Ok(());
         for axis in 0..self.geometry.ndim {
@@ -119,27 +191,13 @@ impl Boundaries {
             // A block thinner than the halo passes on what the trade before has brought it.
             for first in (0..depth[axis]).step_by(self.hops[axis]) {
                 let layers = first as isize..depth[axis].min(first + self.hops[axis]) as isize;
-                let sides = [false, true].map(|upper| Side { axis, upper });
-                let (ghosts, seams) =
-                    (sides.map(|side| side.layers(section, layers.clone())), self.seams(axis));
-                done = done.and(self.halos.trade(
-                    &self.links,
-                    seams,
-                    (state, 0..self.layout.rows()),
-                    ghosts,
-                    |value| value,
-                ));
-                for side in sides {
-                    done = done.and_then(|()| {
-                        self.fill_by_callback(state, side, section, layers.clone(), time, physics)
-                    });
-                }
-                self.fill_by_rule(state, axis, section, layers.clone());
-                for side in sides {
-                    if let Boundary::Wall(_) = self.sides[axis][usize::from(side.upper)] {
-                        done = done.and_then(|()| adjust_wall(state, side, section, layers.clone(), physics));
-                    }
-                }
+                let ghosts = [false, true].map(|upper| Side { axis, upper }.layers(section, layers.clone()));
+                let seams = self.seams(axis);
+                done =
+                    done.and(
+                        self.halos.trade(&self.links, seams, (state, rows.clone()), ghosts, |value| value),
+                    );
+                done = done.and_then(|()| fill(self, state, axis, section, layers));
             }
         }
         done
@@ -167,11 +225,21 @@ impl Boundaries {
     }
 
     /// Layer by layer, so that a grid thinner than the stencil reads the ghosts filled before.
-    fn fill_by_rule(&self, state: &mut GridArray<f64>, axis: usize, section: Region, layers: Range<isize>) {
+    fn fill_by_rule(
+        &self,
+        state: &mut GridArray<f64>,
+        rows: Range<usize>,
+        axis: usize,
+        section: Region,
+        layers: Range<isize>,
+    ) {
         let (stride, cells) = (state.strides[axis], self.geometry.cells[axis]);
+        let Layout { potential, rates, .. } = self.layout;
         for (run, row) in
-            section.with(axis, 0..1).runs().flat_map(|run| (0..state.rows).map(move |row| (run, row)))
+            section.with(axis, 0..1).runs().flat_map(|run| rows.clone().map(move |row| (run, row)))
         {
+            let is_sloped = cells > 1 && potential.is_some_and(|own| own.row == row && own.surface.is_none());
+            let component = rates.filter(|&first| row >= first).map_or(row, |first| row - first);
             let first = state.index(run.first) + row * state.strides[3];
             let (edges, data) = ([first, first + (cells - 1) * stride], &mut state.data[..]);
             for reach in layers.clone().map(|layer| layer as usize * stride) {
@@ -181,10 +249,19 @@ impl Boundaries {
                     let (from, sign) = match boundary {
                         Boundary::Seam => continue,
                         Boundary::Periodic => (images[1 - side], 1.0),
-                        Boundary::Wall(signs) => (images[side], signs[row]),
-                        Boundary::Callback(_) if row < self.layout.components() => continue,
+                        Boundary::Wall(signs) => (images[side], signs.get(component).copied().unwrap_or(1.0)),
+                        Boundary::Callback(_) | Boundary::Open(..) if row < self.layout.components() => {
+                            continue;
+                        }
                         Boundary::Inflow(inflow) if row < self.layout.components() => {
                             data[ghosts[side]..][..run.len].fill(inflow[row]);
+                            continue;
+                        }
+                        _ if is_sloped => {
+                            let inner = |by: usize| [ghosts[0] + by * stride, ghosts[1] - by * stride][side];
+                            (0..run.len).for_each(|i| {
+                                data[ghosts[side] + i] = 2.0 * data[inner(1) + i] - data[inner(2) + i]
+                            });
                             continue;
                         }
                         _ => (edges[side], 1.0),
@@ -196,6 +273,18 @@ impl Boundaries {
                         data[ghosts[side]..][..run.len].iter_mut().for_each(|value| *value *= sign);
                     }
                 }
+            }
+        }
+    }
+
+    fn fill_open(&self, state: &mut GridArray<f64>, side: Side, section: Region, layers: Range<isize>) {
+        let Boundary::Open(fill, _) = &self.sides[side.axis][usize::from(side.upper)] else { return };
+        let (values, components) = (&mut [0.0; MAX_ROWS][..state.rows], self.layout.components());
+        for edge in side.layers(section, -1..0).cells().map(|first| Run { first, len: 1 }) {
+            values.iter_mut().enumerate().for_each(|(row, value)| *value = state.row(row, edge)[0]);
+            fill(values, components);
+            for ghost in layers.clone().map(|layer| edge.shifted(side.axis, side.outwards() * (layer + 1))) {
+                state.points_mut(ghost).assign(components, Points::new(values, 1, 1));
             }
         }
     }
@@ -225,7 +314,7 @@ impl Boundaries {
                     state.points_mut(ghost).assign(components, given);
                 } else if strict.contains(&first[side.axis]) {
                     let violation =
-                        physics.first_inadmissible(given, components, verdicts)?.unwrap_or_default().1;
+                        physics.first_inadmissible(given, state.rows, verdicts)?.unwrap_or_default().1;
                     refuse!(Callback, "the boundary callback put {violation} in a ghost cell of side {side}");
                 } else {
                     // So far out, a callback's extrapolation may fail, and hardly counts.

@@ -25,7 +25,7 @@ impl Links {
     /// A block that fails keeps making the exchanges that are due until it gets here, so none waits for ever.
     pub fn reduce_max<const N: usize>(&self, own: Result<[f64; N]>) -> Result<[f64; N]> {
         let Some(neighbours) = &self.0 else { return own };
-        let mut message = [0.0; 8];
+        let mut message = [0.0; 16];
         match &own {
             Ok(values) => message[1..=N].copy_from_slice(values),
             Err(error) => message[0] = f64::from(error.kind() as i32),

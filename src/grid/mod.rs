@@ -11,7 +11,7 @@ mod runs;
 mod side;
 
 pub use array::GridArray;
-pub use boundary::{Boundaries, Boundary};
+pub use boundary::{Boundaries, Boundary, Seal};
 pub use geometry::{AXIS_NAMES, Geometry};
 pub use ghosts::BoundaryFn;
 pub use links::{Links, Neighbours};

@@ -85,7 +85,7 @@ impl CallbackPhysics {
     /// Leaves the bounds in `self.speeds`.
     fn call_speeds(&mut self, axis: usize, left: Points, right: Points) -> Result<()> {
         let (rows, callback, [first, second, room]) =
-            (self.layout.rows(), &self.callbacks.waves()?.1, &mut self.room);
+            (self.layout.arguments(), &self.callbacks.waves()?.1, &mut self.room);
         self.speeds.packed(left.len).fill_packed(2, room, |speeds| {
             callback(axis, left.packed(rows, first), right.packed(rows, second), speeds)
         })?;
@@ -116,7 +116,7 @@ impl Physics for CallbackPhysics {
     fn flux(&mut self, axis: usize, u: Points, mut flux: PointsMut) -> Result<()> {
         let (layout, callback, [input, _, room]) = (self.layout, &self.callbacks.waves()?.0, &mut self.room);
         flux.fill_packed(layout.components(), room, |flux| {
-            callback(axis, u.packed(layout.rows(), input), flux)
+            callback(axis, u.packed(layout.arguments(), input), flux)
         })
     }
 
@@ -145,7 +145,7 @@ impl Physics for CallbackPhysics {
         let (verdicts, answers) = (verdicts.row(0), &mut self.verdicts[..u.len]);
         answers.fill(1);
         if let Some(callback) = &self.callbacks.admissible {
-            callback(u.packed(self.layout.rows(), &mut self.room[0]), answers)?;
+            callback(u.packed(self.layout.arguments(), &mut self.room[0]), answers)?;
         }
         for (verdict, &answer) in verdicts.iter_mut().zip(&*answers) {
             *verdict = if answer != 0 { 1.0 } else { 0.0 };
@@ -162,7 +162,8 @@ impl Physics for CallbackPhysics {
         let (components, [input, _, room]) = (self.layout.components(), &mut self.room);
         watched.part(self.layout.watched - components, 0, u.len).assign(components, u);
         let Some((count, callback)) = &self.callbacks.watch else { return Ok(()) };
-        watched.fill_packed(*count, room, |watched| callback(u.packed(self.layout.rows(), input), watched))
+        watched
+            .fill_packed(*count, room, |watched| callback(u.packed(self.layout.arguments(), input), watched))
     }
 
     /// A component that may pass through zero, such as a momentum, has the size of what its flux carries.
@@ -180,7 +181,7 @@ impl Physics for CallbackPhysics {
         for &axis in axes {
             self.call_speeds(axis, u, u)?;
             let (callback, [input, _, room]) = (&self.callbacks.waves()?.0, &mut self.room);
-            let packed = u.packed(self.layout.rows(), input);
+            let packed = u.packed(self.layout.arguments(), input);
             self.fluxes.packed(u.len).fill_packed(components, room, |flux| callback(axis, packed, flux))?;
             for c in 0..components {
                 let carried = self.fluxes.row(c).iter().zip(self.top_speeds());

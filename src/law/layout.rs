@@ -1,10 +1,14 @@
 //! The variables of a law, and where each lies in a state.
 
+use super::{Friction, Potential};
 use crate::error::Plain;
 use std::ops::Range;
 
 /// The most components that a state may have.
 pub const MAX_COMPONENTS: usize = 64;
+
+/// The most rows: components, coefficients and rates, and a few fields.
+pub const MAX_ROWS: usize = 3 * MAX_COMPONENTS + 8;
 
 /// How far outside [0, 1] round-off may carry a mass fraction before its state is inadmissible.
 pub const FRACTION_SLACK: f64 = 1e-10;
@@ -28,7 +32,7 @@ pub enum Rank {
     /// One number that is the velocity along every axis.
     Speed,
     Vector,
-    /// A scalar that pushes the vector before it.
+    /// The third variable, after a density and a velocity. Its conserved counterpart is the energy.
     Pressure,
     /// A component that a watch callback leaves out. It only tells how much the flow varies.
     Unwatched,
@@ -95,6 +99,14 @@ impl Variable {
         rows
     }
 
+    /// Where the pressure is, among the primitive variables.
+    pub const fn find_pressure(variables: &[Self], vector_len: usize) -> Option<usize> {
+        match variables {
+            [_, _, Self { rank: Rank::Pressure, .. }, ..] => Some(1 + vector_len),
+            _ => None,
+        }
+    }
+
     /// The lower end of the domain of each of M values.
     pub const fn least<const M: usize>(variables: &[Self], vector_len: usize) -> [f64; M] {
         let (mut least, mut n, mut first) = ([f64::MIN; M], 0, 0);
@@ -131,8 +143,14 @@ pub struct Layout {
     pub active: usize,
     /// Mass fractions Y, held as ρY, which the first vector carries with the first component.
     pub passive: usize,
-    /// Given values on the cells, which have ghost cells like the state and never change.
+    /// Given values on the cells, which have ghost cells like the state. The first are the `coefficients`, which
+    /// the flux reads.
     pub fields: usize,
+    pub coefficients: usize,
+    pub potential: Option<Potential>,
+    pub friction: Option<Friction>,
+    /// The first of the rows that hold a source for each component, which is known before the fluxes are.
+    pub rates: Option<usize>,
     /// How many quantities the detectors can watch: one for each component, after any that a callback gives.
     pub watched: usize,
     /// Whether a callback sees the batches, which are then long, since a call may cost much.
@@ -142,10 +160,29 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(variables: &'static [Variable], active: usize, passive: usize, fields: usize) -> Self {
+    pub fn new(variables: &'static [Variable], active: usize, passive: usize, coefficients: usize) -> Self {
         let (vector_len, watched) = (Variable::vector_len(variables, active), active + passive);
         let turns = [0, 1, 2].map(|axis| Variable::turn(variables, vector_len, axis));
-        Self { variables, vector_len, active, passive, fields, watched, has_callbacks: false, turns }
+        Self {
+            variables,
+            vector_len,
+            active,
+            passive,
+            fields: coefficients,
+            coefficients,
+            potential: None,
+            friction: None,
+            rates: None,
+            watched,
+            has_callbacks: false,
+            turns,
+        }
+    }
+
+    /// Makes room for more fields, and returns the first row.
+    pub fn add_fields(&mut self, count: usize) -> usize {
+        self.fields += count;
+        self.rows() - count
     }
 
     /// The most points in a batch. Short ones stay in the cache.
@@ -163,6 +200,32 @@ impl Layout {
         self.components() + self.fields
     }
 
+    /// The rows that a callback sees.
+    #[inline(always)]
+    pub fn arguments(&self) -> usize {
+        self.components() + self.coefficients
+    }
+
+    /// The values on a face: the flux that leaves the cell below it, and then those components of the flux into the
+    /// cell above which differ from it, by the pull of a potential between the two.
+    #[inline(always)]
+    pub fn face_rows(&self) -> usize {
+        self.components() + self.potential.map_or(0, |potential| potential.pulls(0).count())
+    }
+
+    /// The one that the cell above gets of component `c`, on a face across `axis`.
+    #[inline(always)]
+    pub fn upper_row(&self, axis: usize, c: usize) -> usize {
+        let extra = self.potential.and_then(|potential| potential.pulls(axis).position(|(own, _)| own == c));
+        extra.map_or(c, |extra| self.components() + extra)
+    }
+
+    /// The gravity of a layer that lies on a bed.
+    #[inline(always)]
+    pub fn surface(&self) -> Option<f64> {
+        self.potential.and_then(|potential| potential.surface)
+    }
+
     #[inline(always)]
     pub fn fractions(&self) -> Range<usize> {
         self.active..self.components()
@@ -178,9 +241,13 @@ impl Layout {
         own.chain([(Variable::FRACTION, self.fractions())])
     }
 
-    /// The sign that each row takes in a wall across `axis`.
+    pub fn energy(&self) -> Option<usize> {
+        Variable::find_pressure(self.variables, self.vector_len)
+    }
+
+    /// The sign that each component takes in a wall across `axis`.
     pub fn mirror_signs(&self, axis: usize) -> Vec<f64> {
-        let mut signs = vec![1.0; self.rows()];
+        let mut signs = vec![1.0; self.components()];
         for (variable, components) in self.variables() {
             match variable.rank {
                 Rank::Scalar | Rank::Pressure | Rank::Unwatched => {}

@@ -2,6 +2,7 @@
 
 mod batch;
 mod callbacks;
+mod forces;
 mod layout;
 mod limiter;
 mod on_lanes;
@@ -12,10 +13,11 @@ mod waves;
 
 pub use batch::{Batch, Points, PointsMut, matrix};
 pub use callbacks::{CallbackPhysics, Callbacks, SourceFn, check_finite};
-pub use layout::{FRACTION_SLACK, Layout, MAX_COMPONENTS, Rank, Variable};
+pub use forces::{Friction, Potential};
+pub use layout::{FRACTION_SLACK, Layout, MAX_COMPONENTS, MAX_ROWS, Rank, Variable};
 pub use limiter::{Limiter, Tuning, central_slope, limited_slope};
 pub use on_lanes::OnLanes;
 pub use physics::{Physics, SERIES_TERMS};
 pub use pointwise::Law;
 pub use system::System;
-pub use waves::{State, Stencil, Waves, hll};
+pub use waves::{State, Stencil, Waves, hll, shock_share};

@@ -1,6 +1,6 @@
 //! The loops that apply a compiled law to batches, a vector of points at a time.
 
-use super::{FRACTION_SLACK, Law, Physics, Points, PointsMut, SERIES_TERMS, System};
+use super::{FRACTION_SLACK, Law, Physics, Points, PointsMut, Potential, SERIES_TERMS, System};
 use crate::error::Result;
 use crate::simd::{Isa, Jet, Lanes, Number, each, inlined, vectorised, with_constant};
 
@@ -29,12 +29,16 @@ macro_rules! map_lanes {
 impl<S: Isa, L: Law<M>, const M: usize> OnLanes<S, L, M> {
     const ACTIVE: usize = System::<L, M>::ACTIVE;
 
-    /// A mass fraction is watched as 1 + Y, which gives a vanishing one the same tolerance as a large one.
+    /// A mass fraction is watched as 1 + Y, which gives a vanishing one the same tolerance as a large one. A layer
+    /// on a bed is watched by its surface.
     #[inline(always)]
     fn watch_one(system: &System<L, M>, u: impl Fn(usize) -> Lanes<S>, mut put: impl FnMut(usize, Lanes<S>)) {
         let watched = system.law.primitive(system.read(&u));
         for c in 0..Self::ACTIVE {
             put(c, watched[c]);
+        }
+        if let Some(Potential { row, surface: Some(gravity), .. }) = system.layout.potential {
+            put(0, watched[0].plus(1.0 / gravity, u(row)));
         }
         for c in system.layout.fractions() {
             put(c, u(c).over(u(0)) + 1.0);

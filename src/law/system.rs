@@ -26,8 +26,10 @@ impl<L: Law<M>, const M: usize> System<L, M> {
     /// The least admissible value of each primitive variable.
     pub const LEAST: [f64; M] = Variable::least(L::VARIABLES, Self::VECTOR_LEN);
 
-    pub fn new(law: L, passive: usize) -> Self {
-        Self { law, layout: Layout::new(L::VARIABLES, Self::ACTIVE, passive, L::FIELDS.len()) }
+    pub const PRESSURE: Option<usize> = Variable::find_pressure(L::VARIABLES, Self::VECTOR_LEN);
+
+    pub fn layout(passive: usize) -> Layout {
+        Layout::new(L::VARIABLES, Self::ACTIVE, passive, L::FIELDS.len())
     }
 
     /// The same with no passive scalars, so that every index is known to the compiler.

@@ -1,7 +1,7 @@
 //! What a law may say of its waves, for lower rungs that are sharper than HLL's.
 
 use super::{Law, Limiter, Tuning};
-use crate::simd::{Isa, Lanes, Mask, each, inlined};
+use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
 /// The M values of a law, at a vector of points.
 pub type State<S, const M: usize> = [Lanes<S>; M];
@@ -45,20 +45,12 @@ pub trait Waves<const M: usize>: Law<M> {
         None
     }
 
-    /// How much of a strong shock lies between two states, across which the velocity falls by `drop`. It rises
-    /// from 0 to 1 as that goes from `shock_jump` sound speeds to twice that. So much of HLL's flux is blended in.
+    /// [`shock_share`] between two states.
     #[inline(always)]
     fn shock<S: Isa>(&self, states: [State<S, M>; 2], drop: Lanes<S>, tuning: &Tuning) -> Lanes<S> {
-        use crate::simd::Number;
-        let (Some(left), Some(right)) = (self.sound_squared(states[0]), self.sound_squared(states[1])) else {
-            return drop.splat(0.0);
-        };
-        let least = left.max(right) * tuning.shock_jump.powi(2);
-        let strong = drop.is_positive() & (drop * drop).gt(least);
-        if strong.any() {
-            strong.then((drop / least.sqrt() - 1.0).min(drop.splat(1.0)))
-        } else {
-            drop.splat(0.0)
+        match (self.sound_squared(states[0]), self.sound_squared(states[1])) {
+            (Some(left), Some(right)) => shock_share(left.max(right), drop, tuning),
+            _ => drop.splat(0.0),
         }
     }
 
@@ -73,6 +65,15 @@ pub trait Waves<const M: usize>: Law<M> {
     fn is_contact<S: Isa>(&self, states: [State<S, M>; 2]) -> Mask<S> {
         states[0][0].splat(0.0).is_positive()
     }
+}
+
+/// How much of a strong shock lies where the velocity falls by `drop`. It rises from 0 to 1 as that goes from
+/// `shock_jump` sound speeds to twice that. So much of HLL's flux is blended in.
+#[inline(always)]
+pub fn shock_share<S: Isa>(sound_squared: Lanes<S>, drop: Lanes<S>, tuning: &Tuning) -> Lanes<S> {
+    let least = sound_squared * tuning.shock_jump.powi(2);
+    let strong = drop.is_positive() & (drop * drop).gt(least);
+    if strong.any() { strong.then((drop / least.sqrt() - 1.0).min(drop.splat(1.0))) } else { drop.splat(0.0) }
 }
 
 /// One component of the flux of Harten, Lax and van Leer (1983).

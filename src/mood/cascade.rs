@@ -5,12 +5,13 @@
 //! not depend on the order of the tiles, on threads or on blocks.
 
 use super::criteria::flags::ROUGH;
+use super::roughness::{IS_ROUGH, IS_SHORE};
 use super::tiling::{Pieces, Tiling};
 use super::{Criteria, Failures, Worker, WorkerPool};
 use crate::error::Result;
-use crate::grid::{Boundaries, Cell, GridArray, Region, Run};
+use crate::grid::{Boundaries, Cell, GridArray, Region, Run, Seal};
 use crate::law::PointsMut;
-use crate::schemes::marks::{FRESH, LEVEL, NEAR_ROUGH, STEEP, SUSPECT};
+use crate::schemes::marks::{FLAT, FRESH, LEVEL, NEAR_ROUGH, STEEP, SUSPECT};
 use crate::schemes::{Faces, Sweep};
 use crate::simd::{InstructionSet, zeroed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -22,9 +23,14 @@ pub enum Pass {
     Top,
     /// Fluxes that are already on the faces, or a given candidate.
     Given,
+    /// The old state alone, on the rung that follows the ladder. It checks nothing, and only finds the gains.
+    Trial,
     /// The fluxes of the pass before, and the cells that it demoted.
     Repair,
 }
+
+/// The seal of each side that has one, with the sign of each component in a wall there.
+pub type Seals<'a> = [[Option<(Seal, &'a [f64])>; 2]; 3];
 
 /// One sweep's inputs.
 #[derive(Clone, Copy)]
@@ -33,10 +39,10 @@ pub struct SweepArrays<'a> {
     pub criteria: &'a Criteria,
     pub sweep: &'a Sweep<'a>,
     pub old: &'a GridArray<f64>,
+    pub equilibrium: Option<&'a GridArray<f64>>,
     /// A host's candidate, to be checked in place of what the fluxes make.
     pub given: Option<&'a GridArray<f64>>,
-    /// The sign of each row in the walls that turn something round.
-    pub walls: [[Option<&'a [f64]>; 2]; 3],
+    pub seals: Seals<'a>,
     /// The layers of ghost cells whose marks the rungs read.
     pub margin: usize,
 }
@@ -81,6 +87,7 @@ pub struct Cascade {
     pub flags: GridArray<u8>,
     /// Room for one row of marks.
     row: Vec<u8>,
+    has_equilibrium: bool,
 }
 
 impl Cascade {
@@ -88,6 +95,10 @@ impl Cascade {
     pub fn bytes(tiling: Tiling, ndim: usize, values: usize) -> usize {
         let tile = GridArray::<f64>::len_for(values, Faces::region(tiling.tile(0), ndim).size());
         tile.saturating_mul(tiling.count()).saturating_mul(size_of::<f64>())
+    }
+
+    pub fn new(has_equilibrium: bool) -> Self {
+        Self { has_equilibrium, ..Self::default() }
     }
 
     /// Makes room for `values` in each cell, and marks out to `margin`. It allocates only to grow.
@@ -100,9 +111,14 @@ impl Cascade {
                 Some(faces) => faces
                     .get_mut()
                     .unwrap_or_else(PoisonError::into_inner)
-                    .0
+                    .values
                     .reshape(values, Faces::region(tiling.tile(n), ndim))?,
-                None => self.faces.push(Mutex::new(Faces::new(values, tiling.tile(n), ndim)?)),
+                None => self.faces.push(Mutex::new(Faces::new(
+                    values,
+                    tiling.tile(n),
+                    ndim,
+                    self.has_equilibrium,
+                )?)),
             }
         }
         if self.row.len() < cells.grown(margin).size()[0] {
@@ -118,16 +134,17 @@ impl Cascade {
 
     /// Marks each cell by the old state, which puts the rough ones below CAT before any flux is taken.
     pub fn mark(&mut self, arrays: &SweepArrays) -> Result<()> {
-        let SweepArrays { pool, criteria, sweep, old, margin, .. } = *arrays;
+        let SweepArrays { pool, criteria, sweep, margin, .. } = *arrays;
         let (region, counts) = (self.flags.region.grown(sweep.margin(margin)), self.tiling.counts());
         let size = [0, 1, 2].map(|axis| region.size()[axis].div_ceil(counts[axis]));
         let task = |worker: &mut Worker, marks: Pieces<u8>| {
-            worker.roughness.mark(sweep, criteria, old, &mut *worker.physics, marks)
+            worker.roughness.mark(arrays, &mut *worker.physics, marks)
         };
         let marks = Pieces { region, size, view: self.marks.view_mut(1, region) };
         pool.divide(marks, arrays.is_large(region.count()), &task, |(), ()| ())?;
 
-        // So far, a cell that is not smooth is marked as fresh.
+        // So far, a cell that is not smooth is marked as fresh. No stencil of CAT may reach over a shore.
+        const NEAR_SHORE: u8 = 4;
         let steps = (1..=criteria.spread as isize).flat_map(|by| [-by, by]);
         for run in self.flags.region.grown(sweep.margin(margin - criteria.spread)).runs() {
             let near = &mut self.row[..run.len];
@@ -140,16 +157,46 @@ impl Cascade {
                     .for_each(|(near, mark)| *near |= mark);
             }
             for (mark, near) in self.marks.row_mut(0, run).iter_mut().zip(near) {
-                *mark |= if *near & LEVEL != 0 { NEAR_ROUGH } else { 0 }
-                    | if *near & FRESH != 0 { SUSPECT } else { 0 };
+                *mark |= if *near & (IS_ROUGH | IS_SHORE) != 0 { NEAR_ROUGH } else { 0 }
+                    | if *near & FRESH != 0 { SUSPECT } else { 0 }
+                    | if *near & IS_SHORE != 0 { NEAR_SHORE } else { 0 };
             }
         }
-        let first = criteria.first_level;
-        self.marks
-            .data
-            .iter_mut()
-            .for_each(|mark| *mark = *mark & !(FRESH | LEVEL) | first.max(*mark & LEVEL));
+        let (first, rough) = (criteria.first_level, criteria.first_level.max(criteria.cat_levels));
+        for mark in &mut self.marks.data {
+            *mark = *mark & !(FRESH | LEVEL) | if *mark & LEVEL != 0 { rough } else { first };
+        }
         Ok(())
+    }
+
+    /// Finds what the source would give each cell in a step of first order.
+    pub fn try_out(&mut self, arrays: &SweepArrays) -> Result<()> {
+        self.mark(arrays)?;
+        let level = arrays.criteria.last_level + 1;
+        for mark in self.marks.data.iter_mut().filter(|mark| **mark & (FLAT | LEVEL) != FLAT) {
+            *mark = *mark & !LEVEL | level;
+        }
+        self.pass(arrays, Pass::Trial, self.flags.region.count()).map(drop)
+    }
+
+    /// Puts those gains, or the equilibrium's, into the rows of rates.
+    pub fn store_rates(&self, sweep: &Sweep, is_steady: bool, state: &mut GridArray<f64>) {
+        let (Some(first), Some(source)) = (sweep.layout.rates, sweep.source) else { return };
+        for tile in 0..self.tiling.count() {
+            let faces = Self::faces(&self.faces, tile);
+            let gains = &faces.steady.as_deref().filter(|_| is_steady).unwrap_or(&faces).values;
+            for run in self.tiling.tile(tile).runs() {
+                for c in 0..sweep.layout.components() {
+                    for (rate, gain) in state
+                        .row_mut(first + c, run)
+                        .iter_mut()
+                        .zip(gains.row(Faces::first_gain(sweep) + c, run))
+                    {
+                        *rate = if gain.is_finite() { gain / source.dt } else { 0.0 };
+                    }
+                }
+            }
+        }
     }
 
     /// Runs passes until no cell of any block fails, or one is beyond repair, or they are too many. `ready` is the outcome of filling the
@@ -278,7 +325,7 @@ impl Cascade {
         for tile in 0..self.tiling.count() {
             let mut faces = Self::faces(&self.faces, tile);
             for run in self.tiling.tile(tile).faces(side).runs() {
-                (0..components).for_each(|c| visit(c, run, faces.0.row_mut(n * components + c, run)));
+                (0..components).for_each(|c| visit(c, run, faces.values.row_mut(n * components + c, run)));
             }
         }
     }

@@ -7,7 +7,7 @@ use crate::grid::{Region, Run, Runs};
 use crate::law::{Batch, Points, PointsMut, Rank};
 use crate::schemes::marks::{LEVEL, STEEP, SUSPECT};
 use crate::schemes::{Candidate, Context, Plan};
-use crate::simd::{InstructionSet, Isa, Lanes, dispatch, inlined, vectorised};
+use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, inlined, vectorised};
 
 /// How many times the variation round it a smooth cell of a host's candidate may change by in one step.
 const GROWTH: f64 = 1.5;
@@ -54,6 +54,8 @@ impl Extrema {
         let (sweep, criteria, layout) = (context.sweep, found.criteria, context.sweep.layout);
         let ([reach, y, z], count, axes) = (sweep.margin(criteria.reach), layout.watched, sweep.axes());
         let (axes, is_hosts) = (&axes[..sweep.directions.len()], sweep.top != Candidate::Cat);
+        let ratio = sweep.directions.iter().fold(0.0, |most, direction| direction.ratio.max(most));
+        let pull = 0.5 * ratio * layout.surface().unwrap_or(0.0);
         self.runs.halo = reach;
         self.runs.batches(cells, |cells| {
             let [mut low, mut high] = [&mut self.low, &mut self.high].map(|batch| batch.resized(cells.len));
@@ -80,6 +82,7 @@ impl Extrema {
                 high: high.points(),
                 count,
                 reach,
+                pull,
             };
             dispatch!(self.set, simd => values.judge(simd, cells, nad_levels, is_hosts, found));
             Ok(())
@@ -117,6 +120,8 @@ struct Values<'a> {
     count: usize,
     /// Along x.
     reach: usize,
+    /// The speed that a layer on a bed gains in the step, for each unit of range in its surface.
+    pull: f64,
 }
 
 impl Values<'_> {
@@ -174,8 +179,10 @@ impl Values<'_> {
                             );
                         }
                         if criteria.gaining.contains(&q) {
+                            let ([bottom, top], sizes) =
+                                (values.range(simd, 0, at), values.range(simd, values.count + q, at));
                             too_fast |=
-                                leaves(values.range(simd, values.count + q, at)[1] * criteria.largest_gain);
+                                leaves((sizes[1] * criteria.largest_gain).plus(values.pull, top - bottom));
                         }
                     }
                     if extremum | overshoot | too_fast == 0 {

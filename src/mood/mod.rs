@@ -12,7 +12,7 @@ mod roughness;
 mod tiling;
 mod worker;
 
-pub use cascade::{Cascade, Pass, Patience, SweepArrays};
+pub use cascade::{Cascade, Pass, Patience, Seals, SweepArrays};
 pub use criteria::{Criteria, flags};
 pub use detectors::Failures;
 pub use pool::{Divisible, THREAD_NAME, WorkerPool};

@@ -4,8 +4,8 @@
 //! |δ⁴q| = 4 sin²(θ/2) · |δ²q|; beside a jump the ratio is 1 to 3. All quantities are put in units of their sizes and
 //! judged together, so that a ripple in one does not count beside a larger, smooth variation in another.
 
-use super::Criteria;
 use super::tiling::Pieces;
+use super::{Criteria, SweepArrays};
 use crate::error::Result;
 use crate::grid::{GridArray, Run, Runs, shifted};
 use crate::law::{Batch, Physics, Rank};
@@ -19,6 +19,11 @@ use crate::simd::{
 /// Differences below this part of a quantity's size are round-off.
 pub const NOISE: f64 = 1e-12;
 
+/// What stands for the level until the marks are spread: whether a cell is rough, and whether it has both wet
+/// and dry cells round it.
+pub const IS_ROUGH: u8 = 1;
+pub const IS_SHORE: u8 = 2;
+
 /// The cells on each side that a test reads.
 const REACH: usize = 2;
 
@@ -29,7 +34,7 @@ pub struct Roughness {
     /// The watched quantities, and their sizes.
     watched: GridArray<f64>,
     runs: Runs,
-    room: [Batch; 2],
+    room: [Batch; 4],
     /// The marks of one row.
     row: Vec<u8>,
 }
@@ -100,15 +105,26 @@ impl<S: Isa> Differences<S> {
     /// Whether the cell is suspect, and whether it is rough.
     #[inline(always)]
     fn judge(&self, criteria: &Criteria) -> [Mask<S>; 2] {
-        let exceeds = inlined!(|fourth: Lanes<S>, ratio: f64, second| fourth
-            .gt(fourth.splat(if ratio > 0.0 { NOISE } else { -1.0 }).plus(ratio, second)));
-        let fourth = self.scalar_fourth.max(self.vector_fourth * 0.5);
-        let is_strong = exceeds(fourth, criteria.smoothness, self.second)
-            & self.second.gt(fourth.splat(criteria.roughness));
-        let is_rough = is_strong | exceeds(self.scalar_fourth, criteria.jump, self.second);
+        let is_rough = self.is_strong(criteria) | exceeds(self.scalar_fourth, criteria.jump, self.second);
         // The foot of a smeared jump bends far less than the cell above it.
-        [is_rough | exceeds(fourth, criteria.smoothness, self.own_second), is_rough]
+        [is_rough | exceeds(self.fourth(), criteria.smoothness, self.own_second), is_rough]
     }
+
+    #[inline(always)]
+    fn is_strong(&self, criteria: &Criteria) -> Mask<S> {
+        exceeds(self.fourth(), criteria.smoothness, self.second)
+            & self.second.gt(self.second.splat(criteria.roughness))
+    }
+
+    #[inline(always)]
+    fn fourth(&self) -> Lanes<S> {
+        self.scalar_fourth.max(self.vector_fourth * 0.5)
+    }
+}
+
+#[inline(always)]
+fn exceeds<S: Isa>(fourth: Lanes<S>, ratio: f64, second: Lanes<S>) -> Mask<S> {
+    fourth.gt(fourth.splat(if ratio > 0.0 { NOISE } else { -1.0 }).plus(ratio, second))
 }
 
 impl Roughness {
@@ -121,19 +137,23 @@ impl Roughness {
             slab: plan.slab(),
             watched: plan.ring(watched, margin + REACH, 2 * REACH)?,
             runs: plan.row_runs()?,
-            room: [plan.batch(plan.layout.rows())?, plan.batch(watched)?],
+            room: [
+                plan.batch(plan.layout.rows())?,
+                plan.batch(watched)?,
+                plan.batch(plan.layout.rows())?,
+                plan.batch(watched)?,
+            ],
             row: zeroed(plan.tile[0] + 2 * margin + WIDEST)?,
         })
     }
 
     pub fn mark(
         &mut self,
-        sweep: &Sweep,
-        criteria: &Criteria,
-        old: &GridArray<f64>,
+        arrays: &SweepArrays,
         physics: &mut dyn Physics,
         mut marks: Pieces<u8>,
     ) -> Result<()> {
+        let SweepArrays { sweep, criteria, old, equilibrium, .. } = *arrays;
         let (cells, axis, axes) = (marks.region, self.slab_axis, sweep.axes());
         let is_tested = !criteria.watched.is_empty()
             && (criteria.smoothness > 0.0 || criteria.jump.min(criteria.roughness) < f64::MAX);
@@ -142,11 +162,22 @@ impl Roughness {
         let mut rows = marks.view.rows_mut().into_iter();
         for front in (cells.lower[axis] - 2 * lead..cells.upper[axis]).step_by(self.slab) {
             let slab = |lead: isize| read.with(axis, front + lead..front + lead + self.slab as isize);
-            let [input, output] = &mut self.room;
+            let [input, output, steady, background] = &mut self.room;
             self.runs.batches(read.within(slab(lead)).runs().filter(|_| is_tested), |runs| {
                 let u = runs.read(old, [0; 3], input);
-                runs.write(&mut self.watched, output, |watched| {
-                    physics.watch_old(&axes[..sweep.directions.len()], u, watched)
+                runs.write(&mut self.watched, output, |mut watched| {
+                    physics.watch_old(&axes[..sweep.directions.len()], u, watched.reborrow())?;
+                    // It is the departure from an equilibrium that must be smooth.
+                    let Some(equilibrium) = equilibrium else { return Ok(()) };
+                    physics.watch(runs.read(equilibrium, [0; 3], steady), background.resized(runs.len))?;
+                    for q in 0..sweep.layout.watched {
+                        watched
+                            .row(q)
+                            .iter_mut()
+                            .zip(background.row(q))
+                            .for_each(|(own, steady)| *own -= steady);
+                    }
+                    Ok(())
                 })
             })?;
             for (run, mut row) in cells.within(slab(0)).runs().zip(&mut rows) {
@@ -173,7 +204,10 @@ impl Roughness {
         let starts =
             sides.map(|side| each::<_, 5>(|j| watched.index(shifted(run.first, side, j as isize - 2))));
         let (centre, steps) = (old.index(run.first), sides.map(|side| old.strides[side]));
-        let flat_reach = if sweep.source.is_some() { 0 } else { criteria.flat_reach };
+        let is_driven =
+            sweep.source.is_some() || sweep.directions.iter().any(|direction| direction.tilt != 0.0);
+        let flat_reach = if is_driven { 0 } else { criteria.flat_reach };
+        let has_shores = sweep.layout.surface().is_some() && criteria.last_level > 0;
         let together = criteria
             .watched
             .iter()
@@ -202,8 +236,28 @@ impl Roughness {
                     row += 1;
                 }
 
-                let (mut suspect, mut rough, mut steep) =
-                    (if criteria.smoothness > 0.0 { 0 } else { all }, 0, 0);
+                let (mut suspect, mut rough, mut steep, mut shore, mut dry) =
+                    (if criteria.smoothness > 0.0 { 0 } else { all }, 0, 0, 0, 0);
+                for row in criteria.media.clone() {
+                    let index = centre.wrapping_add(at).wrapping_add(row.wrapping_mul(old.strides[3]));
+                    let lines: [[_; 5]; D] = each(inlined!(|d: usize| each(inlined!(|j: usize| {
+                        simd.load(&old.data, index.wrapping_add(j.wrapping_sub(2).wrapping_mul(steps[d])))
+                    }))));
+                    if has_shores {
+                        let [mut least, mut most] = [lines[0][2]; 2];
+                        for &depth in lines.as_flattened() {
+                            (least, most) = (least.min(depth), most.max(depth));
+                        }
+                        dry = if criteria.flat_reach > 0 { most.le(simd.splat(0.0)).bits() } else { 0 };
+                        (flat, shore) = (flat | dry, least.lt(simd.splat(f64::MIN_POSITIVE)).bits() & !dry);
+                    }
+                    if flat != all {
+                        let mut differences = Differences::none(simd);
+                        differences.add(lines, lines[0][2].abs(), Rank::Scalar);
+                        rough |= differences.is_strong(criteria).bits();
+                        steep |= differences.first.gt(simd.splat(criteria.overshoot)).bits();
+                    }
+                }
                 if is_tested && flat != all {
                     let mut differences = Differences::none(simd);
                     for (n, &(q, rank)) in criteria.watched.iter().enumerate() {
@@ -220,6 +274,10 @@ impl Roughness {
                             load(starts[0][2], q.wrapping_add(sweep.layout.watched)),
                             rank,
                         );
+                        // A surface may be as steep as its bed.
+                        if has_shores && n == 0 {
+                            differences.first = simd.splat(0.0);
+                        }
                         if n + 1 >= together {
                             let [is_suspect, is_rough] = differences.judge(criteria);
                             (suspect, rough) = (suspect | is_suspect.bits(), rough | is_rough.bits());
@@ -229,9 +287,10 @@ impl Roughness {
                     }
                 }
                 let bytes = spread(flat, FLAT)
-                    | spread(suspect, FRESH)
-                    | spread(steep, STEEP)
-                    | spread(rough, criteria.cat_levels);
+                    | spread((suspect | rough | shore) & !dry, FRESH)
+                    | spread(steep & !dry, STEEP)
+                    | spread(rough & !dry, IS_ROUGH)
+                    | spread(shore, IS_SHORE);
                 marks[at..][..WIDEST].copy_from_slice(&bytes.to_le_bytes());
             }
         });

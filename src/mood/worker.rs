@@ -7,12 +7,12 @@ use super::roughness::Roughness;
 use super::tiling::Pieces;
 use super::{Failures, Pass, SweepArrays};
 use crate::error::Result;
-use crate::grid::{GridArray, Region, Run, Runs};
+use crate::grid::{GridArray, Region, Run, Runs, Seal, shifted};
 use crate::law::{Batch, Physics};
 use crate::schemes::marks::{
-    FRESH, LEVEL, STEEP, SUSPECT, Wanted, cell_bits, face_bits, is_flat, runs_where, words,
+    FLAT, FRESH, LEVEL, STEEP, SUSPECT, Wanted, cell_bits, face_bits, is_flat, runs_where, words,
 };
-use crate::schemes::{Candidate, Context, Faces, Plan, Rates, Rung, Sources, Sweep};
+use crate::schemes::{Candidate, Context, Direction, Faces, Plan, Rates, Rung, Source, Sources, Sweep};
 use crate::simd::InstructionSet;
 
 /// The rungs and the scratch space of one thread.
@@ -24,7 +24,7 @@ pub struct Worker {
     pub runs: Runs,
     pub room: [Batch; 2],
     pub set: InstructionSet,
-    /// The rung of each level.
+    /// The rung of each level; and then, with an implicit source, one of first order for the trial.
     rungs: Vec<Box<dyn Rung>>,
     pub(super) roughness: Roughness,
     detectors: Detectors,
@@ -67,54 +67,26 @@ impl Worker {
         if !is_repair {
             found.failures.rough = flag_rough_cells(marks, &mut found.flags);
         }
+        if arrays.given.is_none() {
+            self.take_fluxes(pass, arrays, marks, (cells, deepest), faces)?;
+        }
+        if let (Some(old), Some(faces)) = (arrays.equilibrium, &mut faces.steady) {
+            let sweep =
+                &Sweep { source: sweep.source.map(|source| Source { is_frozen: true, ..source }), ..*sweep };
+            self.take_fluxes(pass, &SweepArrays { sweep, old, ..*arrays }, marks, (cells, deepest), faces)?;
+        }
+        if pass == Pass::Trial {
+            return Ok(Failures::default());
+        }
+
         let context =
             &mut Context { sweep, old, marks, cells, physics: &mut *self.physics, rates: &mut self.rates };
-        // In a repair, only the cells beside a fresh demotion have changed.
-        let changed = |part: Run| {
-            let is_fresh = |run| cell_bits(marks, run, |mark| mark & FRESH != 0);
-            let beside = sweep
-                .directions
-                .iter()
-                .flat_map(|direction| [-1, 1].map(|by| part.shifted(direction.side, by)));
-            if is_repair { beside.fold(is_fresh(part), |bits, run| bits | is_fresh(run)) } else { u64::MAX }
-        };
-        let changed_where = |test: &dyn Fn(Run) -> u64, part| match test(part) {
-            0 => 0,
-            bits => bits & changed(part),
-        };
-
-        if pass == Pass::Top && criteria.first_level == 0 {
-            let has_others = flat_fluxes(context, &mut self.runs, &mut self.room, faces)?;
-            if has_others {
-                self.rungs[0].fluxes(context, Wanted { level: 0, only_fresh: false }, faces)?;
-            }
-        }
-        if arrays.given.is_none() {
-            for level in if is_repair || criteria.first_level > 0 { 1 } else { criteria.cat_levels }..=deepest
-            {
-                self.rungs[usize::from(level)].fluxes(
-                    context,
-                    Wanted { level, only_fresh: is_repair },
-                    faces,
-                )?;
-            }
-        }
-        if let (Some(sources), Some(_)) = (&mut self.sources, sweep.source) {
-            seal_walls(arrays, cells, faces);
-            let is_low = |part| cell_bits(marks, part, |mark| mark & LEVEL >= criteria.cat_levels);
-            sources.integrate(
-                context,
-                cells.runs().flat_map(|row| runs_where(row, |part| changed_where(&is_low, part))),
-                faces,
-            )?;
-        }
-
         let state = arrays.given.map_or(NewState::Fluxes(faces), NewState::Given);
         match is_repair {
             true => self.detectors.check(
                 context,
                 state,
-                cells.runs().flat_map(|row| runs_where(row, changed)),
+                changed_cells(pass, sweep, marks, cells, |_| true),
                 &mut found,
             )?,
             false => self.detectors.check(context, state, cells.runs(), &mut found)?,
@@ -122,21 +94,61 @@ impl Worker {
         // A new extremum that only a neighbour's demotion brings is small, and to chase it would never end.
         let nad_levels = match () {
             _ if arrays.given.is_some() => criteria.cat_levels + 1,
-            _ if is_repair && !criteria.published && sweep.layout.components() > 1 => 0,
+            _ if is_repair && !criteria.published && criteria.nad_levels == criteria.cat_levels => 0,
             _ => criteria.nad_levels,
         };
         let levels = if criteria.gaining.is_empty() { nad_levels } else { criteria.last_level };
         if levels > 0 && !criteria.watched.is_empty() {
             let all = if sweep.top == Candidate::Cat { 0 } else { SUSPECT };
-            let is_due = |part| {
-                cell_bits(marks, part, |mark| {
-                    ((mark | all) & (SUSPECT | STEEP) != 0) & (mark & LEVEL < levels)
-                })
-            };
-            let due = cells.runs().flat_map(|row| runs_where(row, |part| changed_where(&is_due, part)));
+            let is_due = |mark: u8| ((mark | all) & (SUSPECT | STEEP) != 0) & (mark & LEVEL < levels);
+            let due = changed_cells(pass, sweep, marks, cells, is_due);
             self.extrema.check(context, state, due, nad_levels, &mut found)?;
         }
         Ok(found.failures)
+    }
+
+    /// Writes the fluxes and the gains that are due in some cells, down to the `deepest` level.
+    fn take_fluxes(
+        &mut self,
+        pass: Pass,
+        arrays: &SweepArrays,
+        marks: &GridArray<u8>,
+        (cells, deepest): (Region, u8),
+        faces: &mut Faces,
+    ) -> Result<()> {
+        let (SweepArrays { sweep, criteria, old, .. }, is_repair) = (*arrays, pass == Pass::Repair);
+        let context =
+            &mut Context { sweep, old, marks, cells, physics: &mut *self.physics, rates: &mut self.rates };
+        if matches!(pass, Pass::Top | Pass::Trial) && criteria.first_level == 0 {
+            flat_fluxes(context, &mut self.runs, &mut self.room, faces)?;
+            // CAT also gives its cells their gains, unless all finish implicitly.
+            if sweep.source.is_none_or(|source| source.is_known) {
+                let busy = bounds(marks, cells.grown(sweep.margin(1)), |mark| mark & (FLAT | LEVEL) == 0);
+                context.cells = busy.grown(sweep.margin(1)).within(cells);
+            }
+            if context.cells.count() > 0 {
+                self.rungs[0].fluxes(context, Wanted { level: 0, only_fresh: false }, faces)?;
+            }
+            context.cells = cells;
+        }
+        let first = match pass {
+            Pass::Trial => deepest.max(1),
+            _ if is_repair || criteria.first_level > 0 => 1,
+            _ => criteria.cat_levels,
+        };
+        for level in first..=deepest {
+            self.rungs[usize::from(level)].fluxes(context, Wanted { level, only_fresh: is_repair }, faces)?;
+        }
+        seal(arrays, cells, faces);
+        if let (Some(sources), Some(source)) = (&mut self.sources, sweep.source) {
+            let first = if source.is_known { 0 } else { criteria.cat_levels };
+            sources.integrate(
+                context,
+                changed_cells(pass, sweep, marks, cells, move |mark| mark & LEVEL >= first),
+                faces,
+            )?;
+        }
+        Ok(())
     }
 
     /// Applies the fluxes of a tile to its cells.
@@ -149,6 +161,42 @@ impl Worker {
             });
         }
     }
+}
+
+/// The cells whose marks pass a test, among those that have changed: in a repair, those beside a fresh demotion.
+fn changed_cells(
+    pass: Pass,
+    sweep: &Sweep,
+    marks: &GridArray<u8>,
+    cells: Region,
+    test: impl Fn(u8) -> bool + Copy,
+) -> impl Iterator<Item = Run> {
+    let bits = move |part: Run| match cell_bits(marks, part, test) {
+        bits if bits == 0 || pass != Pass::Repair => bits,
+        bits => {
+            let is_fresh = |run| cell_bits(marks, run, |mark| mark & FRESH != 0);
+            let beside = sweep
+                .directions
+                .iter()
+                .flat_map(|direction| [-1, 1].map(|by| part.shifted(direction.side, by)));
+            bits & beside.fold(is_fresh(part), |bits, run| bits | is_fresh(run))
+        }
+    };
+    cells.runs().flat_map(move |row| runs_where(row, bits))
+}
+
+/// The least box round the cells of a region whose marks pass a test.
+fn bounds(marks: &GridArray<u8>, region: Region, test: impl Fn(u8) -> bool + Copy) -> Region {
+    let mut found = Region { lower: region.grown([2; 3]).upper, upper: region.grown([2; 3]).lower };
+    for part in region.runs().flat_map(words) {
+        if let bits @ 1.. = cell_bits(marks, part, test) {
+            let [first, last] =
+                [bits.trailing_zeros(), bits.ilog2()].map(|x| shifted(part.first, 0, x as isize));
+            found.lower = std::array::from_fn(|axis| found.lower[axis].min(first[axis]));
+            found.upper = std::array::from_fn(|axis| found.upper[axis].max(last[axis] + 1));
+        }
+    }
+    found
 }
 
 /// The cells of a tile that a pass may change, and the lowest level that any of their faces is newly on.
@@ -192,44 +240,55 @@ fn flag_rough_cells(marks: &GridArray<u8>, flags: &mut Pieces<u8>) -> usize {
     count
 }
 
-/// Writes the flux of each face in a uniform region, and returns whether there are other faces.
+/// Writes the flux of each face in a uniform region, or on dry land.
 fn flat_fluxes(
     context: &mut Context,
     runs: &mut Runs,
     [states, fluxes]: &mut [Batch; 2],
     faces: &mut Faces,
-) -> Result<bool> {
+) -> Result<()> {
     let Context { sweep, old, marks, cells, .. } = *context;
-    let (components, mut others) = (sweep.layout.components(), 0);
-    for (n, direction) in sweep.directions.iter().enumerate() {
-        let region = cells.faces(direction.side);
-        others += region.count();
-        let flat = region
-            .runs()
-            .flat_map(|row| runs_where(row, |part| face_bits(marks, part, direction.side, is_flat)));
-        runs.batches(flat, |runs| {
-            others -= runs.len;
-            context.physics.flux(direction.axis, runs.read(old, [0; 3], states), fluxes.resized(runs.len))?;
-            runs.copy_out(fluxes.points(), components, |c| n * components + c, &mut faces.0);
-            Ok(())
-        })?;
+    let (layout, components) = (sweep.layout, sweep.layout.components());
+    for (n, &Direction { side, axis, .. }) in sweep.directions.iter().enumerate() {
+        let (rows, first) = (cells.faces(side).runs(), n * layout.face_rows());
+        runs.batches(
+            rows.flat_map(|row| runs_where(row, |part| face_bits(marks, part, side, is_flat))),
+            |runs| {
+                context.physics.flux(axis, runs.read(old, [0; 3], states), fluxes.resized(runs.len))?;
+                runs.copy_out(fluxes.points(), components, |c| first + c, &mut faces.values);
+                for (c, _) in layout.potential.iter().flat_map(|potential| potential.pulls(axis)) {
+                    let place = |_| first + layout.upper_row(axis, c);
+                    runs.copy_out(fluxes.points().part(c, 0, runs.len), 1, place, &mut faces.values);
+                }
+                Ok(())
+            },
+        )?;
     }
-    Ok(others > 0)
+    Ok(())
 }
 
-/// A source breaks the symmetry that would keep mass and energy from crossing a wall. They are what a wall does
-/// not turn round.
-fn seal_walls(arrays: &SweepArrays, cells: Region, faces: &mut Faces) {
-    let (sweep, components) = (arrays.sweep, arrays.sweep.layout.components());
-    for (n, direction) in sweep.directions.iter().enumerate() {
-        let (side, last) = (direction.side, sweep.geometry.cells[direction.side] as isize);
-        for (signs, face) in
-            arrays.walls[side].iter().zip([0, last]).filter_map(|(&signs, face)| Some((signs?, face)))
-        {
+/// Holds the fluxes through each side to its seal.
+fn seal(arrays: &SweepArrays, cells: Region, faces: &mut Faces) {
+    let (sweep, layout) = (arrays.sweep, arrays.sweep.layout);
+    for (n, &Direction { side, axis, .. }) in sweep.directions.iter().enumerate() {
+        let (first, last) = (n * layout.face_rows(), sweep.geometry.cells[side] as isize);
+        for (seal, (face, inwards)) in arrays.seals[side].into_iter().zip([(0, 1.0), (last, -1.0)]) {
+            let Some((seal, signs)) = seal else { continue };
             for run in cells.faces(side).within(cells.faces(side).with(side, face..face + 1)).runs() {
-                (0..components)
-                    .filter(|&c| signs[c] > 0.0)
-                    .for_each(|c| faces.0.row_mut(n * components + c, run).fill(0.0));
+                let mut fluxes = faces.values.points_mut(run);
+                for i in 0..run.len {
+                    match seal {
+                        Seal::Admitting(mass) => fluxes.row(first)[i] = inwards * mass,
+                        Seal::OneWay if inwards * fluxes.row(first)[i] <= 0.0 => {}
+                        Seal::Closed | Seal::OneWay => {
+                            for c in (0..layout.components()).filter(|&c| signs[c] > 0.0) {
+                                [c, layout.upper_row(axis, c)]
+                                    .into_iter()
+                                    .for_each(|row| fluxes.row(first + row)[i] = 0.0);
+                            }
+                        }
+                    }
+                }
             }
         }
     }

@@ -36,6 +36,17 @@ macro_rules! option {
 }
 pub(crate) use option;
 
+/// One key for each side, in the order x_lower, x_upper, y_lower and so on.
+macro_rules! by_side {
+    ($prefix:literal, $kind:expr, $default:expr, $about:expr) => {
+        $crate::options::by_side!($prefix, $kind, $default, $about, "x_lower" "x_upper" "y_lower" "y_upper" "z_lower" "z_upper")
+    };
+    ($prefix:literal, $kind:expr, $default:expr, $about:expr, $($side:literal)*) => {
+        [$($crate::options::option!(concat!($prefix, $side), $kind, $default, $about).in_scope($crate::options::Scope::Step)),*]
+    };
+}
+pub(crate) use by_side;
+
 /// A type that an option can be read as.
 pub trait Setting: Sized {
     fn from_value(value: &Value) -> Option<Self>;

@@ -9,6 +9,6 @@ mod value;
 
 pub use declaration::{Declaration, Kind, Scope};
 pub use key::{Key, Setting};
-pub(crate) use key::{option, words};
+pub(crate) use key::{by_side, option, words};
 pub use resolver::{Resolver, Values};
 pub use value::{Value, look_up, quoted, tidy};

@@ -18,9 +18,9 @@ impl Values {
     }
 
     /// A hash of the values that every block of a grid must share, small enough for a double.
-    pub fn fingerprint(&self, equation: &str) -> u32 {
+    pub fn fingerprint(&self, problem: &impl Hash) -> u32 {
         let mut hasher = DefaultHasher::new();
-        equation.hash(&mut hasher);
+        problem.hash(&mut hasher);
         for (.., value) in self.0.iter().filter(|(_, scope, _)| *scope != Scope::Machine) {
             value.to_string().hash(&mut hasher);
         }

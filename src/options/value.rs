@@ -111,7 +111,7 @@ pub fn look_up(text: &str, known: &[&'static str]) -> std::result::Result<&'stat
     let distances = known.iter().map(|word| (strsim::damerau_levenshtein(&text, word), word));
     Err(match distances.min_by_key(|&(distance, _)| distance) {
         Some((distance, word)) if distance <= (word.len() / 3).max(1) => format!(": did you mean '{word}'?"),
-        _ if known.len() <= 8 => format!(": choose from {}", known.join(", ")),
+        _ if known.len() <= 10 => format!(": choose from {}", known.join(", ")),
         _ => String::new(),
     })
 }

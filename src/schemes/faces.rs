@@ -1,14 +1,19 @@
 //! Where the rungs put their fluxes, and what these do to a cell.
 
-use super::Sweep;
+use super::{Direction, Sweep};
 use crate::error::Result;
 use crate::grid::{GridArray, Region, Run};
 use crate::law::{Points, PointsMut};
 use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, each, inlined, vectorised, with_constant};
 
-/// The faces of one tile, each under the name of the cell above it. There is a row for each component of the
-/// flux in each direction in turn; and then, with a source, for what the cell gains from it.
-pub struct Faces(pub GridArray<f64>);
+/// The faces of one tile, each under the name of the cell above it.
+pub struct Faces {
+    /// The rows of a face in each direction in turn; and then, with a source, what the cell gains from it.
+    pub values: GridArray<f64>,
+    /// The same for an equilibrium. What they would do to it is taken from every update, so that it is kept
+    /// exactly (Berberich, Chandrashekar and Klingenberg 2021).
+    pub steady: Option<Box<Faces>>,
+}
 
 impl Faces {
     /// The cells that name the faces of a tile in `ndim` dimensions.
@@ -16,12 +21,13 @@ impl Faces {
         (0..ndim).fold(tile, |region, side| region.faces(side))
     }
 
-    pub fn new(rows: usize, tile: Region, ndim: usize) -> Result<Self> {
-        Ok(Self(GridArray::new(rows, Self::region(tile, ndim))?))
+    pub fn new(rows: usize, tile: Region, ndim: usize, has_steady: bool) -> Result<Self> {
+        let steady = has_steady.then(|| Self::new(rows, tile, ndim, false)).transpose()?;
+        Ok(Self { values: GridArray::new(rows, Self::region(tile, ndim))?, steady: steady.map(Box::new) })
     }
 
     pub fn first_gain(sweep: &Sweep) -> usize {
-        sweep.directions.len() * sweep.layout.components()
+        sweep.directions.len() * sweep.layout.face_rows()
     }
 
     /// Σ Δt/Δx · (F above − F below) of some cells.
@@ -33,7 +39,7 @@ impl Faces {
     pub fn update(&self, set: InstructionSet, sweep: &Sweep, cells: Run, old: Points, mut new: PointsMut) {
         dispatch!(set, simd => {
             let put = inlined!(move |c, at, loss| new.store(c, at, old.load(simd, c, at) - loss));
-            self.each_loss(simd, sweep, cells, sweep.source.is_some(), put);
+            self.each_loss(simd, sweep, cells, true, put);
         });
     }
 
@@ -53,11 +59,12 @@ impl Faces {
                 }
                 (simd.load_clipped(row, at) - loss).store_clipped(row, at);
             });
-            self.each_loss(simd, sweep, cells, sweep.source.is_some(), put);
+            self.each_loss(simd, sweep, cells, true, put);
         });
     }
 
-    /// Hands `put` each component's loss in each vector of cells, less its `gains`.
+    /// Hands `put` each component's loss in each vector of cells. The `whole` loss is less the gains from a source,
+    /// and less the equilibrium's.
     ///
     /// Nothing is fused, so that a host which applies the fluxes itself gets the bits that were checked.
     #[inline(always)]
@@ -66,22 +73,31 @@ impl Faces {
         simd: S,
         sweep: &Sweep,
         cells: Run,
-        gains: bool,
+        whole: bool,
         put: impl FnMut(usize, usize, Lanes<S>),
     ) {
-        let (components, below) = (sweep.layout.components(), self.0.points(cells));
+        let (layout, pitch, first) = (sweep.layout, self.values.strides[3], self.values.index(cells.first));
+        let (own, has_gains) = (&self.values.data[first..], whole && sweep.source.is_some());
+        let steady = self.steady.as_ref().filter(|_| whole).map(|steady| steady.values.points(cells).from(0));
         with_constant!(D = sweep.directions.len(), [1 2 3], {
-            let directions: [_; D] = each(|n| sweep.directions[n]);
-            let above = directions.map(|direction| self.0.points(cells.shifted(direction.side, 1)));
+            let (directions, rows): ([_; D], _) = (each(|n| sweep.directions[n]), layout.face_rows());
             vectorised!(simd, {
-                let (mut put, below, above, directions) = (put, below, above, directions);
-                for c in 0..components {
-                    let rows: [_; D] = each(inlined!(|n: usize| [below.from(n * components + c), above[n].from(n * components + c)]));
+                let (mut put, directions) = (put, directions);
+                for c in 0..layout.components() {
+                    let starts: [_; D] = each(inlined!(|n: usize| {
+                        let Direction { side, axis, .. } = directions[n];
+                        [(n * rows + layout.upper_row(axis, c)) * pitch, (n * rows + c) * pitch + self.values.strides[side]]
+                    }));
+                    let gains = (D * rows + c) * pitch;
                     for at in (0..cells.len).step_by(S::LANES) {
-                        let loss = Number::sum(&each::<_, D>(inlined!(|n: usize| {
-                            (simd.load(rows[n][1], at) - simd.load(rows[n][0], at)) * directions[n].ratio
-                        })));
-                        put(c, at, if gains { loss - below.load(simd, D * components + c, at) } else { loss });
+                        let loss = inlined!(|values: &[f64]| {
+                            let load = inlined!(|start: usize| simd.load(values, start.wrapping_add(at)));
+                            let loss = Number::sum(&each::<_, D>(inlined!(|n: usize| {
+                                (load(starts[n][1]) - load(starts[n][0])) * directions[n].ratio
+                            })));
+                            if has_gains { loss - load(gains) } else { loss }
+                        });
+                        put(c, at, if let Some(steady) = steady { loss(own) - loss(steady) } else { loss(own) });
                     }
                 }
             })

@@ -1,10 +1,11 @@
 //! The last rung: Rusanov's flux and the HLL flux, for any equation.
 
+use super::gravity::{self, Column};
 use super::{Context, Direction, Packed, Plan};
 use crate::error::Result;
 use crate::grid::{Runs, shifted};
-use crate::law::{Batch, Layout, Physics, Points, check_finite, hll};
-use crate::simd::{Isa, vectorised};
+use crate::law::{Batch, Layout, Physics, Points, PointsMut, Potential, check_finite, hll};
+use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised};
 
 /// An approximate Riemann solver with one state between two waves.
 pub struct TwoWave<S> {
@@ -22,7 +23,15 @@ impl<S: Isa> TwoWave<S> {
     pub fn new(simd: S, plan: &Plan, rusanov: bool) -> Result<Self> {
         let (layout, batch) = (plan.layout, || plan.batch(plan.layout.rows()));
         let sides = [batch()?, batch()?];
-        Ok(Self { simd, layout, rusanov, sides, speeds: plan.batch(2)?, middle: batch()?, flux: batch()? })
+        Ok(Self {
+            simd,
+            layout,
+            rusanov,
+            sides,
+            speeds: plan.batch(2)?,
+            middle: batch()?,
+            flux: plan.batch(layout.face_rows())?,
+        })
     }
 
     /// The flux between two admissible states, whose vectors are turned to `axis`.
@@ -36,7 +45,7 @@ impl<S: Isa> TwoWave<S> {
         axis: usize,
         [left, right]: [Points; 2],
         sharpen: bool,
-    ) -> Result<Points<'_>> {
+    ) -> Result<PointsMut<'_>> {
         let (simd, components, len, rusanov) = (self.simd, self.layout.components(), left.len, self.rusanov);
         let axis = self.layout.axis_when_turned(axis, axis);
         for (states, flux) in [left, right].into_iter().zip(&mut self.sides) {
@@ -81,7 +90,7 @@ impl<S: Isa> TwoWave<S> {
                 }
             });
         }
-        Ok(self.flux.points())
+        Ok(self.flux.points_mut())
     }
 }
 
@@ -89,11 +98,17 @@ impl<S: Isa> TwoWave<S> {
 pub struct FirstOrder<S> {
     riemann: TwoWave<S>,
     cells: [Batch; 2],
+    /// What a bed adds to the flux on each side; or the momentum of a gas there, before its kick.
+    pushes: Batch,
 }
 
 impl<S: Isa> FirstOrder<S> {
     pub fn new(riemann: TwoWave<S>, plan: &Plan) -> Result<Self> {
-        Ok(Self { riemann, cells: [plan.batch(plan.layout.rows())?, plan.batch(plan.layout.rows())?] })
+        Ok(Self {
+            riemann,
+            cells: [plan.batch(plan.layout.rows())?, plan.batch(plan.layout.rows())?],
+            pushes: plan.batch(2)?,
+        })
     }
 }
 
@@ -107,6 +122,99 @@ impl<S: Isa> Packed for FirstOrder<S> {
                 cells.resized(faces.len),
             );
         }
-        self.riemann.solve(context.physics, direction.axis, self.cells.each_ref().map(Batch::points), false)
+        let (simd, layout, mut pushes) =
+            (self.riemann.simd, context.sweep.layout, self.pushes.resized(faces.len));
+        if let Some(Potential { row, surface: Some(gravity), .. }) = layout.potential {
+            let mut cells = self.cells.each_mut().map(Batch::points_mut);
+            vectorised!(simd, {
+                for at in (0..faces.len).step_by(S::LANES) {
+                    let depths = [cells[0].load(simd, 0, at), cells[1].load(simd, 0, at)];
+                    let [met, push] = gravity::level(
+                        gravity,
+                        depths,
+                        cells[1].load(simd, row, at) - cells[0].load(simd, row, at),
+                    );
+                    for (side, cells) in cells.iter_mut().enumerate() {
+                        for c in 0..layout.components() {
+                            cells.store(
+                                c,
+                                at,
+                                cells.load(simd, c, at) * met[side].over_or_zero(depths[side]),
+                            );
+                        }
+                        pushes.store(side, at, push[side]);
+                    }
+                }
+            });
+        }
+        if let Some(Potential { row, energy, surface: None, .. }) = layout.potential {
+            let mut cells = self.cells.each_mut().map(Batch::points_mut);
+            vectorised!(simd, {
+                for at in (0..faces.len).step_by(S::LANES) {
+                    let kick =
+                        gravity::kick(direction, cells[1].load(simd, row, at) - cells[0].load(simd, row, at));
+                    for (side, cells) in cells.iter_mut().enumerate() {
+                        let (momentum, gain) = (cells.load(simd, 1, at), cells.load(simd, 0, at) * kick);
+                        cells.store(1, at, momentum + gain);
+                        if let Some(energy) = energy {
+                            cells.store(
+                                energy,
+                                at,
+                                cells.load(simd, energy, at) + momentum.plus(0.5, gain) * kick,
+                            );
+                        }
+                        pushes.store(side, at, momentum);
+                    }
+                }
+            });
+        }
+        let cells = self.cells.each_ref().map(Batch::points);
+        let mut flux = self.riemann.solve(context.physics, direction.axis, cells, false)?;
+        if let Some(potential) = layout.potential {
+            vectorised!(simd, {
+                for at in (0..faces.len).step_by(S::LANES) {
+                    if potential.surface.is_some() {
+                        gravity::push(
+                            layout,
+                            [pushes.load(simd, 0, at), pushes.load(simd, 1, at)],
+                            (&mut flux, at),
+                        );
+                        continue;
+                    }
+                    let columns = each(inlined!(|side: usize| {
+                        let [density, momentum] =
+                            [cells[side].load(simd, 0, at), cells[side].load(simd, 1, at)];
+                        Column {
+                            density,
+                            momentum: pushes.load(simd, side, at),
+                            velocity: momentum.over(density),
+                        }
+                    }));
+                    let rise =
+                        cells[1].load(simd, potential.row, at) - cells[0].load(simd, potential.row, at);
+                    let pressures =
+                        potential.energy.map(inlined!(|energy| each(inlined!(|side: usize| heat(
+                            layout,
+                            cells[side],
+                            energy,
+                            simd,
+                            at
+                        )))));
+                    gravity::weigh(layout, direction, (columns, pressures), rise, (&mut flux, at));
+                }
+            });
+        }
+        Ok(flux.into_points())
     }
+}
+
+/// The internal energy of a vector of states, which is in proportion to their pressure.
+#[inline(always)]
+fn heat<S: Isa>(layout: &Layout, states: Points, energy: usize, simd: S, at: usize) -> Lanes<S> {
+    let squares: [_; 3] = each(inlined!(|axis: usize| {
+        let momentum = states.load(simd, 1 + axis.min(layout.vector_len - 1), at);
+        momentum * momentum
+    }));
+    let kinetic = (Number::sum(&squares[..layout.vector_len]) * 0.5).over(states.load(simd, 0, at));
+    (states.load(simd, energy, at) - kinetic).max(simd.splat(0.0))
 }

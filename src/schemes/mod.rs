@@ -3,6 +3,7 @@
 pub mod cat;
 mod faces;
 mod first_order;
+mod gravity;
 pub mod marks;
 mod muscl;
 mod source;
@@ -74,6 +75,8 @@ pub struct Direction {
     pub axis: usize,
     /// Δt/Δx
     pub ratio: f64,
+    /// What the potential rises by from each cell to the next, beyond what its row says.
+    pub tilt: f64,
 }
 
 /// One update of every cell, by the fluxes along one direction or, unsplit, along all.
@@ -99,6 +102,11 @@ impl Sweep<'_> {
     /// The axis of each direction.
     pub fn axes(&self) -> [usize; 3] {
         [0, 1, 2].map(|n| self.directions.get(n).map_or(0, |direction| direction.axis))
+    }
+
+    /// Whether its source is in the rows of rates. Every cell then finishes implicitly.
+    pub fn has_known_source(&self) -> bool {
+        self.source.is_some_and(|source| source.is_known)
     }
 
     /// The direction of the sweep that runs along a side of the arrays.
@@ -179,13 +187,13 @@ impl<R: Packed + 'static> Gathered<R> {
 
 impl<R: Packed> Rung for Gathered<R> {
     fn fluxes(&mut self, context: &mut Context, wanted: Wanted, faces: &mut Faces) -> Result<()> {
-        let (sweep, marks, components) = (context.sweep, context.marks, context.sweep.layout.components());
+        let (sweep, marks, values) = (context.sweep, context.marks, context.sweep.layout.face_rows());
         for (n, &direction) in sweep.directions.iter().enumerate() {
             let rows = context.cells.faces(direction.side).runs();
             self.runs.batches(rows.flat_map(|row| wanted.faces(marks, row, direction.side)), |runs| {
                 let fluxes = self.rung.solve(context, direction, runs)?;
-                let place = |c| n * components + sweep.layout.turned(direction.axis, c);
-                runs.copy_out(fluxes, components, place, &mut faces.0);
+                let place = |c| n * values + sweep.layout.turned(direction.axis, c);
+                runs.copy_out(fluxes, values, place, &mut faces.values);
                 Ok(())
             })?;
         }

@@ -1,6 +1,7 @@
 //! The middle rung of a law with no Riemann solver: MUSCL-Hancock (van Leer 1984) on its components, with a
 //! two-wave flux.
 
+use super::gravity::{self, Column};
 use super::{Candidate, Context, Direction, Packed, Plan, TwoWave};
 use crate::error::Result;
 use crate::grid::{Cell, Runs, shifted};
@@ -23,6 +24,8 @@ pub struct Muscl<S> {
     verdicts: [Batch; 2],
     /// The states below and above each face.
     states: [Batch; 2],
+    /// The density, the momentum and the potential of the cells there.
+    columns: [Batch; 2],
 }
 
 impl<S: Isa> Muscl<S> {
@@ -40,6 +43,7 @@ impl<S: Isa> Muscl<S> {
             gains: batch()?,
             verdicts: [plan.batch(1)?, plan.batch(1)?],
             states: pair()?,
+            columns: [plan.batch(3)?, plan.batch(3)?],
         })
     }
 
@@ -100,6 +104,17 @@ impl<S: Isa> Muscl<S> {
                     *loss = 0.5 * direction.ratio * (above - below);
                 }
             }
+            if let Some(potential) = layout.potential {
+                let [lower, upper] = self.edges.each_ref().map(|edges| edges.row(potential.row));
+                for (c, of) in potential.pulls(layout.axis_when_turned(normal.axis, direction.axis)) {
+                    for (i, loss) in losses.row(c).iter_mut().enumerate() {
+                        *loss += 0.5
+                            * direction.ratio
+                            * self.line[2].row(of)[i]
+                            * (upper[i] - lower[i] + direction.tilt);
+                    }
+                }
+            }
         }
         context.half_gain(faces, normal, shift, self.gains.resized(len))?;
         let (losses, gains) = (self.losses.each_ref().map(Batch::points), self.gains.points());
@@ -120,6 +135,7 @@ impl<S: Isa> Muscl<S> {
         }
         let (own, edge, mut state) =
             (self.line[2].points(), self.edges[1 - side].points(), self.states[side].resized(len));
+        let mut columns = self.columns[side].resized(len);
         let [lower, upper] = self.verdicts.each_ref().map(Batch::points);
         vectorised!(simd, {
             for at in (0..len).step_by(S::LANES) {
@@ -131,6 +147,19 @@ impl<S: Isa> Muscl<S> {
                         admissible.select(edge.load(simd, row, at), own.load(simd, row, at)),
                     );
                 }
+                if let Some(potential) = layout.potential {
+                    let mut brought =
+                        if sweep.source.is_some() { gains.load(simd, 0, at) } else { simd.splat(0.0) };
+                    let across = inlined!(|n: usize| if n < moving {
+                        losses[n].load(simd, 0, at)
+                    } else {
+                        simd.splat(0.0)
+                    });
+                    brought = brought - (across(1) + across(2));
+                    columns.store(0, at, own.load(simd, 0, at) + brought);
+                    columns.store(1, at, own.load(simd, 1, at));
+                    columns.store(2, at, own.load(simd, potential.row, at));
+                }
             }
         });
         Ok(())
@@ -140,6 +169,22 @@ impl<S: Isa> Muscl<S> {
 impl<S: Isa> Packed for Muscl<S> {
     fn solve(&mut self, context: &mut Context, direction: Direction, faces: &Runs) -> Result<Points<'_>> {
         (0..2).try_for_each(|side| self.predict(context, direction, faces, side))?;
-        self.riemann.solve(context.physics, direction.axis, self.states.each_ref().map(Batch::points), true)
+        let (simd, layout) = (self.simd, context.sweep.layout);
+        let [states, cells] = [&self.states, &self.columns].map(|pair| pair.each_ref().map(Batch::points));
+        let mut flux = self.riemann.solve(context.physics, direction.axis, states, true)?;
+        if layout.potential.is_some() {
+            vectorised!(simd, {
+                for at in (0..faces.len).step_by(S::LANES) {
+                    let columns = each(inlined!(|side: usize| Column {
+                        density: cells[side].load(simd, 0, at),
+                        momentum: cells[side].load(simd, 1, at),
+                        velocity: states[side].load(simd, 1, at).over(states[side].load(simd, 0, at)),
+                    }));
+                    let rise = cells[1].load(simd, 2, at) - cells[0].load(simd, 2, at);
+                    gravity::weigh(layout, direction, (columns, None), rise, (&mut flux, at));
+                }
+            });
+        }
+        Ok(flux.into_points())
     }
 }

@@ -56,6 +56,11 @@ impl<S: Isa> Lanes<S> {
         Self { simd, values, _aligned: [] }
     }
 
+    #[inline(always)]
+    pub fn simd(self) -> S {
+        self.simd
+    }
+
     /// `value` in every lane of a vector like this one.
     #[inline(always)]
     pub fn splat(self, value: f64) -> Self {

@@ -2,7 +2,7 @@
 
 use super::core::Solver;
 use super::options::{BOUNDARIES, BOUNDARY, INFLOWS, MACHINE_OPTIONS, SCHEME_OPTIONS};
-use crate::equations::{COMPONENTS, Equation};
+use crate::equations::{COEFFICIENTS, COMPONENTS, Equation};
 use crate::error::{Result, refuse};
 use crate::options::{Declaration, Key, Kind, Scope, Value, look_up, option, quoted, tidy};
 
@@ -87,15 +87,16 @@ impl Solver {
             set(self, &value);
             return Ok(());
         }
-        if declaration.is(&COMPONENTS.declaration) && self.settings.model.is_compiled {
-            if value == self.components().into() {
-                return Ok(());
-            }
-            let (equation, components) = (self.equation().name(), self.components());
-            refuse!(
-                Option,
-                "only a custom equation can choose its components; '{equation}' has {components}"
-            );
+        if [COMPONENTS, COEFFICIENTS].iter().any(|key| key.declaration.is(declaration))
+            && self.settings.model.is_compiled
+        {
+            let (equation, name) = (self.equation().name(), declaration.name());
+            return match self.get(name)? {
+                own if own == value => Ok(()),
+                own => {
+                    refuse!(Option, "only a custom equation can choose its {name}; '{equation}' has {own}")
+                }
+            };
         }
         let mut setup = self.setup.clone();
         setup.chosen.set(declaration, value);
@@ -192,7 +193,10 @@ impl List {
             list.extend(Equation::ALL[n].description().options, Origin::Equation);
             n += 1;
         }
-        list.extend(&[COMPONENTS.declaration, BOUNDARY.declaration], Origin::Solver);
+        list.extend(
+            &[COMPONENTS.declaration, COEFFICIENTS.declaration, BOUNDARY.declaration],
+            Origin::Solver,
+        );
         n = 0;
         while n < 12 {
             list.extend(

@@ -133,7 +133,7 @@ impl Solver {
         self.boundaries = setup.boundaries(&settings, pool.as_ref().unwrap_or(&self.pool))?;
         if let Some((mut state, workspace)) = storage {
             if self.condition != Condition::Unset {
-                let (rows, cells) = (state.rows, setup.geometry.region());
+                let (rows, cells) = (self.components(), setup.geometry.region());
                 state.view_mut(rows, cells).assign(&self.state.view(rows, cells));
             }
             (self.state, self.workspace) = (state, workspace);
@@ -141,7 +141,10 @@ impl Solver {
         if let Some(pool) = pool {
             (self.pool, self.rows) = (pool, None);
         }
-        (self.setup, self.settings) = (setup, settings);
+        if settings.model.layout.fields > 0 {
+            setup.load_fields(&settings, &mut self.state);
+        }
+        (self.setup, self.settings, self.workspace.is_stale) = (setup, settings, true);
         Ok(())
     }
 }

@@ -135,7 +135,7 @@ pub fn criteria(
     profile: Profile,
     model: &Model,
     ladder: &[Scheme],
-    bounds: [f64; 2],
+    (bounds, has_equilibrium): ([f64; 2], bool),
 ) -> Criteria {
     let (robust, layout) = (profile == Profile::Robust, &model.layout);
     let (bounded, bounds) = match layout.passive {
@@ -168,17 +168,20 @@ pub fn criteria(
     .map(|threshold| threshold.min(f64::MAX));
     Criteria {
         watched: watched.collect(),
+        media: if layout.surface().is_some() { 0..1 } else { layout.components()..layout.arguments() },
         reach: if robust { 1 } else { ladder[0].order() / 2 },
         // Under the other profiles, every cell of a stencil counts.
-        flat_reach: if robust {
+        flat_reach: if has_equilibrium {
+            0
+        } else if robust {
             2
         } else {
             Some(Depths::new(ladder, false).state - 1).filter(|&reach| reach <= 2).unwrap_or(0)
         },
         spread: Depths::new(ladder, false).marks,
         first_level: options.get(&FIRST_RUNG).min(ladder.len() - 1) as u8,
-        // The waves of a system make new extrema by right; those of a scalar law never do.
-        nad_levels: cat_levels + u8::from(layout.components() == 1),
+        // The waves of a system make new extrema by right; those of a scalar law in a uniform medium never do.
+        nad_levels: cat_levels + u8::from(layout.arguments() == 1),
         cat_levels,
         last_level: ladder.len() as u8 - 1,
         published: !robust,

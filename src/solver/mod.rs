@@ -23,6 +23,8 @@ mod state;
 mod sweeps;
 mod time_step;
 
+mod fields;
+
 mod stepping;
 
 mod rows;

@@ -1,7 +1,7 @@
 //! The options of every solver. Those of an equation are in its folder.
 
 use crate::law::MAX_COMPONENTS;
-use crate::options::{Key, Kind, Scope, option, words};
+use crate::options::{Key, Kind, Scope, by_side, option, words};
 
 words!(Profile { Robust = "robust", Paper = "paper", Unlimited = "unlimited" });
 words!(Predictor { Series = "series", Approximate = "approximate" });
@@ -9,7 +9,8 @@ words!(CascadeLength { Short = "short", Full = "full" });
 words!(FirstOrderFlux { Godunov = "godunov", Hll = "hll", Rusanov = "rusanov" });
 words!(HostFlux { Stage = "stage", Step = "step" });
 words!(Splitting { None = "none", Strang = "strang" });
-words!(BoundaryKind { Outflow = "outflow", Periodic = "periodic", Wall = "wall", Inflow = "inflow", Callback = "callback" });
+words!(BoundaryKind { Outflow = "outflow", Periodic = "periodic", Wall = "wall", Inflow = "inflow", Callback = "callback",
+    Diode = "diode", Discharge = "discharge", Level = "level", Absorbing = "absorbing" });
 
 const THRESHOLD: Kind = Kind::Real("a number from 0 to inf", |x| x >= 0.0);
 const STATE: Kind = Kind::List("a finite number for each component", |x| {
@@ -44,6 +45,8 @@ declare! { SCHEME_OPTIONS:
         "Whether a step takes all directions at once, or one after another. It has no effect in 1D.");
     SPLIT_FALLBACK: bool = ("split_fallback", Kind::Switch, "1 unless `splitting` is chosen",
         "Whether a 3D step is split, and not refused, if a fixed `dt` is too long for an unsplit one.");
+    STIFF: bool = ("stiff", Kind::Switch, "0",
+        "Treats the source callback implicitly, at second order, so that it does not limit the time step.");
 
     // The time step
     CFL: f64 = ("cfl", Kind::Real("a number above 0, up to 1", |x| x > 0.0 && x <= 1.0),
@@ -80,16 +83,6 @@ declare! { SCHEME_OPTIONS:
         "A shock is strong, and is damped, if the velocity drops by more than this many sound speeds.");
 }
 
-/// One key for each side, in the order x_lower, x_upper, y_lower and so on.
-macro_rules! by_side {
-    ($prefix:literal, $kind:expr, $default:expr, $about:expr) => {
-        by_side!($prefix, $kind, $default, $about, "x_lower" "x_upper" "y_lower" "y_upper" "z_lower" "z_upper")
-    };
-    ($prefix:literal, $kind:expr, $default:expr, $about:expr, $($side:literal)*) => {
-        [$(option!(concat!($prefix, $side), $kind, $default, $about).in_scope(Scope::Step)),*]
-    };
-}
-
 pub const BOUNDARY: Key<BoundaryKind> = option!(
     "boundary",
     BoundaryKind::KIND,
@@ -100,7 +93,7 @@ pub const BOUNDARY: Key<BoundaryKind> = option!(
 pub const BOUNDARIES: [Key<BoundaryKind>; 6] = by_side!(
     "boundary_",
     BoundaryKind::KIND,
-    "`boundary`; inflow if the side has an inflow state",
+    "`boundary`; the one that the side has a value for",
     "The condition on one side."
 );
 pub const INFLOWS: [Key<Vec<f64>>; 6] =

@@ -196,8 +196,8 @@ impl Solver {
 
     fn check_row(&self, row: Row) -> Result<usize> {
         self.settings.check()?;
-        if self.settings.model.layout.fields > 0 {
-            refuse!(Argument, "this equation reads fields, which a row does not carry");
+        if self.settings.model.layout.fields > 0 || self.settings.has_equilibrium {
+            refuse!(Argument, "a row carries no fields, gravity or stiff source, and this solver has one");
         }
         let (components, len) = row.state.dim();
         if components != self.components() {
@@ -263,11 +263,19 @@ impl Solver {
             Start::Continue => (Pass::Repair, *top),
         };
         let (geometry, layout) = (&setup.geometry, &settings.model.layout);
-        let directions = &[Direction { side: 0, axis: row.axis, ratio: dt / row.dx }];
+        let directions = &[Direction { side: 0, axis: row.axis, ratio: dt / row.dx, tilt: 0.0 }];
         let sweep = &Sweep { geometry, layout, directions, ndim: 1, time: 0.0, dt, source: None, top: *top };
         let (criteria, given) = (&settings.criteria, is_check.then_some(&*candidate));
-        let arrays =
-            SweepArrays { pool, criteria, sweep, old, given, walls: [[None; 2]; 3], margin: criteria.spread };
+        let arrays = SweepArrays {
+            pool,
+            criteria,
+            sweep,
+            old,
+            equilibrium: None,
+            given,
+            seals: [[None; 2]; 3],
+            margin: criteria.spread,
+        };
         let failures = if let Passes::All = passes {
             cascade
                 .run(

@@ -4,13 +4,16 @@ use super::ladder::{Depths, Scheme, criteria, ladder};
 use super::options::*;
 use super::sides::Sides;
 use crate::equations::{
-    COMPONENTS, Description, LOWER_BOUND, MAXIMUM_PRINCIPLE, Model, Problem, UPPER_BOUND,
+    COEFFICIENTS, COMPONENTS, Description, Field, LOWER_BOUND, MAXIMUM_PRINCIPLE, Model, Problem, UPPER_BOUND,
 };
-use crate::error::{Plain, Result, refuse};
+use crate::error::{Error, ErrorKind, Plain, Result, refuse};
 use crate::mood::{Criteria, Tiling, Worker, WorkerPool};
 use crate::options::{Resolver, Values};
 use crate::schemes::Plan;
 use crate::simd::InstructionSet;
+
+/// The field that any equation can have.
+pub const EQUILIBRIUM: &str = "equilibrium";
 
 pub struct Settings {
     pub model: Model,
@@ -23,6 +26,10 @@ pub struct Settings {
     /// The ghost cells that a host's row needs.
     pub ghosts: usize,
     pub threads: usize,
+    /// Whether there is a source other than gravity and friction, and whether it is treated implicitly.
+    pub is_forced: bool,
+    pub is_stiff: bool,
+    pub has_equilibrium: bool,
     pub cfl: f64,
     pub courant: Courant,
     pub fixed_dt: Option<f64>,
@@ -77,8 +84,18 @@ impl Settings {
         extremes: [f64; 2],
     ) -> Result<Self> {
         let options = &mut Resolver::new(chosen);
-        let model = (equation.model)(options, problem)?;
-        options.put_in_force(&COMPONENTS, model.layout.components());
+        let mut model = (equation.model)(options, problem)?;
+        let components = options.put_in_force(&COMPONENTS, model.layout.components());
+        options.put_in_force(&COEFFICIENTS, if model.is_compiled { 0 } else { model.layout.coefficients });
+        model.read(Field { rows: components, ..Field::single(EQUILIBRIUM, 1.0) }, false);
+        let (is_stiff, has_equilibrium) = (options.get(&STIFF) && has_source, problem.has(EQUILIBRIUM));
+        if is_stiff || model.layout.friction.is_some() {
+            model.layout.rates = Some(model.layout.add_fields(components));
+        }
+        if let Some(field) = model.fields.iter().find(|field| field.is_required && !problem.has(field.name)) {
+            let message = format!("the equation needs the field '{}': set it first", field.name);
+            model.ready = model.ready.and(Err(Error::new(ErrorKind::NotReady, message)));
+        }
         let profile = options.get(&PROFILE);
         let ladder = ladder(options, profile, &model)?;
 
@@ -96,7 +113,7 @@ impl Settings {
         let bounds = [options.get_or(&LOWER_BOUND, least), options.get_or(&UPPER_BOUND, greatest)];
         let (threads, thread_safe) = (options.get(&THREADS), options.get(&THREAD_SAFE));
         let threads = if thread_safe || model.is_compiled && !has_source { threads } else { 1 };
-        let (tiling, sources) = (Tiling::new(problem.cells, ndim, threads), has_source || model.has_source);
+        let (tiling, is_forced) = (Tiling::new(problem.cells, ndim, threads), has_source || model.has_source);
         Ok(Self {
             plan: Plan {
                 layout: model.layout,
@@ -104,11 +121,14 @@ impl Settings {
                 tile: tiling.size,
                 ndim,
                 directions,
-                sources,
+                sources: is_forced || model.layout.rates.is_some(),
             },
             tiling,
-            criteria: criteria(options, profile, &model, &ladder, bounds),
-            sides: Sides::new(options),
+            criteria: criteria(options, profile, &model, &ladder, (bounds, has_equilibrium)),
+            sides: Sides::new(options, &model),
+            is_forced,
+            is_stiff,
+            has_equilibrium,
             ghosts: Depths::new(&ladder, false).state,
             ladder,
             threads,
@@ -162,7 +182,13 @@ impl Settings {
     }
 
     pub fn worker(&self, plan: &Plan) -> Result<Worker> {
-        let rungs = self.ladder.iter().map(|scheme| scheme.rung(&self.model, plan)).collect::<Result<_>>()?;
+        let trial = plan.layout.rates.map(|_| Scheme::FirstOrder(FirstOrderFlux::Godunov));
+        let rungs = self
+            .ladder
+            .iter()
+            .chain(&trial)
+            .map(|scheme| scheme.rung(&self.model, plan))
+            .collect::<Result<_>>()?;
         let margin = Depths::new(&self.ladder, plan.directions > 1 || plan.sources).marks;
         Worker::new(plan, (self.model.physics)((), plan)?, rungs, margin)
     }

@@ -3,10 +3,12 @@
 use super::settings::Settings;
 use crate::equations::{Description, Equation, Problem};
 use crate::error::{ErrorKind, Result, refuse};
-use crate::grid::{AXIS_NAMES, Boundaries, Boundary, BoundaryFn, Geometry, Links, Side};
+use crate::grid::{AXIS_NAMES, Boundaries, Boundary, BoundaryFn, Geometry, GridArray, Links, Side};
 use crate::law::{Callbacks, Physics, SourceFn};
 use crate::mood::WorkerPool;
 use crate::options::Values;
+use crate::simd::Number;
+use ndarray::{Array4, s};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -32,6 +34,8 @@ pub struct Setup {
     /// The least and the greatest value of the state as it was last set, for a scalar law.
     pub extremes: [f64; 2],
     pub custom: Callbacks,
+    /// As they were given, indexed like a view of the state.
+    pub fields: Vec<(&'static str, Arc<Array4<f64>>)>,
     pub source: Option<Arc<SourceFn>>,
     pub boundary: Option<Arc<BoundaryFn>>,
     pub monitor: Option<Arc<MonitorFn>>,
@@ -47,6 +51,7 @@ impl Setup {
             chosen: Values::default(),
             extremes: [f64::NEG_INFINITY, f64::INFINITY],
             custom: Callbacks::default(),
+            fields: Vec::new(),
             source: None,
             boundary: None,
             monitor: None,
@@ -56,17 +61,59 @@ impl Setup {
     }
 
     pub fn settings(&self) -> Result<Settings> {
-        let problem =
-            Problem { ndim: self.geometry.ndim, cells: self.geometry.cells, callbacks: &self.custom };
+        let mut fields: Vec<_> = self.fields.iter().map(|&(name, _)| name).collect();
+        fields.sort_unstable();
+        let problem = Problem {
+            ndim: self.geometry.ndim,
+            cells: self.geometry.cells,
+            callbacks: &self.custom,
+            fields: &fields,
+        };
         let resolve = |extremes| {
             Settings::new(self.description, &problem, &self.chosen, self.source.is_some(), extremes)
         };
         let mut settings = resolve(self.extremes)?;
+        for (name, values) in &self.fields {
+            if !settings.model.fields.iter().any(|own| own.name == *name && own.rows == values.dim().0) {
+                refuse!(Option, "the field '{name}' would no longer fit: take it away first");
+            }
+        }
         if self.links.0.is_some() {
             // The blocks have not yet agreed on their extremes.
-            settings.fingerprint = resolve([0.0; 2])?.in_force.fingerprint(self.description.name);
+            settings.fingerprint = resolve([0.0; 2])?.in_force.fingerprint(&(self.description.name, &fields));
         }
         Ok(settings)
+    }
+
+    pub fn field(&self, name: &str) -> Option<&Array4<f64>> {
+        self.fields.iter().find(|(own, _)| *own == name).map(|(_, values)| &**values)
+    }
+
+    /// Writes the fields into their rows of the state's own cells.
+    pub fn load_fields(&self, settings: &Settings, state: &mut GridArray<f64>) {
+        let (geometry, mut rows) = (&self.geometry, state.view_mut(state.rows, self.geometry.region()));
+        for field in &settings.model.fields {
+            let Some(first) = field.place else { continue };
+            let mut own = rows.slice_mut(s![first..first + field.rows, .., .., ..]);
+            match self.field(field.name) {
+                Some(values) => own.zip_mut_with(values, |own, value| *own = field.scale * value),
+                None => own.fill(0.0),
+            }
+        }
+        let Some(potential) = settings.model.layout.potential.filter(|own| own.acceleration != [0.0; 3])
+        else {
+            return;
+        };
+        for cell @ [x, y, z] in geometry.region().cells() {
+            let fall = |axis: usize| {
+                if geometry.periodic[axis] {
+                    0.0
+                } else {
+                    potential.acceleration[axis] * geometry.centre(axis, cell[axis])
+                }
+            };
+            rows[[potential.row, z as usize, y as usize, x as usize]] -= Number::sum(&[0, 1, 2].map(fall));
+        }
     }
 
     /// The outer error refuses the setup now. The inner one waits for a step, as a later choice may mend it.

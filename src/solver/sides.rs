@@ -5,7 +5,7 @@ use crate::equations::Model;
 use crate::error::{Result, refuse};
 use crate::grid::{Boundary, BoundaryFn, Side};
 use crate::law::Physics;
-use crate::options::Resolver;
+use crate::options::{Resolver, Setting};
 use std::array::from_fn;
 use std::sync::Arc;
 
@@ -16,9 +16,19 @@ pub struct Sides {
 }
 
 impl Sides {
-    pub fn new(options: &mut Resolver) -> Self {
+    pub fn new(options: &mut Resolver, model: &Model) -> Self {
         let (usual, inflows) = (options.get(&BOUNDARY), INFLOWS.map(|key| options.get_or(&key, Vec::new())));
-        let default = |n: usize| if inflows[n].is_empty() { usual } else { BoundaryKind::Inflow };
+        let default = |n: usize| {
+            let side = Side { axis: n / 2, upper: n % 2 == 1 };
+            let own = model.sides.iter().find(|own| own.side == side && own.is_default);
+            let own = own.and_then(|own| BoundaryKind::from_value(&own.kind.into()));
+            match own {
+                _ if !inflows[n].is_empty() => BoundaryKind::Inflow,
+                // A level also serves a side that absorbs.
+                Some(BoundaryKind::Level) if usual == BoundaryKind::Absorbing => usual,
+                _ => own.unwrap_or(usual),
+            }
+        };
         Self { kinds: from_fn(|n| options.get_or(&BOUNDARIES[n], default(n))), inflows }
     }
 
@@ -57,6 +67,20 @@ impl Sides {
             (BoundaryKind::Callback, Some(callback)) => Boundary::Callback(callback.clone()),
             (BoundaryKind::Callback, None) => {
                 refuse!(NotReady, "side {side} is filled by a callback, and none is set")
+            }
+            (BoundaryKind::Diode, _) => match Boundary::diode(side, model.mirror_signs[side.axis].clone()?) {
+                Some(diode) => diode,
+                None => refuse!(
+                    Option,
+                    "side {side} cannot be a diode: no component says which way the flow goes"
+                ),
+            },
+            (kind, _) => {
+                let kind = kind.to_value().to_string();
+                match model.sides.iter().find(|own| own.side == side && own.kind == kind) {
+                    Some(own) => own.boundary.clone()?,
+                    None => refuse!(Option, "this equation has no boundary '{kind}' for side {side}"),
+                }
             }
         })
     }

@@ -2,7 +2,9 @@
 
 use crate::error::Result;
 use crate::grid::{GridArray, Region, shifted};
+use crate::law::Potential;
 use crate::mood::{Worker, WorkerPool};
+use crate::schemes::Direction;
 use std::ops::Range;
 
 /// The largest wave speed along an `axis` of the equation, in a region whose cells follow each other along `side`.
@@ -36,4 +38,24 @@ pub fn top_speed(
         Ok(top.abs())
     };
     pool.divide(0..region.size()[longest].div_ceil(thickness), region.count() > PIECE, &task, f64::max)
+}
+
+/// The largest step in the potential across a face of a region. That of a layer is in its surface, where it is wet.
+pub fn top_fall(state: &GridArray<f64>, region: Region, potential: Potential, direction: &Direction) -> f64 {
+    let (gravity, mut top) = (potential.surface.unwrap_or(0.0), 0);
+    for run in region.faces(direction.side).runs() {
+        let [below, above] = [-1, 0].map(|by| state.points(run.shifted(direction.side, by)));
+        let sides = below
+            .row(0)
+            .iter()
+            .zip(above.row(0))
+            .zip(below.row(potential.row).iter().zip(above.row(potential.row)));
+        // Doubles of one sign are ordered like their bits, whose maximum the compiler can vectorise.
+        let falls = sides.map(|((from, to), (low, high))| {
+            let fall = (high - low + direction.tilt + gravity * (to - from)).abs();
+            if (*from > 0.0) & (*to > 0.0) { (fall.to_bits() >> 32) as i32 } else { 0 }
+        });
+        top = falls.fold(top, i32::max);
+    }
+    f64::from_bits((top as u64) << 32)
 }

@@ -3,10 +3,11 @@
 use super::admissibility::first_inadmissible;
 use super::core::{Condition, Solver};
 use crate::error::{Result, refuse};
-use crate::law::MAX_COMPONENTS;
+use crate::law::MAX_ROWS;
 use crate::mood::Worker;
 use ndarray::{
-    Array, ArrayBase, ArrayD, ArrayView, ArrayViewMut, Axis, Dimension, Ix4, IxDyn, RawData, ShapeBuilder, s,
+    Array, ArrayBase, ArrayD, ArrayView, ArrayView4, ArrayViewMut, Axis, Dimension, Ix4, IxDyn, RawData,
+    ShapeBuilder, s,
 };
 
 /// The variables that an array holds.
@@ -21,43 +22,11 @@ pub enum Variables {
 impl Solver {
     /// Sets the state from point values at the cell centres, indexed by component, x, y and z. It leaves the time alone.
     pub fn set_state<D: Dimension>(&mut self, variables: Variables, values: ArrayView<f64, D>) -> Result<()> {
-        let (values, geometry) = (self.arranged(values)?, self.setup.geometry);
-        let (components, Self { state, pool, .. }) = (self.components(), &mut *self);
+        let values = self.arranged("state", self.components(), values)?;
         // Nothing is written until every cell has passed.
-        for is_checked in [false, true] {
-            pool.with_worker(|Worker { physics, runs, room: [room, verdicts], .. }| {
-                runs.batches(geometry.region().runs(), |runs| {
-                    let (mut batch, cell) =
-                        (room.resized(runs.len), &mut [0.0; 2 * MAX_COMPONENTS][..state.rows]);
-                    for (at, run) in runs.iter() {
-                        let ([x, y, z], fields) = (run.first.map(|index| index as usize), state.points(run));
-                        let given = values.slice(s![.., z, y, x..x + run.len]);
-                        for (i, place) in run.cells().enumerate() {
-                            for (row, value) in cell.iter_mut().enumerate() {
-                                *value = if row < components { given[[row, i]] } else { fields.get(row, i) };
-                            }
-                            if variables == Variables::Primitive {
-                                if !is_checked && let Some(violation) = physics.violation(cell) {
-                                    refuse!(State, "{violation} in {}", geometry.name_cell(place));
-                                }
-                                physics.make_conserved(cell);
-                            }
-                            cell.iter().enumerate().for_each(|(row, &value)| batch.row(row)[at + i] = value);
-                        }
-                    }
-                    if is_checked {
-                        runs.copy_out(batch.points(), components, |c| c, state);
-                    } else if let Some((i, violation)) =
-                        physics.first_inadmissible(batch.points(), state.rows, verdicts)?
-                    {
-                        let place = runs.cells().nth(i).unwrap_or_default().1;
-                        refuse!(State, "{violation} in {}", geometry.name_cell(place));
-                    }
-                    Ok(())
-                })
-            })?;
-        }
-        self.condition = Condition::Admissible;
+        let is_checked = self.take_states(variables, values, false)?;
+        self.take_states(variables, values, true)?;
+        self.condition = if is_checked { Condition::Admissible } else { Condition::Unchecked };
         self.marks.clear();
         if self.components() == 1 {
             let widen = |[low, high]: [f64; 2], &u: &f64| [low.min(u), high.max(u)];
@@ -66,13 +35,66 @@ impl Solver {
         Ok(())
     }
 
+    /// Either `writes` the states, or refuses any that is not admissible. Returns whether that could be told: it may
+    /// rest on a field that is not yet set.
+    pub(super) fn take_states(
+        &mut self,
+        variables: Variables,
+        values: ArrayView4<f64>,
+        writes: bool,
+    ) -> Result<bool> {
+        let can_tell = self
+            .settings
+            .model
+            .fields
+            .iter()
+            .all(|own| !own.is_required || self.setup.field(own.name).is_some());
+        let (geometry, components, Self { state, pool, .. }) =
+            (self.setup.geometry, self.components(), &mut *self);
+        pool.with_worker(|Worker { physics, runs, room: [room, verdicts], .. }| {
+            runs.batches(geometry.region().runs(), |runs| {
+                let (mut batch, cell) = (room.resized(runs.len), &mut [0.0; MAX_ROWS][..state.rows]);
+                for (at, run) in runs.iter() {
+                    let ([x, y, z], fields) = (run.first.map(|index| index as usize), state.points(run));
+                    let given = values.slice(s![.., z, y, x..x + run.len]);
+                    for (i, place) in run.cells().enumerate() {
+                        for (row, value) in cell.iter_mut().enumerate() {
+                            *value = if row < components { given[[row, i]] } else { fields.get(row, i) };
+                        }
+                        if !writes
+                            && (variables == Variables::Primitive || !can_tell)
+                            && let Some(violation) = physics.violation(cell)
+                        {
+                            refuse!(State, "{violation} in {}", geometry.name_cell(place));
+                        }
+                        if variables == Variables::Primitive {
+                            physics.make_conserved(cell);
+                        }
+                        cell.iter().enumerate().for_each(|(row, &value)| batch.row(row)[at + i] = value);
+                    }
+                }
+                if writes {
+                    runs.copy_out(batch.points(), components, |c| c, state);
+                } else if can_tell
+                    && let Some((i, violation)) =
+                        physics.first_inadmissible(batch.points(), state.rows, verdicts)?
+                {
+                    let place = runs.cells().nth(i).unwrap_or_default().1;
+                    refuse!(State, "{violation} in {}", geometry.name_cell(place));
+                }
+                Ok(())
+            })
+        })?;
+        Ok(can_tell)
+    }
+
     /// Sets the state from a function that fills in the components at a cell centre.
     pub fn set_state_with(
         &mut self,
         variables: Variables,
         mut state: impl FnMut(&[f64], &mut [f64]),
     ) -> Result<()> {
-        let (geometry, mut values) = (self.setup.geometry, self.zeros()?);
+        let (geometry, mut values) = (self.setup.geometry, self.zeros(self.components())?);
         let packed = values.as_slice_memory_order_mut().expect("a new array is contiguous");
         for (n, values) in packed.chunks_exact_mut(self.components()).enumerate() {
             let cell = [
@@ -87,12 +109,12 @@ impl Solver {
 
     /// Writes the state into an array indexed by component, x, y and z.
     pub fn get_state<D: Dimension>(&self, variables: Variables, values: ArrayViewMut<f64, D>) -> Result<()> {
-        let mut values = self.arranged(values)?;
+        let mut values = self.arranged("state", self.components(), values)?;
         self.require_state()?;
         values.assign(&self.components_of_state());
         if variables == Variables::Primitive {
             let (physics, mut state) =
-                ((self.settings.model.physics)((), &self.settings.plan)?, [0.0; 2 * MAX_COMPONENTS]);
+                ((self.settings.model.physics)((), &self.settings.plan)?, [0.0; MAX_ROWS]);
             let rows = self.state.view(self.state.rows, self.setup.geometry.region());
             for (mut cell, rows) in values.lanes_mut(Axis(0)).into_iter().zip(rows.lanes(Axis(0))) {
                 state.iter_mut().zip(rows).for_each(|(state, value)| *state = *value);
@@ -105,7 +127,7 @@ impl Solver {
 
     /// The state as a new array, indexed by component, x, y and z.
     pub fn state(&self, variables: Variables) -> Result<ArrayD<f64>> {
-        let mut values = self.zeros()?;
+        let mut values = self.zeros(self.components())?;
         self.get_state(variables, values.view_mut())?;
         Ok(values)
     }
@@ -173,23 +195,28 @@ impl Solver {
         self.state.view(self.components(), self.setup.geometry.region())
     }
 
-    fn shape(&self) -> Vec<usize> {
-        [&[self.components()], self.cells()].concat()
+    fn shape(&self, rows: usize) -> Vec<usize> {
+        [&[rows], self.cells()].concat()
     }
 
-    fn zeros(&self) -> Result<ArrayD<f64>> {
-        let values = crate::simd::zeroed(self.shape().iter().product())?;
-        Ok(Array::from_shape_vec(IxDyn(&self.shape()).f(), values).expect("the shape fits"))
+    pub(super) fn zeros(&self, rows: usize) -> Result<ArrayD<f64>> {
+        let values = crate::simd::zeroed(self.shape(rows).iter().product())?;
+        Ok(Array::from_shape_vec(IxDyn(&self.shape(rows)).f(), values).expect("the shape fits"))
     }
 
-    /// The user's array, indexed like a view of the state.
-    fn arranged<S: RawData, D: Dimension>(&self, values: ArrayBase<S, D>) -> Result<ArrayBase<S, Ix4>> {
-        if values.shape() != self.shape() {
+    /// The user's array of so many `rows`, indexed like a view of the state.
+    pub(super) fn arranged<S: RawData, D: Dimension>(
+        &self,
+        what: &str,
+        rows: usize,
+        values: ArrayBase<S, D>,
+    ) -> Result<ArrayBase<S, Ix4>> {
+        if values.shape() != self.shape(rows) {
             refuse!(
                 Argument,
-                "the array has the shape {:?}, and the state has {:?}",
+                "the array has the shape {:?}, and the {what} has {:?}",
                 values.shape(),
-                self.shape()
+                self.shape(rows)
             );
         }
         let mut values = values.into_dyn();

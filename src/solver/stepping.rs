@@ -25,11 +25,13 @@ impl Solver {
     pub fn advance(&mut self, end: f64) -> Result<()> {
         let valid = match end {
             _ if !end.is_finite() => Err(argument(format!("the end time must be finite, not {end}"))),
-            _ if end < self.time() => Err(argument(format!(
-                "the end time {} is in the past: the time is {}",
-                Plain(end),
-                Plain(self.time())
-            ))),
+            _ if end < self.time() || end > self.time() && self.progress.clock.until(end) <= 0.0 => {
+                Err(argument(format!(
+                    "the end time {} is in the past: the time is {}",
+                    Plain(end),
+                    Plain(self.time() + self.progress.clock.remainder)
+                )))
+            }
             _ => Ok(()),
         };
         self.begin(valid, end)?;
@@ -62,13 +64,29 @@ impl Solver {
             self.time().to_bits().rotate_left(17) ^ end.to_bits() ^ u64::from(self.progress.reversed);
         let fingerprint = f64::from(self.settings.fingerprint ^ moment as u32 ^ (moment >> 32) as u32);
         let [x, y, z] = self.setup.geometry.cells.map(|cells| -(cells as f64));
-        let [most, least, low, high, x, y, z] =
-            self.setup.links.reduce_max(ready.map(|()| [fingerprint, -fingerprint, -low, high, x, y, z]))?;
+        let has_fields = self.settings.model.layout.fields > 0 || self.settings.has_equilibrium;
+        let own = [
+            fingerprint,
+            -fingerprint,
+            -low,
+            high,
+            x,
+            y,
+            z,
+            f64::from(has_fields && self.workspace.is_stale),
+        ];
+        let [most, least, low, high, x, y, z, is_stale] = self.setup.links.reduce_max(ready.map(|()| own))?;
         if most != -least {
-            refuse!(Option, "the blocks of the grid differ in their options, their time or the end time");
+            refuse!(
+                Option,
+                "the blocks of the grid differ in their options, their fields, their time or the end time"
+            );
         }
         if let (Ok(boundaries), Some(_)) = (&mut self.boundaries, &self.setup.links.0) {
             boundaries.hops = [x, y, z].map(|cells| -cells as usize);
+        }
+        if is_stale > 0.0 {
+            self.prepare_fields()?;
         }
         self.set_extremes([-low, high])
     }
@@ -91,7 +109,7 @@ impl Solver {
 
     fn take_step(&mut self, limit: Limit, ready: Result<()>) -> Result<f64> {
         let (Step { mut dt, cut }, clock) = (self.choose_step(limit, ready)?, self.progress.clock);
-        let (is_limited, mut retries) = (self.settings.ladder.len() > 1, 0);
+        let (is_limited, mut retries) = (self.settings.ladder.len() > 1 || self.settings.is_stiff, 0);
         let passes = loop {
             let is_last_try = retries == self.settings.max_retries || !is_limited;
             match self.attempt(dt, cut, is_last_try)? {
@@ -104,7 +122,16 @@ impl Solver {
                         ),
                         false => "with no limiter: try the profile 'robust'".into(),
                     };
-                    refuse!(Breakdown, "the step from time {} leaves {fault}, {tried}", Plain(clock.time));
+                    let hint = if self.settings.is_stiff {
+                        "; NaN means that the stiff source has no solution there"
+                    } else {
+                        ""
+                    };
+                    refuse!(
+                        Breakdown,
+                        "the step from time {} leaves {fault}, {tried}{hint}",
+                        Plain(clock.time)
+                    );
                 }
                 Attempt::Inadmissible(_) => (dt, retries) = (0.5 * dt, retries + 1),
             }

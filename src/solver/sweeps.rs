@@ -5,8 +5,8 @@ use super::core::Solver;
 use super::settings::Settings;
 use super::setup::Setup;
 use crate::error::Result;
-use crate::grid::{Boundaries, Boundary, GridArray, Side};
-use crate::mood::{Pass, Patience, SweepArrays, Worker, WorkerPool};
+use crate::grid::{Boundaries, Boundary, GridArray, Seal};
+use crate::mood::{Pass, Patience, Seals, SweepArrays, Worker, WorkerPool};
 use crate::schemes::{Candidate, Direction, Source, Sweep};
 
 /// The passes that a sweep may take beyond one for each rung. A demotion that creeps further stops at half the step:
@@ -34,8 +34,14 @@ pub enum Attempt {
 
 impl Setup {
     /// Every axis of the grid, for a step of `dt`.
-    pub fn directions(&self, dt: f64) -> [Direction; 3] {
-        [0, 1, 2].map(|axis| Direction { side: axis, axis, ratio: dt / self.geometry.spacing(axis) })
+    pub fn directions(&self, settings: &Settings, dt: f64) -> [Direction; 3] {
+        [0, 1, 2].map(|axis| {
+            let (dx, potential) = (self.geometry.spacing(axis), settings.model.layout.potential);
+            let tilt = potential
+                .filter(|_| self.geometry.periodic[axis])
+                .map_or(0.0, |own| -own.acceleration[axis] * dx);
+            Direction { side: axis, axis, ratio: dt / dx, tilt }
+        })
     }
 
     /// A sweep that takes the whole source.
@@ -53,17 +59,32 @@ impl Setup {
             ndim: self.geometry.ndim,
             time,
             dt,
-            source: settings.plan.sources.then_some(Source { callback: self.source.as_deref(), dt }),
+            source: settings.plan.sources.then_some(Source {
+                callback: self.source.as_deref(),
+                dt,
+                is_stiff: settings.is_stiff,
+                is_known: false,
+                is_frozen: false,
+            }),
             top: Candidate::Cat,
         }
     }
 }
 
 impl Settings {
-    /// The signs of the rows in a side, if it is a wall that turns something round.
-    fn wall(&self, boundaries: &Boundaries, side: Side) -> Option<&[f64]> {
-        let is_wall = matches!(boundaries.sides[side.axis][usize::from(side.upper)], Boundary::Wall(_));
-        self.model.mirror_signs[side.axis].as_deref().ok().filter(|signs| is_wall && signs.contains(&-1.0))
+    /// A source breaks the symmetry that would keep mass and energy from crossing a wall.
+    fn seals(&self, boundaries: &Boundaries) -> Seals<'_> {
+        let seal = |axis: usize, boundary: &Boundary| {
+            let signs = self.model.mirror_signs[axis].as_deref().ok()?;
+            match boundary {
+                Boundary::Wall(_) if self.plan.sources && signs.contains(&-1.0) => {
+                    Some((Seal::Closed, signs))
+                }
+                Boundary::Open(_, seal) => seal.map(|seal| (seal, signs)),
+                _ => None,
+            }
+        };
+        [0, 1, 2].map(|axis| boundaries.sides[axis].each_ref().map(|boundary| seal(axis, boundary)))
     }
 
     /// Fills so many layers of ghost cells along each axis, at the time of a sweep.
@@ -75,7 +96,8 @@ impl Settings {
         state: &mut GridArray<f64>,
         depth: [usize; 3],
     ) -> Result<()> {
-        let walls = self.walls(boundaries);
+        // An implicit source is mirrored with the state, and so needs no leaning.
+        let (seals, leans) = (self.seals(boundaries), self.model.layout.rates.is_none());
         pool.with_worker(|Worker { physics, rates, sources, .. }| {
             boundaries.fill(
                 state,
@@ -84,19 +106,15 @@ impl Settings {
                 &mut **physics,
                 &mut |state, side, section, layers, physics| match (
                     &mut *sources,
-                    walls[side.axis][usize::from(side.upper)],
+                    seals[side.axis][usize::from(side.upper)],
                 ) {
-                    (Some(sources), Some(signs)) => {
+                    (Some(sources), Some((_, signs))) if leans => {
                         sources.lean_on_wall((sweep, physics, rates), state, (side, signs), section, layers)
                     }
                     _ => Ok(()),
                 },
             )
         })
-    }
-
-    fn walls(&self, boundaries: &Boundaries) -> [[Option<&[f64]>; 2]; 3] {
-        [0, 1, 2].map(|axis| [false, true].map(|upper| self.wall(boundaries, Side { axis, upper })))
     }
 }
 
@@ -117,7 +135,7 @@ impl Solver {
             steep_passes: if settings.criteria.published { usize::MAX } else { rungs },
             passes: if may_shorten { MOST_PASSES + rungs } else { usize::MAX },
         };
-        let (all, has_stage) = (setup.directions(dt), cut != Cut::Whole);
+        let (all, has_stage) = (setup.directions(settings, dt), cut != Cut::Whole);
         if has_stage {
             workspace.stage.copy_from(&self.state);
         }
@@ -133,22 +151,39 @@ impl Solver {
                 sweep.time += n as f64 * dt;
             }
             let (depths, mut ready) = (settings.depths(sweep.directions.len()), Ok(()));
+            let depth =
+                [0, 1, 2].map(|side| sweep.margin(depths.state)[side].max(setup.geometry.margin(1)[side]));
             if n > 0 {
-                let depth = [0, 1, 2]
-                    .map(|side| sweep.margin(depths.state)[side].max(setup.geometry.margin(1)[side]));
                 ready = settings.fill(pool, boundaries, &sweep, state, depth);
             }
-            let (criteria, walls, cascade) =
-                (&settings.criteria, settings.walls(boundaries), &mut workspace.cascade);
-            let arrays = SweepArrays {
-                pool,
-                criteria,
-                sweep: &sweep,
-                old: state,
-                given: None,
-                walls,
-                margin: depths.marks,
-            };
+            let (criteria, seals, cascade) =
+                (&settings.criteria, settings.seals(boundaries), &mut workspace.cascade);
+            let layout = &settings.model.layout;
+            sweep.source = sweep.source.map(|source| Source { is_known: layout.rates.is_some(), ..source });
+            macro_rules! arrays {
+                () => {{
+                    let (equilibrium, margin) = (workspace.equilibrium.as_ref(), depths.marks);
+                    SweepArrays {
+                        pool,
+                        criteria,
+                        sweep: &sweep,
+                        old: state,
+                        equilibrium,
+                        given: None,
+                        seals,
+                        margin,
+                    }
+                }};
+            }
+            // The rungs take an implicit source as known, from a trial step of first order.
+            if let Some(first) = layout.rates {
+                ready = ready.and_then(|()| cascade.try_out(&arrays!()));
+                for (n, array) in [&mut *state].into_iter().chain(&mut workspace.equilibrium).enumerate() {
+                    cascade.store_rates(&sweep, n > 0, array);
+                    ready = ready.and(boundaries.extend(array, first..layout.rows(), depth));
+                }
+            }
+            let arrays = arrays!();
             let outcome = cascade.run(&arrays, Pass::Top, boundaries, patience, ready)?;
             if !outcome.settled {
                 return Ok(Attempt::Inadmissible(match outcome.failures.beyond_repair {

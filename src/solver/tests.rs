@@ -6,6 +6,7 @@ use crate::grid::Geometry;
 use crate::law::{Law, Variable};
 use crate::simd::{Isa, Lanes, Number};
 use crate::{Equation, Solver, Variables};
+use ndarray::Array2;
 use std::f64::consts::TAU;
 
 /// Two vectors whose components along each axis make a wave, aₜ + bₓ = bₜ + aₓ = 0; and a scalar that a field
@@ -53,9 +54,8 @@ fn errors(cells: usize, wave: fn(f64) -> f64, splitting: &str) -> [f64; 2] {
     let mut solver =
         Solver::with_setup(Setup { description: &TRIAL, ..Setup::new(Equation::Custom, geometry) }).unwrap();
     solver.set("boundary", "periodic").and(solver.set("splitting", splitting)).unwrap();
-    for ((row, _, y, _), value) in solver.state.view_mut(6, geometry.region()).indexed_iter_mut() {
-        *value = if row == 5 { (2.0 + geometry.centre(1, y as isize).sin()).powi(-2) } else { 0.0 };
-    }
+    let k = Array2::from_shape_fn((2, cells), |(_, y)| (2.0 + geometry.centre(1, y as isize).sin()).powi(-2));
+    solver.set_field("k", k.view()).unwrap();
     solver.set_state_with(Variables::Conserved, |x, u| u.copy_from_slice(&exact(x[1], 0.0, wave))).unwrap();
     solver.advance(1.0).unwrap();
     let state = solver.state(Variables::Primitive).unwrap();

@@ -3,11 +3,11 @@
 use super::clock::Clock;
 use super::core::Solver;
 use super::settings::Settings;
-use super::speeds::top_speed;
+use super::speeds::{top_fall, top_speed};
 use super::sweeps::Cut;
 use crate::error::{Plain, Result, refuse};
 use crate::mood::Worker;
-use crate::schemes::{Context, Forcing, Sources};
+use crate::schemes::{Context, Direction, Forcing, Sources};
 use std::ops::Range;
 
 /// More steps than any run could take: a week at a microsecond each is 6e11.
@@ -91,8 +91,15 @@ impl Solver {
     /// Fills the state's ghost cells, and chooses the step to try, with all other blocks.
     pub(super) fn choose_step(&mut self, limit: Limit, ready: Result<()>) -> Result<Step> {
         let longest = if let Limit::Length(longest) = limit { longest } else { f64::INFINITY };
-        let own = self.fill_and_time_waves(ready).map(|crossing_time| [-crossing_time, -longest]);
-        let [crossing_time, longest] = self.setup.links.reduce_max(own)?.map(|value| -value);
+        let own = self
+            .fill_and_time_waves(ready)
+            .map(|crossing_time| [-crossing_time, -self.falling_time(), -longest]);
+        let [crossing_time, falling_time, longest] = self.setup.links.reduce_max(own)?.map(|value| -value);
+        // What falls through a cell adds its potential to the square of its speed.
+        let crossing_time = match falling_time.is_finite() {
+            true => 1.0 / (crossing_time.powi(-2) + falling_time.powi(-2)).sqrt(),
+            false => crossing_time,
+        };
         let (settings, clock) = (&self.settings, self.progress.clock);
         let (left, span) =
             if let Limit::Time { end, span } = limit { (clock.until(end), span) } else { (longest, longest) };
@@ -100,7 +107,7 @@ impl Solver {
         let mut wanted =
             settings.fixed_dt.unwrap_or(settings.cfl.min(settings.courant.sweep) * crossing_time);
         let mut cause = Cause::Waves;
-        if settings.plan.sources {
+        if settings.is_forced && !settings.is_stiff {
             let scale = Some(wanted.min(left)).filter(|dt| dt.is_finite()).unwrap_or(0.0);
             let own = self.ask_sources(scale, &|sources, context| sources.stiffness(context), f64::max);
             let [rate] = self.setup.links.reduce_max(own.map(|rate| [rate]))?;
@@ -137,7 +144,7 @@ impl Solver {
             _ => Cut::Split,
         };
 
-        let is_driven = settings.plan.sources || settings.sides.has_callback(settings.plan.ndim);
+        let is_driven = settings.is_forced || settings.sides.has_callback(settings.plan.ndim);
         while is_driven && self.settings.fixed_dt.is_none() {
             let Some((shorter, cause)) = self.look_ahead(dt, left, span)? else { break };
             self.settings.check_not_collapsed(clock, shorter, limit, cause)?;
@@ -166,6 +173,21 @@ impl Solver {
         })
     }
 
+    /// The least Δx/√Δφ between two cells of this block.
+    fn falling_time(&self) -> f64 {
+        let (geometry, Some(potential)) = (&self.setup.geometry, self.settings.model.layout.potential) else {
+            return f64::INFINITY;
+        };
+        let time = |direction: &Direction| {
+            geometry.spacing(direction.side)
+                / top_fall(&self.state, geometry.region(), potential, direction).sqrt()
+        };
+        self.setup.directions(&self.settings, 0.0)[..geometry.ndim]
+            .iter()
+            .map(time)
+            .fold(f64::INFINITY, f64::min)
+    }
+
     /// Looks at what the source and the boundary callback do during a step of `dt`, with so much time `left` of a
     /// `span`. Returns a shorter step, if they need one.
     fn look_ahead(&mut self, dt: f64, left: f64, span: f64) -> Result<Option<(f64, Cause)>> {
@@ -176,7 +198,7 @@ impl Solver {
             self.settings.cfl.min(self.settings.courant.sweep),
         );
         let mut forcing = Ok(Forcing::default());
-        if self.settings.plan.sources {
+        if self.settings.is_forced {
             forcing =
                 self.ask_sources(dt, &|sources, context| sources.forcing(context, times), Forcing::merge);
         }
@@ -215,7 +237,7 @@ impl Solver {
         question: &(dyn Fn(&mut Sources, &mut Context) -> Result<R> + Sync),
         merge: fn(R, R) -> R,
     ) -> Result<R> {
-        let (directions, tiling) = (self.setup.directions(dt), self.settings.tiling);
+        let (directions, tiling) = (self.setup.directions(&self.settings, dt), self.settings.tiling);
         let sweep =
             &self.setup.sweep(&self.settings, &directions[..self.settings.plan.ndim], self.time(), dt);
         let (old, marks) = (&self.state, &self.workspace.cascade.marks);

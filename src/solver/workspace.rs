@@ -58,6 +58,7 @@ pub struct Shape {
     tiling: Tiling,
     depths: Depths,
     has_stage: bool,
+    has_equilibrium: bool,
 }
 
 impl Shape {
@@ -65,7 +66,8 @@ impl Shape {
         let (plan, layout) = (&settings.plan, &settings.model.layout);
         Self {
             rows: layout.rows(),
-            values: layout.components() * (plan.directions + usize::from(plan.sources)),
+            values: layout.face_rows() * plan.directions + layout.components() * usize::from(plan.sources),
+            has_equilibrium: settings.has_equilibrium,
             tiling: settings.tiling,
             depths: settings.depths(plan.directions),
             has_stage: plan.ndim > 1 && (plan.directions == 1 || settings.fixed_dt.is_some()),
@@ -77,6 +79,10 @@ impl Shape {
 pub struct Workspace {
     /// The state between the sweeps of a step that has several.
     pub stage: GridArray<f64>,
+    /// With its fields and its ghost cells, like the state.
+    pub equilibrium: Option<GridArray<f64>>,
+    /// Whether the ghost cells of the fields and of the equilibrium are yet to be filled.
+    pub is_stale: bool,
     pub cascade: Cascade,
     pub marks: Marks,
     pub shape: Shape,
@@ -85,19 +91,25 @@ pub struct Workspace {
 impl Workspace {
     /// A state and a workspace, if they fit in memory together.
     pub fn allocate(settings: &Settings) -> Result<(GridArray<f64>, Self)> {
-        let (ndim, shape @ Shape { rows, values, tiling, depths, has_stage }) =
+        let (ndim, shape @ Shape { rows, values, tiling, depths, has_stage, has_equilibrium }) =
             (settings.plan.ndim, Shape::of(settings));
         let cells = Region::of(tiling.cells);
         let region = cells.grown([0, 1, 2].map(|axis| if axis < ndim { depths.state } else { 0 }));
         let states = GridArray::<f64>::len_for(rows, region.size())
-            .saturating_mul((1 + usize::from(has_stage)) * size_of::<f64>());
+            .saturating_mul((1 + usize::from(has_stage) + usize::from(has_equilibrium)) * size_of::<f64>());
         check_room(
-            states.saturating_add(Cascade::bytes(tiling, ndim, values)).saturating_add(6 * cells.count()),
+            states
+                .saturating_add(Cascade::bytes(tiling, ndim, values << usize::from(has_equilibrium)))
+                .saturating_add(6 * cells.count()),
         )?;
 
-        let mut cascade = Cascade::default();
+        let mut cascade = Cascade::new(has_equilibrium);
         cascade.reshape(tiling, ndim, values, depths.marks)?;
         let stage = if has_stage { GridArray::new(rows, region)? } else { GridArray::default() };
-        Ok((GridArray::new(rows, region)?, Self { stage, cascade, marks: Marks::new(cells.count())?, shape }))
+        let equilibrium = has_equilibrium.then(|| GridArray::new(rows, region)).transpose()?;
+        Ok((
+            GridArray::new(rows, region)?,
+            Self { stage, equilibrium, is_stale: true, cascade, marks: Marks::new(cells.count())?, shape },
+        ))
     }
 }

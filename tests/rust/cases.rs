@@ -73,7 +73,7 @@ impl Shock {
     /// Δx · Σ |ρ − exact cell average|
     pub fn error(&self, solver: &Solver) -> f64 {
         let fine = match self.is_riemann() {
-            true => self.exact(64 * self.cells),
+            true => self.exact(576 * self.cells),
             false => numbers(&self.name).iter().map(|row| row[1]).collect(),
         };
         let averages =

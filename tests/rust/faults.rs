@@ -7,6 +7,8 @@ use catmood::ndarray::{ArrayView2, ArrayViewMut2, Axis};
 use catmood::{ErrorKind, Solver, Value};
 use std::f64::consts::{PI, TAU};
 
+type OfTime = fn(f64) -> f64;
+
 /// Gravity of 1 against the last axis.
 fn falling(mut solver: Solver) -> Solver {
     set_source(&mut solver, |x, _, u, s| (s[x.len()], s[x.len() + 1]) = (-u[0], -u[x.len()]));
@@ -126,7 +128,7 @@ fn dry_friction_is_not_taken_for_stiffness() {
 #[test]
 fn a_boundary_drives_a_state_from_rest_however_the_calls_are_cut() {
     // What flows in is the integral of u²/2.
-    let inflows: [(fn(f64) -> f64, f64); 3] = [
+    let inflows: [(OfTime, f64); 3] = [
         (|t| t, 1.0 / 6.0),
         (|t| (PI * t).sin().powi(2), 3.0 / 16.0),
         (|t| f64::from((0.3..0.5).contains(&t)), 0.1),
@@ -159,7 +161,7 @@ fn a_source_drives_a_state_from_rest_however_the_calls_are_cut() {
     assert!(largest_difference(&pushed(1), &pushed(200)) < 5e-3);
 
     // With no wave at all, only the source's own changes in time can limit the step.
-    let sources: [(fn(f64) -> f64, f64); 3] = [
+    let sources: [(OfTime, f64); 3] = [
         (|t| (40.0 * t).cos(), 40f64.sin() / 40.0),
         (|t| f64::from(t > 0.77), 0.23),
         (|t| (-((t - 0.3) / 0.02).powi(2)).exp(), 0.02 * PI.sqrt()),

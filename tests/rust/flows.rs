@@ -96,8 +96,8 @@ fn noh() -> f64 {
 /// The pins are the ratios that docs/accuracy.md lists.
 #[test]
 fn flows_have_the_errors_that_the_manual_claims() {
-    let flows: [(&str, fn() -> f64); 6] = [
-        ("vortex", carried_vortex),
+    let flows = [
+        ("vortex", carried_vortex as fn() -> f64),
         ("gresho", gresho),
         ("taylor_green", taylor_green),
         ("oblique", oblique),

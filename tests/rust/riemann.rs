@@ -68,8 +68,12 @@ fn check<const M: usize>(
             states[usize::from(x[0] > 0.0)]
         });
         let found = variable(&advanced(start, 1.0), 0);
-        found.iter().zip(averages(cells)).map(|(found, exact)| (found - exact).abs()).sum::<f64>()
-            / cells as f64
+        let errors = found.iter().zip(averages(cells)).map(|(found, exact)| (found - exact) / cells as f64);
+        // That in the density, and in the mass left of each face. Only the second sees a shell thinner than a cell converge.
+        let [density, mass, _] = errors.fold([0.0; 3], |[density, mass, left], error| {
+            [density + error.abs(), mass + (left + error).abs() / cells as f64, left + error]
+        });
+        [density, mass]
     };
     let waves: Vec<_> =
         (-1..=257).map(|n| exact(speeds[0] + (speeds[1] - speeds[0]) * f64::from(n) / 256.0)[0]).collect();
@@ -78,11 +82,14 @@ fn check<const M: usize>(
     let shifted = |by: f64, cells: usize| (by * variation / cells as f64).max(1e-12 * extremes(&waves)[1]);
 
     let mut coarse = error(CELLS);
-    prop_assert!(coarse < shifted(4.0, CELLS), "{states:?}: an error of {coarse} in waves of {variation}");
+    prop_assert!(
+        coarse[0] < shifted(4.0, CELLS),
+        "{states:?}: an error of {coarse:?} in waves of {variation}"
+    );
     // A grid that is too coarse to see the waves may be right by luck. Then the error must fall on the next two.
     for cells in [4 * CELLS, 16 * CELLS, 64 * CELLS] {
         let fine = error(cells);
-        if fine < coarse.max(shifted(0.5, cells)) {
+        if fine[0] < (0.9 * coarse[0]).max(shifted(0.5, cells)) || fine[1] < 0.6 * coarse[1] {
             return Ok(());
         }
         coarse = fine;

@@ -203,11 +203,7 @@ fn verify(equation: Equation) {
             .flat_map(|kind| [(kind, false), (kind, true)])
         {
             let entry = Entry { equation, ndim, boundary, has_source };
-            let cells = match () {
-                _ if entry.is_confined() => 40,
-                _ if boundary == "wall" && !has_source => 48,
-                _ => 24,
-            };
+            let cells = if entry.is_confined() || boundary == "wall" && !has_source { 40 } else { 24 };
             for (rung, order) in RUNGS {
                 let expected = match mode {
                     // A split step asks the callback for its ghost cells at the step's start, in every sweep.
@@ -215,6 +211,8 @@ fn verify(equation: Equation) {
                     "strang" => order.min(2.0),
                     _ => order,
                 };
+                // First order is slow to show itself on a standing wave.
+                let cells = if order == 1.0 && boundary == "wall" && !has_source { 48 } else { cells };
                 let [[coarse, _], [fine, gain]] =
                     [cells, 2 * cells].map(|cells| entry.run(cells, &format!("splitting={mode}; {rung}")));
                 let measured = (coarse / fine).log2();

@@ -145,6 +145,20 @@ module catmood_c_api
       character(kind=c_char), intent(in) :: name(*)
       integer(c_int), intent(out) :: kind, writable
     end function
+    integer(c_int) function c_set_field(solver, name, data, length, strides) bind(c, name='catmood_set_field')
+      import
+      type(c_ptr), value :: solver, data
+      character(kind=c_char), intent(in) :: name(*)
+      integer(i8), value :: length
+      integer(i8), intent(in) :: strides(*)
+    end function
+    integer(c_int) function c_get_field(solver, name, data, length, strides) bind(c, name='catmood_get_field')
+      import
+      type(c_ptr), value :: solver, data
+      character(kind=c_char), intent(in) :: name(*)
+      integer(i8), value :: length
+      integer(i8), intent(in) :: strides(*)
+    end function
     integer(c_int) function c_get_centres(solver, axis, centres, length) bind(c, name='catmood_get_centres')
       import
       type(c_ptr), value :: solver

@@ -1,4 +1,5 @@
-!> The user's callbacks, and the C functions that run them. A batch of n points is an array (n, components).
+!> The user's callbacks, and the C functions that run them. A batch of n points is an array (n, components),
+!> with any coefficients in further columns.
 module catmood_callbacks
   use catmood_c_api
   implicit none
@@ -71,7 +72,7 @@ module catmood_callbacks
 
   !> What Fortran keeps of a solver. It stays at one address, which the C API hands back as user_data.
   type :: host_data
-    integer(i8) :: components = 0, watched = 0, cells(3) = 0
+    integer(i8) :: components = 0, arguments = 0, watched = 0, cells(3) = 0
     integer :: ndim = 0
     logical :: components_last = .false.
     procedure(catmood_flux_fn), pointer, nopass :: flux => null()
@@ -99,7 +100,7 @@ contains
     type(c_ptr), value :: user_data
     type(host_data), pointer :: host
     call c_f_pointer(user_data, host)
-    status = int(host%flux(axis + 1, u(:, :host%components), flux(:, :host%components), host%flux_context%to), c_int)
+    status = int(host%flux(axis + 1, u(:, :host%arguments), flux(:, :host%components), host%flux_context%to), c_int)
   end function
 
   recursive integer(c_int) function run_speeds(axis, n, left, right, slowest, fastest, user_data) result(status) &
@@ -111,7 +112,7 @@ contains
     type(c_ptr), value :: user_data
     type(host_data), pointer :: host
     call c_f_pointer(user_data, host)
-    status = int(host%speeds(axis + 1, left(:, :host%components), right(:, :host%components), slowest, fastest, &
+    status = int(host%speeds(axis + 1, left(:, :host%arguments), right(:, :host%arguments), slowest, fastest, &
                              host%flux_context%to), c_int)
   end function
 
@@ -128,7 +129,7 @@ contains
     status = 0
     do first = 1, n, size(answers)
       last = min(n, first + size(answers) - 1)
-      status = int(host%admissible(u(first:last, :host%components), answers(:last - first + 1), &
+      status = int(host%admissible(u(first:last, :host%arguments), answers(:last - first + 1), &
                                    host%admissible_context%to), c_int)
       if (status /= 0) return
       admissible(first:last) = merge(1_i4, 0_i4, answers(:last - first + 1))
@@ -142,7 +143,7 @@ contains
     type(c_ptr), value :: user_data
     type(host_data), pointer :: host
     call c_f_pointer(user_data, host)
-    status = int(host%watch(u(:, :host%components), watched(:, :host%watched), host%watch_context%to), c_int)
+    status = int(host%watch(u(:, :host%arguments), watched(:, :host%watched), host%watch_context%to), c_int)
   end function
 
   recursive integer(c_int) function run_source(n, x, t, u, source, user_data) result(status) bind(c, name='')
@@ -152,7 +153,7 @@ contains
     type(c_ptr), value :: user_data
     type(host_data), pointer :: host
     call c_f_pointer(user_data, host)
-    status = int(host%source(x(:, :host%ndim), t, u(:, :host%components), source(:, :host%components), &
+    status = int(host%source(x(:, :host%ndim), t, u(:, :host%arguments), source(:, :host%components), &
                              host%source_context%to), c_int)
   end function
 

@@ -60,4 +60,6 @@
   integer function cache_components(self) result(status)
     class(catmood_solver), intent(in) :: self
     status = c_get_int(self%c, 'components' // c_null_char, self%host%components)
+    if (status == CATMOOD_OK) status = c_get_int(self%c, 'coefficients' // c_null_char, self%host%arguments)
+    if (status == CATMOOD_OK) self%host%arguments = self%host%arguments + self%host%components
   end function

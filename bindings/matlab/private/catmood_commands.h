@@ -4,11 +4,11 @@
 static int flux(int axis, int64_t n, const double *u, double *f, void *data) {
   slot *s = data;
   const double number = axis + 1;
-  return ask(s, (question){"flux", 2, 1, {{u, n, s->components}, {&number, 1, 1}, {f, n, s->components}}});
+  return ask(s, (question){"flux", 2, 1, {{u, n, s->rows}, {&number, 1, 1}, {f, n, s->components}}});
 }
 
 static int speeds(int axis, int64_t n, const double *a, const double *b, double *slow, double *fast, void *data) {
-  const int64_t m = ((slot *)data)->components;
+  const int64_t m = ((slot *)data)->rows;
   const double number = axis + 1;
   return ask(data, (question){"speeds", 3, 2, {{a, n, m}, {b, n, m}, {&number, 1, 1}, {slow, n, 1}, {fast, n, 1}}});
 }
@@ -16,7 +16,7 @@ static int speeds(int axis, int64_t n, const double *a, const double *b, double 
 static int admissible(int64_t n, const double *u, int32_t *verdicts, void *data) {
   slot *s = data;
   double *answers = malloc((size_t)n * sizeof *answers + 1);
-  const int failed = !answers || ask(s, (question){"admissible", 1, 1, {{u, n, s->components}, {answers, n, 1}}});
+  const int failed = !answers || ask(s, (question){"admissible", 1, 1, {{u, n, s->rows}, {answers, n, 1}}});
   for (int64_t i = 0; i < n && !failed; i++) verdicts[i] = answers[i] != 0;
   free(answers);
   return failed;
@@ -24,13 +24,13 @@ static int admissible(int64_t n, const double *u, int32_t *verdicts, void *data)
 
 static int watch(int64_t n, const double *u, double *watched, void *data) {
   slot *s = data;
-  return ask(s, (question){"watch", 1, 1, {{u, n, s->components}, {watched, n, s->watched}}});
+  return ask(s, (question){"watch", 1, 1, {{u, n, s->rows}, {watched, n, s->watched}}});
 }
 
 static int source(int64_t n, const double *x, const double *t, const double *u, double *rates, void *data) {
   slot *s = data;
   const int64_t m = s->components;
-  return ask(s, (question){"source", 3, 1, {{u, n, m}, {x, n, s->ndim}, {t, n, 1}, {rates, n, m}}});
+  return ask(s, (question){"source", 3, 1, {{u, n, s->rows}, {x, n, s->ndim}, {t, n, 1}, {rates, n, m}}});
 }
 
 static int boundary(int axis, int upper, double time, int64_t n, const double *x, double *u, void *data) {
@@ -111,6 +111,8 @@ COMMAND(get_reals, s->len[2] == 1, catmood_get_reals(s->solver, DATA(0), ARRAY(1
 COMMAND(option_type, s->len[1] == 2, catmood_option_type(DATA(0), DATA(1), (int *)DATA(1) + 1))
 COMMAND(set_state, 1, catmood_set_state(s->solver, WHOLE(0), ARRAY(1), NULL))
 COMMAND(get_state, 1, catmood_get_state(s->solver, WHOLE(0), ARRAY(1), NULL))
+COMMAND(set_field, 1, catmood_set_field(s->solver, DATA(0), s->len[1] ? DATA(1) : NULL, s->len[1], NULL))
+COMMAND(get_field, 1, catmood_get_field(s->solver, DATA(0), ARRAY(1), NULL))
 COMMAND(get_centres, 1, catmood_get_centres(s->solver, WHOLE(0), ARRAY(1)))
 COMMAND(step, 1, catmood_step(s->solver, NUMBER(0), DATA(0)))
 COMMAND(get_flags, 1, catmood_get_flags(s->solver, ARRAY(0)))
@@ -150,4 +152,5 @@ static const command commands[] = {
     CALLING(advance, "nn"),      PLAIN(get_flags, "i"),       PLAIN(get_orders, "i"),     CALLING(fluxes, "dlddii"),
     CALLING(limit, "dlddii"),    CALLING(pass, "dlddiiil"),   CALLING(detect, "dlddi"),   CALLING(stable_dt, "dldn"),
     PLAIN(set_flux, "n"),        PLAIN(set_admissible, "n"),  PLAIN(set_watch, "nn"),     PLAIN(set_source, "n"),
-    PLAIN(set_boundary, "n"),    PLAIN(set_block, "nll"),     PLAIN(exact_riemann, "ndddd"), {NULL, NULL, NULL, 0}};
+    PLAIN(set_boundary, "n"),    PLAIN(set_block, "nll"),     PLAIN(exact_riemann, "ndddd"),
+    CALLING(set_field, "sd"),    PLAIN(get_field, "sd"),      {NULL, NULL, NULL, 0}};

@@ -60,8 +60,9 @@ class Callbacks(Handle):
     ) -> None:
         """Gives a "custom" equation its flux and its wave speeds.
 
-        This and the other callbacks take a batch of n states as an array of shape (components, n). They may
-        not call their own solver. An exception in one ends the running call, which raises it again.
+        This and the other callbacks take a batch of n states as an array of shape (components, n), with any
+        coefficients in further rows. They may not call their own solver. An exception in one ends the running
+        call, which raises it again.
 
         flux(axis, u) returns the flux. It may see states that are inadmissible or not finite, and must not
             raise on them; any result will do.
@@ -72,10 +73,10 @@ class Callbacks(Handle):
         shape = self._shape
 
         def c_flux(axis: int, n: int, u: int, result: int) -> None:
-            _write(result, "flux", _quietly(flux, axis, _read(u, shape.components, n)), shape.components, n)
+            _write(result, "flux", _quietly(flux, axis, _read(u, shape.arguments, n)), shape.components, n)
 
         def c_speeds(axis: int, n: int, left: int, right: int, slowest: int, fastest: int) -> None:
-            bounds = speeds(axis, _read(left, shape.components, n), _read(right, shape.components, n))
+            bounds = speeds(axis, _read(left, shape.arguments, n), _read(right, shape.arguments, n))
             _view(slowest, n)[:], _view(fastest, n)[:] = components(
                 "the result of the speeds callback", bounds, (2, n), CallbackError
             )
@@ -94,7 +95,7 @@ class Callbacks(Handle):
 
         def c_admissible(n: int, u: int, result: int) -> None:
             name = "the result of the admissible callback"
-            verdicts = np.asarray(_quietly(admissible, _read(u, shape.components, n)))
+            verdicts = np.asarray(_quietly(admissible, _read(u, shape.arguments, n)))
             if verdicts.dtype != bool:
                 raise CallbackError(f"{name} must be booleans, not {verdicts.dtype}")
             target = np.frombuffer(memoryview((c_int32 * n).from_address(result)), np.int32)
@@ -113,7 +114,7 @@ class Callbacks(Handle):
         shape, count = self._shape, whole("count", count)
 
         def c_watch(n: int, u: int, result: int) -> None:
-            _write(result, "watch", _quietly(watch, _read(u, shape.components, n)), count, n)
+            _write(result, "watch", _quietly(watch, _read(u, shape.arguments, n)), count, n)
 
         return self._attach(library.catmood_set_watch, (count,), (WatchFn, c_watch))
 
@@ -121,8 +122,7 @@ class Callbacks(Handle):
         """Adds a source s to any equation, u_t + div f(u) = s, at full order. None takes it away.
 
         source(x, t, u) returns s at the positions x[axis] and the times t, one for each state. Like the
-            flux, it may see any state. Positions reach into the ghost cells, and times order/2 steps before
-            and after now.
+            flux, it may see any state. Positions reach into the ghost cells, and times lie within the step.
         """
         if source is None:
             return self._detach(library.catmood_set_source, SourceFn())
@@ -130,7 +130,7 @@ class Callbacks(Handle):
         shape = self._shape
 
         def c_source(n: int, x: int, t: int, u: int, result: int) -> None:
-            s = _quietly(source, _read(x, len(shape.cells), n), _read(t, n), _read(u, shape.components, n))
+            s = _quietly(source, _read(x, len(shape.cells), n), _read(t, n), _read(u, shape.arguments, n))
             _write(result, "source", s, shape.components, n)
 
         return self._attach(library.catmood_set_source, (), (SourceFn, c_source))

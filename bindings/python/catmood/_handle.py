@@ -43,6 +43,8 @@ class Shape:
 
     cells: tuple[int, ...]
     components: int = 0
+    arguments: int = 0
+    """The rows of a callback's states: the components, and then the coefficients."""
 
 
 class Handle:
@@ -116,6 +118,7 @@ class Handle:
                 self._set(name, value)
         finally:
             self._shape.components = self.get("components")
+            self._shape.arguments = self._shape.components + self.get("coefficients")
 
     def get(self, name: str) -> Any:
         """The value in force of an option: a float, an int, a str, or a tuple of floats."""

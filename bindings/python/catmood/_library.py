@@ -45,6 +45,8 @@ PARAMETERS: dict[str, tuple[type, ...]] = {
     "catmood_option_type": (c_char_p, POINTER(c_int), POINTER(c_int)),
     "catmood_set_state": (address, c_int, *_STRIDED),
     "catmood_get_state": (address, c_int, *_STRIDED),
+    "catmood_set_field": (*_OPTION, *_STRIDED),
+    "catmood_get_field": (*_OPTION, *_STRIDED),
     "catmood_get_centres": (address, c_int, *_BUFFER),
     "catmood_step": (address, c_double, POINTER(c_double)),
     "catmood_advance": (address, c_double),

@@ -8,7 +8,7 @@ from enum import IntFlag
 
 import numpy as np
 
-from ._arguments import Components, Integers, Reals, components, strided, whole, written
+from ._arguments import Components, Integers, Reals, components, strided, text, whole, written
 from ._callbacks import Callbacks, require_callable
 from ._failures import in_main_thread
 from ._library import MonitorFn, library
@@ -81,6 +81,23 @@ class Solver(Rows, Callbacks):
         with written("out", state, shape) as target:
             self._call(library.catmood_get_state, bool(primitive), *target)
         return state
+
+    def set_field(self, name: str, values: Components | None) -> None:
+        """Copies in a field, such as "bed": values at the cell centres, given like a state. None takes it away."""
+        if values is None:
+            return self._call(library.catmood_set_field, text(name), None, 0, None)
+        field = components(f"the field '{name}'", values, self._field_shape(name))
+        return self._call(library.catmood_set_field, text(name), *strided(field))
+
+    def get_field(self, name: str) -> Reals:
+        """Copies out a field as it was set, into an array of shape (rows, *cells)."""
+        field = np.empty(self._field_shape(name))
+        self._call(library.catmood_get_field, text(name), *strided(field))
+        return field
+
+    def _field_shape(self, name: str) -> tuple[int, ...]:
+        option = {"equilibrium": "components", "coefficients": "coefficients"}.get(name.strip().lower())
+        return (max(1, int(self.get(option))) if option else 1, *self.cells)
 
     def step(self, dt_max: float = math.inf) -> float:
         """Takes one step, as long as the options allow and at most dt_max, and returns its length."""

@@ -1,7 +1,7 @@
 //! The user's own equation, given by callbacks.
 
 use super::model::{Description, Model};
-use super::options::{COMPONENTS, LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
+use super::options::{COEFFICIENTS, COMPONENTS, LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
 use crate::error::refuse;
 use crate::law::MAX_COMPONENTS;
 use crate::options::{Key, Kind, option};
@@ -37,6 +37,6 @@ pub const DESCRIPTION: Description = Description {
                 signs.len()
             ),
         });
-        Ok(Model::by_callbacks(problem.callbacks, components, mirror_signs))
+        Ok(Model::by_callbacks(problem.callbacks, [components, options.get(&COEFFICIENTS)], mirror_signs))
     },
 };

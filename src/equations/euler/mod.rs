@@ -8,7 +8,7 @@ mod waves;
 pub use riemann::{ExactRiemann, Gas};
 
 use super::model::{Description, Model};
-use super::options::{SCALARS, VELOCITIES, velocities};
+use super::options::{ACCELERATION, SCALARS, VELOCITIES, velocities, with_gravity};
 use crate::law::{Law, Variable};
 use crate::options::{Key, Kind, option};
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
@@ -22,14 +22,15 @@ const GAMMA: Key<f64> = option!(
 
 pub const DESCRIPTION: Description = Description {
     name: "euler",
-    options: &[GAMMA.declaration, VELOCITIES.declaration, SCALARS.declaration],
+    options: &[GAMMA.declaration, VELOCITIES.declaration, SCALARS.declaration, ACCELERATION.declaration],
     model: |options, problem| {
         let (gas, scalars) = (Euler { gamma: options.get(&GAMMA) }, options.get(&SCALARS));
-        Ok(match velocities(options, problem.ndim)? {
+        let model = match velocities(options, problem.ndim)? {
             1 => Model::with_waves::<_, 3>(gas, scalars),
             2 => Model::with_waves::<_, 4>(gas, scalars),
             _ => Model::with_waves::<_, 5>(gas, scalars),
-        })
+        };
+        with_gravity(model, options, problem)
     },
 };
 

@@ -142,8 +142,11 @@ impl Euler {
 
         // From linear acoustics, Newton's method climbs to the root.
         let (mut pressure, mut velocity) = meeting([mass_flux(left, left[2]), mass_flux(right, right[2])]);
-        let mut unsettled = ((pressure - left[2]).abs()).gt(left[2] * SETTLED)
-            | ((pressure - right[2]).abs()).gt(right[2] * SETTLED);
+        // The lanes past the last face hold anything, and on a negative pressure the method would never end.
+        let is_gas = left[2].min(right[2]).is_positive() & left[0].min(right[0]).is_positive();
+        let mut unsettled = is_gas
+            & (((pressure - left[2]).abs()).gt(left[2] * SETTLED)
+                | ((pressure - right[2]).abs()).gt(right[2] * SETTLED));
         while unsettled.any() {
             let guess = pressure.max(floor);
             let trial = [mass_flux(left, guess), mass_flux(right, guess)];
@@ -173,7 +176,7 @@ impl Euler {
         let is_sonic = !is_shock & !is_swept & (star_density * star_flow * star_flow).gt(pressure * gamma);
         let found = is_swept.select_each(ahead, [star_density, velocity, pressure]);
 
-        let hard = (is_sonic | pressure.lt(floor)).bits();
+        let hard = (is_gas & (is_sonic | pressure.lt(floor))).bits();
         if hard == 0 {
             return found;
         }

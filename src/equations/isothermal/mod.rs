@@ -3,7 +3,7 @@
 //! Conserved: ρ and the momenta ρv. Primitive: ρ and v.
 
 use super::model::{Description, Model};
-use super::options::{SCALARS, VELOCITIES, velocities};
+use super::options::{ACCELERATION, SCALARS, VELOCITIES, velocities, with_gravity};
 use crate::law::{Law, Variable};
 use crate::options::{Key, Kind, option};
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
@@ -12,14 +12,20 @@ const SOUND_SPEED: Key<f64> = option!("sound_speed", Kind::POSITIVE, "1", "The s
 
 pub const DESCRIPTION: Description = Description {
     name: "isothermal",
-    options: &[SOUND_SPEED.declaration, VELOCITIES.declaration, SCALARS.declaration],
+    options: &[
+        SOUND_SPEED.declaration,
+        VELOCITIES.declaration,
+        SCALARS.declaration,
+        ACCELERATION.declaration,
+    ],
     model: |options, problem| {
         let (gas, scalars) = (Isothermal { sound: options.get(&SOUND_SPEED) }, options.get(&SCALARS));
-        Ok(match velocities(options, problem.ndim)? {
+        let model = match velocities(options, problem.ndim)? {
             1 => Model::new::<_, 2>(gas, scalars),
             2 => Model::new::<_, 3>(gas, scalars),
             _ => Model::new::<_, 4>(gas, scalars),
-        })
+        };
+        with_gravity(model, options, problem)
     },
 };
 

@@ -1,27 +1,49 @@
-//! The shallow-water equations over a flat bed.
+//! The shallow-water equations over a bed b, with Manning's friction.
 //!
 //! Conserved: the depth h and the discharges hv. Primitive: h and v. A dry cell has h = 0 and v = 0.
 
+mod sides;
 mod waves;
 
-use super::model::{Description, Model};
+use super::model::{Description, Field, Model};
 use super::options::{VELOCITIES, velocities};
-use crate::law::{Law, Variable};
+use crate::law::{Friction, Law, Potential, Variable};
 use crate::options::{Key, Kind, option};
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
+use sides::{DISCHARGES, LEVELS};
 
 const GRAVITY: Key<f64> = option!("gravity", Kind::POSITIVE, "9.81", "The acceleration of gravity.");
 
 pub const DESCRIPTION: Description = Description {
     name: "shallow_water",
-    options: &[GRAVITY.declaration, VELOCITIES.declaration],
+    options: &[
+        GRAVITY.declaration,
+        VELOCITIES.declaration,
+        DISCHARGES[0].declaration,
+        DISCHARGES[1].declaration,
+        DISCHARGES[2].declaration,
+        DISCHARGES[3].declaration,
+        LEVELS[0].declaration,
+        LEVELS[1].declaration,
+        LEVELS[2].declaration,
+        LEVELS[3].declaration,
+    ],
     model: |options, problem| {
-        let water = ShallowWater { gravity: options.get(&GRAVITY) };
-        Ok(match velocities(options, problem.ndim)? {
+        let water @ ShallowWater { gravity } = ShallowWater { gravity: options.get(&GRAVITY) };
+        let mut model = match velocities(options, problem.ndim)? {
             1 => Model::with_waves::<_, 2>(water, 0),
             2 => Model::with_waves::<_, 3>(water, 0),
             _ => Model::with_waves::<_, 4>(water, 0),
-        })
+        };
+        let bed = model.read(Field::single("bed", gravity), problem.has("bed") || problem.has("manning"));
+        model.layout.potential =
+            bed.map(|row| Potential { row, acceleration: [0.0; 3], energy: None, surface: Some(gravity) });
+        // Manning's law: the discharge q loses g n² |q| q / h^(7/3).
+        let drag = |depth: f64, roughness: f64| (roughness / depth).powi(2) / depth.cbrt();
+        let manning = Field { least: 0.0, ..Field::single("manning", gravity.sqrt()) };
+        model.layout.friction = model.read(manning, problem.has("manning")).map(|row| Friction { row, drag });
+        model.sides = sides::read(options, gravity, bed);
+        Ok(model)
     },
 };
 

@@ -9,6 +9,7 @@
 //! T_k along an axis is U_{k+1} without that axis's own C. A tile is worked through in slabs, each term some
 //! layers ahead of the next, so that only a few layers of each are held.
 
+use super::gravity::{DriveRow, pull_cells};
 use super::samples::{Rule, Samples};
 use super::weights::{Weights, forward, gauss};
 use super::{Cat, approximate};
@@ -194,16 +195,23 @@ impl<S: Isa> Drive<S> {
             unreachable!("there is a stage k")
         };
         let Context { sweep, old, physics, rates: source, .. } = context;
-        self.runs.batches(region.runs().filter(|_| sweep.source.is_some()), |cells| {
-            self.samples.predict(rule, cells, earlier.iter().rev().map(|stage| &stage.next).chain([*old]));
-            cells.write(rates, &mut self.room, |term| {
-                self.samples.sum(
+        self.runs.batches(
+            region.runs().filter(|_| sweep.source.is_some_and(|source| !source.is_known)),
+            |cells| {
+                self.samples.predict(
                     rule,
-                    |u, s| source.evaluate(sweep, *physics, (cells, [0.0; 3]), &rule.times, u, s),
-                    term,
-                )
-            })
-        })
+                    cells,
+                    earlier.iter().rev().map(|stage| &stage.next).chain([*old]),
+                );
+                cells.write(rates, &mut self.room, |term| {
+                    self.samples.sum(
+                        rule,
+                        |u, s| source.evaluate(sweep, *physics, (cells, [0.0; 3]), &rule.times, u, s),
+                        term,
+                    )
+                })
+            },
+        )
     }
 
     /// Δt times the mean of the source over the step, in the cells that are on this rung.
@@ -215,7 +223,8 @@ impl<S: Isa> Drive<S> {
         faces: &mut Faces,
     ) -> Result<()> {
         let Context { sweep, old, marks, physics, rates, .. } = context;
-        let (rule, components, Some(source)) = (&self.mean_rule, sweep.layout.components(), sweep.source)
+        let (rule, components, Some(source)) =
+            (&self.mean_rule, sweep.layout.components(), sweep.source.filter(|source| !source.is_known))
         else {
             return Ok(());
         };
@@ -235,7 +244,7 @@ impl<S: Isa> Drive<S> {
                 gains.reborrow(),
             )?;
             (0..components).for_each(|c| gains.row(c).iter_mut().for_each(|gain| *gain *= source.dt));
-            cells.copy_out(gains.points(), components, |c| Faces::first_gain(sweep) + c, &mut faces.0);
+            cells.copy_out(gains.points(), components, |c| Faces::first_gain(sweep) + c, &mut faces.values);
             Ok(())
         })
     }
@@ -246,7 +255,15 @@ impl<S: Isa> Drive<S> {
             *word = cell_bits(context.marks, part, |mark| mark & NEAR_ROUGH != 0);
         }
         for (n, &direction) in context.sweep.directions.iter().enumerate() {
-            with_constant!(W = self.stages[k].reach.width, [1 2 3 4 5], self.difference::<W>(k, n, direction, run));
+            with_constant!(W = self.stages[k].reach.width, [1 2 3 4 5], {
+                self.difference::<W>(k, n, direction, run);
+                if let Some(potential) = context.sweep.layout.potential {
+                    let (old, fluxes) = (context.old, &self.stages[k].fluxes[direction.side]);
+                    let term = k.checked_sub(1).map_or(old, |before| &self.stages[before].next).points(run);
+                    let row = DriveRow { run, old, term, fluxes, rough: &self.rough };
+                    pull_cells::<S, W>(self.simd, (potential, k, direction), row, self.changes[n].points_mut());
+                }
+            });
         }
         with_constant!(D = context.sweep.directions.len(), [1 2 3], self.combine::<D>(context, k, run));
     }
@@ -292,7 +309,10 @@ impl<S: Isa> Drive<S> {
         let (simd, sweep, Stage { transverse, rates, next, .. }) =
             (self.simd, context.sweep, &mut self.stages[k]);
         let (components, changes) = (next.rows, each::<_, D>(|n| self.changes[n].points()));
-        let source = sweep.source.map(|source| (rates.points(run), source.dt / (k + 1) as f64));
+        let source = sweep.source.and_then(|source| match sweep.layout.rates.filter(|_| source.is_known) {
+            Some(row) => (k == 0).then(|| (context.old.points(run).part(row, 0, run.len), source.dt)),
+            None => Some((rates.points(run), source.dt / (k + 1) as f64)),
+        });
         let mut arrays = transverse[sweep.directions[0].side..].iter_mut();
         let mut terms: [_; D] =
             std::array::from_fn(|_| arrays.next().expect("each side has an array").points_mut(run));

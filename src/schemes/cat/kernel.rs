@@ -3,7 +3,7 @@
 //! It gives the bits of the general [`super::Recursion`].
 
 use super::stencils::{Arrays, FaceRow, Stencils, Strided, advance};
-use super::{Cat, Line, MAX_ORDER, Pointwise, Terms, filled};
+use super::{Cat, Line, MAX_ORDER, Pointwise, Terms, filled, gravity};
 use crate::error::Result;
 use crate::law::{Law, System};
 use crate::simd::{Fixed, Isa, Lanes, Number, Series, Tape, each, inlined, vectorised};
@@ -16,6 +16,7 @@ const MEMORY: usize = 23;
 struct Scratch<S: Isa, const M: usize, const N: usize> {
     u: [Line<S>; M],
     f: [Terms<S>; M],
+    potential: Line<S>,
     memories: [[Series<S>; MEMORY]; N],
 }
 
@@ -69,7 +70,12 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Kernel<S, 
         // Built in place, since a caller's stack may be small.
         let mut scratch = Vec::new();
         crate::simd::check_room(size_of::<Scratch<S, M, N>>())?;
-        scratch.resize_with(1, || Scratch { u: [[zeros; _]; M], f: [zeros; M], memories: [[zeros; _]; N] });
+        scratch.resize_with(1, || Scratch {
+            u: [[zeros; _]; M],
+            f: [zeros; M],
+            potential: [zeros; _],
+            memories: [[zeros; _]; N],
+        });
         let passive = Passive {
             u: filled([zeros; _], passive)?,
             fluxes: filled(zeros[0], passive)?,
@@ -83,11 +89,12 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S
     fn push(&mut self, faces: &FaceRow, arrays: &mut Arrays) -> Result<()> {
         let Self { simd, system, scratch, passive, .. } = self;
         vectorised!(*simd, {
-            let (simd, bare, Scratch { u, f, memories }) = (*simd, system.bare(), &mut scratch[0]);
+            let (simd, bare, Scratch { u, f, potential, memories }) = (*simd, system.bare(), &mut scratch[0]);
             let (axis, layout, sums, components) =
                 (arrays.axis, arrays.layout, arrays.sums, system.components());
             let rows: [usize; M] = system.read(inlined!(|row| layout.turned(axis, row)));
             let has_passive = const { P::SERIES && System::<L, M>::VECTOR_LEN > 0 } && !passive.u.is_empty();
+            let is_pulled = const { System::<L, M>::VECTOR_LEN > 0 } && layout.potential.is_some();
             for x in faces.vectors::<S>() {
                 let old = arrays.old.stencil::<S, N>(simd, faces.old.wrapping_add(x), N, layout.rows());
                 for c in 0..M {
@@ -142,9 +149,15 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S
                             }
                         }
                     }
+                    if is_pulled && K + 1 < N {
+                        gravity::pull(simd, (Self::CAT, K), (faces, x), arrays, potential, u);
+                    }
                 });
                 for c in 0..Self::ACTIVE {
                     arrays.deliver(simd, (faces, x), rows[c], fluxes[c]);
+                }
+                if is_pulled {
+                    gravity::make_two_sided(simd, Self::CAT, (faces, x), arrays, potential, u);
                 }
             }
         });

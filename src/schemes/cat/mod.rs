@@ -13,6 +13,7 @@
 
 mod approximate;
 mod drive;
+mod gravity;
 mod kernel;
 mod pairs;
 mod recursion;

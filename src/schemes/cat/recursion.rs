@@ -1,7 +1,7 @@
 //! The Cauchy-Kovalevskaya recursion of any order, on the stencils of a few vectors of faces.
 
 use super::stencils::{Arrays, FaceRow, Stencils, Strided, advance};
-use super::{Cat, Line, MAX_ORDER, Pointwise, Terms, filled, with_degree};
+use super::{Cat, Line, MAX_ORDER, Pointwise, Terms, filled, gravity, with_degree};
 use crate::error::Result;
 use crate::law::{Law, Layout, Physics, System};
 use crate::simd::{Isa, Lanes, Series, inlined, vectorised, with_constant};
@@ -73,6 +73,12 @@ impl<S: Isa> Recursion<S> {
                 arrays.physics,
             )?;
             with_constant!(P = cat.points(k).len() / 2, [1 2 3 4 5], self.advance::<P, { 2 * P }>(k, arrays));
+            if let Some(potential) = layout.potential.filter(|_| k + 1 < cat.order) {
+                for ((faces, x), u) in self.groups.iter().zip(self.u.chunks_exact_mut(rows)) {
+                    let (u, fields) = u.split_at_mut(potential.row);
+                    gravity::pull(simd, (cat, k), (faces, *x), arrays, &mut fields[0], u);
+                }
+            }
         }
         vectorised!(simd, {
             for ((faces, x), fluxes) in self.groups.iter().zip(self.fluxes.chunks_exact(rows)) {
@@ -81,6 +87,11 @@ impl<S: Isa> Recursion<S> {
                 }
             }
         });
+        if let Some(potential) = layout.potential {
+            for ((faces, x), u) in self.groups.iter().zip(self.u.chunks_exact(rows)) {
+                gravity::make_two_sided(simd, cat, (faces, *x), arrays, &u[potential.row], u);
+            }
+        }
         Ok(())
     }
 

@@ -74,6 +74,7 @@ impl<'a> Strided<'a> {
 /// All that the recursion along one direction reads and writes.
 pub struct Arrays<'a> {
     pub axis: usize,
+    pub tilt: f64,
     pub layout: &'a Layout,
     pub sums: &'a [Sums; MAX_ORDER],
     pub old: Strided<'a>,
@@ -85,6 +86,11 @@ pub struct Arrays<'a> {
 }
 
 impl Arrays<'_> {
+    #[inline(always)]
+    pub fn delivered<S: Isa>(&self, simd: S, (faces, x): (&FaceRow, usize), row: usize) -> Lanes<S> {
+        simd.load(self.fluxes, faces.faces.wrapping_add(x).wrapping_add(row.wrapping_mul(self.pitch)))
+    }
+
     /// Writes row `c` of the faces of a row from `x` on, where they are wanted.
     #[inline(always)]
     pub fn deliver<S: Isa>(&mut self, simd: S, (faces, x): (&FaceRow, usize), row: usize, flux: Lanes<S>) {
@@ -148,7 +154,7 @@ impl<S: Isa> FaceFinder<S> {
         drive: Option<&Drive<S>>,
         faces: &mut Faces,
     ) -> Result<()> {
-        let (cat, layout, Direction { side, axis, ratio }) =
+        let (cat, layout, Direction { side, axis, ratio, tilt }) =
             (self.cat, context.sweep.layout, context.sweep.directions[n]);
         let ((held, sums), terms) = (&mut self.sums[n], cat.order - 1);
         if std::mem::replace(held, ratio) != ratio {
@@ -157,16 +163,17 @@ impl<S: Isa> FaceFinder<S> {
         if region.count() == 0 {
             return Ok(());
         }
-        let (first_face, steps) = (faces.0.index(region.lower), faces.0.strides);
+        let (first_face, steps) = (faces.values.index(region.lower), faces.values.strides);
         let arrays = &mut Arrays {
             axis,
+            tilt,
             layout,
             sums,
             old: Strided::new(context.old, side),
             drive: drive.map(|drive| {
                 each(|k| if k < terms { Strided::new(drive.term(k, side), side) } else { Strided::default() })
             }),
-            fluxes: &mut faces.0.data[first_face + n * layout.components() * steps[3]..],
+            fluxes: &mut faces.values.data[first_face + n * layout.face_rows() * steps[3]..],
             pitch: steps[3],
             physics: context.physics,
         };

@@ -2,6 +2,7 @@
 
 use super::{Sources, keep_admissible};
 use crate::error::Result;
+use crate::grid::Runs;
 use crate::law::{Batch, Physics, Points, PointsMut};
 use crate::schemes::{Context, Sweep};
 
@@ -32,7 +33,7 @@ impl Forcing {
 }
 
 /// The size of each component: its own, or that of what its flux carries.
-fn sizes(
+pub(super) fn sizes(
     sweep: &Sweep,
     physics: &mut dyn Physics,
     u: Points,
@@ -54,70 +55,83 @@ fn sizes(
     Ok(())
 }
 
+/// Writes the fastest rate at which the source makes a disturbance decay, grow or swing, at each of the states `u`,
+/// where it is `first`.
+///
+/// With J its Jacobian, this is the largest √(Σ_d |J_cd J_dc|). It does not depend on the units of the
+/// components, and is 0 for a force such as gravity, which has no time scale of its own.
+pub(super) fn fastest_rates(
+    Context { sweep, physics, rates: source, .. }: &mut Context,
+    cells: &Runs,
+    [u, first]: [Points; 2],
+    [nudges, states, near, far, jacobian]: [&mut Batch; 5],
+    fastest: &mut [f64],
+) -> Result<()> {
+    const NUDGE: f64 = 1e-6;
+    let (components, mut nudges) = (sweep.layout.components(), nudges.resized(u.len));
+    sizes(sweep, *physics, u, nudges.reborrow(), [near, far])?;
+    let [mut states, mut near, mut far, mut jacobian] =
+        [states, near, far, jacobian].map(|batch| batch.resized(u.len));
+    states.assign(sweep.layout.rows(), u);
+    for d in 0..components {
+        // A component with no size yet takes that of what the source would make of it.
+        for (nudge, rate) in nudges.row(d).iter_mut().zip(first.row(d)) {
+            *nudge = NUDGE * nudge.max(NUDGE * rate.abs() * sweep.dt).max(1e-100);
+        }
+        for rates in [&mut near, &mut far] {
+            states.row(d).iter_mut().zip(nudges.row(d).iter()).for_each(|(state, nudge)| *state += nudge);
+            source.evaluate(sweep, *physics, (cells, [0.0; 3]), &[0.0], states.points(), rates.reborrow())?;
+        }
+        states.row(d).copy_from_slice(u.row(d));
+        for c in 0..components {
+            let samples = first.row(c).iter().zip(near.row(c).iter()).zip(far.row(c).iter());
+            // The lesser of two differences passes over a jump, as in dry friction.
+            let changes = samples.map(|((first, near), far)| (near - first).abs().min((far - near).abs()));
+            for (entry, (change, nudge)) in
+                jacobian.row(c * components + d).iter_mut().zip(changes.zip(nudges.row(d).iter()))
+            {
+                *entry = if change.is_finite() { change / nudge } else { 0.0 };
+            }
+        }
+    }
+    fastest.fill(0.0);
+    for c in 0..components {
+        let (sums, entry) = (far.row(0), |c: usize, d: usize| jacobian.points().row(c * components + d));
+        sums.fill(0.0);
+        for d in 0..components {
+            sums.iter_mut()
+                .zip(entry(c, d).iter().zip(entry(d, c)))
+                .for_each(|(sum, (there, back))| *sum += there * back);
+        }
+        fastest.iter_mut().zip(sums).for_each(|(fastest, sum)| *fastest = fastest.max(sum.sqrt()));
+    }
+    Ok(())
+}
+
 impl Sources {
-    /// The fastest rate at which the source makes a disturbance decay, grow or swing, in the context's cells.
-    ///
-    /// With J its Jacobian, this is the largest √(Σ_d |J_cd J_dc|). It does not depend on the units of the
-    /// components, and is 0 for a force such as gravity, which has no time scale of its own.
+    /// The largest of [`fastest_rates`] in the context's cells.
     pub fn stiffness(&mut self, context: &mut Context) -> Result<f64> {
-        const NUDGE: f64 = 1e-6;
-        let Context { sweep, old, physics, rates: source, cells, .. } = context;
-        let (components, mut fastest) = (sweep.layout.components(), 0.0f64);
-        let [room, scales, states, first, near, far, flux, speeds] = &mut self.work;
+        let Context { sweep, old, cells, .. } = *context;
+        let mut fastest = 0.0;
+        let [room, nudges, states, first, near, far, found, _] = &mut self.work;
         self.runs.batches(cells.runs(), |cells| {
-            let (len, u) = (cells.len, cells.read(old, [0; 3], room));
-            let [mut nudges, mut states, mut first, mut near, mut far, mut jacobian] =
-                [&mut *scales, states, first, near, far, &mut self.jacobian].map(|batch| batch.resized(len));
-            sizes(sweep, *physics, u, nudges.reborrow(), [flux, speeds])?;
-            first.assign(components, source.now(sweep, *physics, old, cells, [0; 3])?);
-            states.assign(sweep.layout.rows(), u);
-            for d in 0..components {
-                // A component with no size yet takes that of what the source would make of it.
-                for (nudge, rate) in nudges.row(d).iter_mut().zip(first.row(d).iter()) {
-                    *nudge = NUDGE * nudge.max(rate.abs() * sweep.dt).max(1e-100);
-                }
-                for rates in [&mut near, &mut far] {
-                    states
-                        .row(d)
-                        .iter_mut()
-                        .zip(nudges.row(d).iter())
-                        .for_each(|(state, nudge)| *state += nudge);
-                    source.evaluate(
-                        sweep,
-                        *physics,
-                        (cells, [0.0; 3]),
-                        &[0.0],
-                        states.points(),
-                        rates.reborrow(),
-                    )?;
-                }
-                states.row(d).copy_from_slice(u.row(d));
-                for c in 0..components {
-                    let samples = first.row(c).iter().zip(near.row(c).iter()).zip(far.row(c).iter());
-                    // The lesser of two differences passes over a jump, as in dry friction.
-                    let changes =
-                        samples.map(|((first, near), far)| (near - first).abs().min((far - near).abs()));
-                    for (entry, (change, nudge)) in
-                        jacobian.row(c * components + d).iter_mut().zip(changes.zip(nudges.row(d).iter()))
-                    {
-                        *entry = if change.is_finite() { change / nudge } else { 0.0 };
-                    }
-                }
-            }
-            for c in 0..components {
-                let (sums, entry) =
-                    (far.row(0), |c: usize, d: usize| jacobian.points().row(c * components + d));
-                sums.fill(0.0);
-                for d in 0..components {
-                    sums.iter_mut()
-                        .zip(entry(c, d).iter().zip(entry(d, c)))
-                        .for_each(|(sum, (there, back))| *sum += there * back);
-                }
-                fastest = sums.iter().copied().fold(fastest, f64::max);
-            }
+            let (u, mut first, mut found) =
+                (cells.read(old, [0; 3], room), first.resized(cells.len), found.resized(cells.len));
+            first.assign(
+                sweep.layout.components(),
+                context.rates.now(sweep, context.physics, old, cells, [0; 3])?,
+            );
+            fastest_rates(
+                context,
+                cells,
+                [u, first.points()],
+                [nudges, states, near, far, &mut self.jacobian],
+                found.row(0),
+            )?;
+            fastest = found.row(0).iter().copied().fold(fastest, f64::max);
             Ok(())
         })?;
-        Ok(fastest.sqrt())
+        Ok(fastest)
     }
 
     /// Looks at the source of the old state at so many `times` in the sweep's step, and at more if it varies.
@@ -127,11 +141,11 @@ impl Sources {
         /// The part of the state that is too little to care about.
         const NEGLIGIBLE: f64 = 1e-6;
         const FEWEST_TIMES: usize = 5;
-        let Context { sweep, old, physics, rates: source, cells, .. } = context;
+        let Context { sweep, old, marks, physics, rates: source, cells: region } = context;
         let (rows, components, dt, mut found) =
             (sweep.layout.rows(), sweep.layout.components(), sweep.dt, Forcing::default());
         let [room, scales, first, last, strongest, rates, states, spare] = &mut self.work;
-        self.runs.batches(cells.runs(), |cells| {
+        self.runs.batches(region.runs(), |cells| {
             let (len, u) = (cells.len, cells.read(old, [0; 3], room));
             let [mut scales, mut first, mut last, mut strongest] =
                 [&mut *scales, first, last, strongest].map(|batch| batch.resized(len));
@@ -169,9 +183,17 @@ impl Sources {
                 }
             }
 
-            // The midpoint rule, which keeps the pressure of falling gas.
+            // The midpoint rule, which keeps the pressure of falling gas; or else the implicit one.
             states.assign(rows, u);
-            for time in [0.5, 1.0] {
+            let implicit =
+                self.implicit.as_mut().filter(|_| sweep.source.is_some_and(|source| source.is_stiff));
+            let stages: &[f64] = if implicit.is_some() { &[] } else { &[0.5, 1.0] };
+            if let Some(implicit) = implicit {
+                let context =
+                    &mut Context { sweep, old, marks, cells: *region, physics: *physics, rates: source };
+                states.assign(components, implicit.solve(context, cells, u, u)?);
+            }
+            for &time in stages {
                 for c in 0..components {
                     let pushes = strongest.row(c).iter().zip(rates.row(c).iter().zip(first.row(c).iter()));
                     for ((state, u), (push, (later, first))) in

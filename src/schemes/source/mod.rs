@@ -2,6 +2,7 @@
 //! step that they allow.
 
 mod forcing;
+mod implicit;
 mod wall;
 
 pub use forcing::Forcing;
@@ -18,6 +19,12 @@ pub struct Source<'a> {
     pub callback: Option<&'a SourceFn>,
     /// The part of Δt that falls to this sweep.
     pub dt: f64,
+    /// Whether the callback is treated implicitly.
+    pub is_stiff: bool,
+    /// Whether the rows of rates stand in for all sources.
+    pub is_known: bool,
+    /// Whether it is asked at time 0 alone, as for an equilibrium.
+    pub is_frozen: bool,
 }
 
 /// Evaluates them.
@@ -92,6 +99,11 @@ fn evaluate(
     mut rates: PointsMut,
 ) -> Result<()> {
     let (geometry, components) = (sweep.geometry, sweep.layout.components());
+    if let Some(row) = sweep.layout.rates.filter(|_| sweep.has_known_source()) {
+        rates.assign(components, u.part(row, 0, u.len));
+        return Ok(());
+    }
+    let is_frozen = sweep.source.is_some_and(|source| source.is_frozen);
     match sweep.source.and_then(|source| source.callback) {
         None => (0..components).for_each(|c| rates.row(c).fill(0.0)),
         Some(callback) => {
@@ -110,11 +122,12 @@ fn evaluate(
                 (1..times.len()).for_each(|r| row.copy_within(..cells.len, r * cells.len));
             }
             for (instants, time) in x.row(geometry.ndim).chunks_exact_mut(cells.len).zip(times) {
-                instants.fill(sweep.time + time * sweep.dt);
+                instants.fill(if is_frozen { 0.0 } else { sweep.time + time * sweep.dt });
             }
             let (x, t) = (matrix(events.points().from(0), geometry.ndim, u.len), events.row(geometry.ndim));
-            rates
-                .fill_packed(components, room, |rates| callback(x, t, u.packed(components, input), rates))?;
+            rates.fill_packed(components, room, |rates| {
+                callback(x, t, u.packed(sweep.layout.arguments(), input), rates)
+            })?;
         }
     }
     physics.add_source(u, rates);
@@ -128,18 +141,21 @@ pub struct Sources {
     work: [Batch; 8],
     /// A row for each entry.
     jacobian: Batch,
+    implicit: Option<implicit::Implicit>,
 }
 
 impl Sources {
     pub fn new(plan: &Plan) -> Result<Self> {
         let (rows, batch) = (plan.layout.rows().max(2), plan.layout.batch());
-        let capacity = batch.min(32 * batch / (rows * rows));
+        let entries = plan.layout.components().pow(2);
+        let capacity = batch.min(32 * batch / entries.max(rows));
         let work = || Batch::new(rows, capacity);
         Ok(Self {
             set: plan.set,
             runs: Runs::new(capacity)?,
             work: [work()?, work()?, work()?, work()?, work()?, work()?, work()?, work()?],
-            jacobian: Batch::new(rows * rows, capacity)?,
+            jacobian: Batch::new(entries, capacity)?,
+            implicit: plan.layout.rates.map(|_| implicit::Implicit::new(plan, capacity)).transpose()?,
         })
     }
 
@@ -151,6 +167,9 @@ impl Sources {
         cells: impl Iterator<Item = Run>,
         faces: &mut Faces,
     ) -> Result<()> {
+        if context.sweep.has_known_source() {
+            return self.settle(context, cells, faces);
+        }
         let Context { sweep, old, physics, rates: source, .. } = context;
         let (components, dt) = (sweep.layout.components(), sweep.source.map_or(0.0, |source| source.dt));
         let [room, losses, states, first, rates, gains, ..] = &mut self.work;
@@ -198,7 +217,7 @@ impl Sources {
                     gains.row(c)[i] = dt * if is_finite { gains.row(c)[i] / 6.0 } else { first.row(c)[i] };
                 }
             }
-            cells.copy_out(gains.points(), components, |c| Faces::first_gain(sweep) + c, &mut faces.0);
+            cells.copy_out(gains.points(), components, |c| Faces::first_gain(sweep) + c, &mut faces.values);
             Ok(())
         })
     }

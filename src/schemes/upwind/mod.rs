@@ -4,6 +4,8 @@
 //! problem there. The last rung solves it between the cells themselves. Both work in primitive variables, with
 //! the vectors turned to the face.
 
+mod bed;
+mod falling;
 mod fractions;
 mod slow_shock;
 mod stencils;
@@ -15,6 +17,13 @@ use crate::law::{Batch, Points, State, Stencil, System, Tuning, Waves, hll, limi
 use crate::simd::{Isa, Jet, Lanes, Mask, each, inlined, vectorised};
 use stencils::{Across, Cells, Stencils};
 
+/// The rows of the notes: the share of a strong shock in the cell; its density after the other directions and the
+/// source have had half a step; and for a layer, the rise of g·b to the edge, and what that adds to the flux.
+const SHOCK: usize = 0;
+const DENSITY: usize = 1;
+const LIFT: usize = 2;
+const PUSH: usize = 3;
+
 pub struct Upwind<S, L, const M: usize> {
     stencils: Stencils,
     riemann: Riemann<S, L, M>,
@@ -25,8 +34,9 @@ struct Riemann<S, L, const M: usize> {
     system: System<L, M>,
     /// The last rung has none.
     tuning: Option<Tuning>,
-    /// The state on each side of the faces, and then the share of a strong shock in that side's cell.
+    /// The state on each side of the faces, and what else is known of that side's cell.
     edges: [Batch; 2],
+    notes: [Batch; 2],
     flux: Batch,
 }
 
@@ -35,8 +45,14 @@ impl<S: Isa, L: Waves<M>, const M: usize> Upwind<S, L, M> {
         // Few enough faces that their stencils stay in the cache.
         const FACES: usize = 96;
         let (rows, batch) = (system.layout.rows(), |rows| Batch::new(rows, FACES));
-        let riemann =
-            Riemann { simd, system, tuning, edges: [batch(M + 1)?, batch(M + 1)?], flux: batch(rows)? };
+        let riemann = Riemann {
+            simd,
+            system,
+            tuning,
+            edges: [batch(M)?, batch(M)?],
+            notes: [batch(4)?, batch(4)?],
+            flux: batch(system.layout.face_rows())?,
+        };
         Gathered::boxed(Self { stencils: Stencils::new(rows, FACES)?, riemann }, FACES)
     }
 }
@@ -45,12 +61,14 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
     /// Fills the edges of the cells on one side of the faces.
     fn trace(&mut self, cells: &Cells, tuning: Tuning, side: usize) {
         let (simd, system, mut edges) = (self.simd, self.system, self.edges[side].resized(cells.len));
-        let (line, sign) = (cells.line(side), if side == 0 { 1.0 } else { -1.0 });
+        let (points, sign, mut notes) =
+            (cells.line(side), [1.0, -1.0][side], self.notes[side].resized(cells.len));
+        let potential = system.layout.potential;
         vectorised!(simd, {
             let (system, law) = (system, system.law);
             for at in (0..cells.len).step_by(S::LANES) {
                 let read = inlined!(|cell: Points| system.read(inlined!(|row| cell.load(simd, row, at))));
-                let line: [_; 5] = each(inlined!(|j: usize| read(line[j])));
+                let mut line: [_; 5] = each(inlined!(|j: usize| read(points[j])));
                 let (own, zero) = (line[2], simd.splat(0.0));
 
                 // What the other directions and the source do to the cell in half a step.
@@ -80,14 +98,29 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                     let w = law.primitive(each(inlined!(|c: usize| Jet([u[c], gain(c)]))));
                     moved = each(inlined!(|c: usize| moved[c] + w[c].0[1]));
                 }
+                let mut unloading = zero;
+                if let (Some(pressure), Some(potential)) = (System::<L, M>::PRESSURE, potential) {
+                    let fall = falling::Fall::of(simd, cells, potential.row, side, at);
+                    for j in 0..5 {
+                        line[j][pressure] = line[j][pressure] + own[0] * fall.bends[j];
+                    }
+                    for axis in 0..System::<L, M>::VECTOR_LEN {
+                        moved[1 + axis] = moved[1 + axis] + fall.kicks[axis];
+                    }
+                    unloading = own[0] * fall.bends[3] * 0.5;
+                }
                 let moved = Self::is_in_domain(moved).select_each(moved, own);
-                let edge =
+                let mut edge =
                     law.trace(&Stencil { cells: line, own: moved, axis: cells.normal.axis, sign }, &limiter);
+                if let Some(pressure) = System::<L, M>::PRESSURE {
+                    edge[pressure] = edge[pressure] - unloading;
+                }
                 let edge = Self::is_in_domain(edge).select_each(edge, own);
                 for c in 0..M {
                     edges.store(c, at, edge[c]);
                 }
-                edges.store(M, at, shock);
+                notes.store(SHOCK, at, shock);
+                notes.store(DENSITY, at, moved[0]);
             }
         });
     }
@@ -117,17 +150,18 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
         inside
     }
 
-    /// Fills `self.flux` from the edges or, on the last rung, from the cells.
+    /// Fills `self.flux` from the edges.
     fn solve_riemann(&mut self, cells: &Cells) {
         let (simd, system, tuning, mut fluxes) =
             (self.simd, self.system, self.tuning, self.flux.resized(cells.len));
         let (edges, line, axis) = (self.edges.each_ref().map(Batch::points), cells.along, cells.normal.axis);
+        let (notes, is_level) = (self.notes.each_ref().map(Batch::points), system.layout.surface().is_none());
         vectorised!(simd, {
             let (system, law) = (system, system.law);
             for at in (0..cells.len).step_by(S::LANES) {
                 let cell = inlined!(|j: usize| system.read(inlined!(|row| line[j].load(simd, row, at))));
                 let edge = inlined!(|side: usize| each(inlined!(|c: usize| edges[side].load(simd, c, at))));
-                let states = if tuning.is_some() { [edge(0), edge(1)] } else { [cell(2), cell(3)] };
+                let states = [edge(0), edge(1)];
                 let safe = if tuning.is_some() { None } else { law.safe_flux(states) };
                 let mut flux = safe.unwrap_or_else(inlined!(|| law.godunov(states, axis)));
 
@@ -139,8 +173,9 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                         &tuning
                     ));
                     let along = (!law.is_contact([cell(2), cell(3)])).then(shock(1).max(shock(2)));
-                    damping =
-                        damping.max(along).max(edges[0].load(simd, M, at).max(edges[1].load(simd, M, at)));
+                    damping = damping
+                        .max(along)
+                        .max(notes[0].load(simd, SHOCK, at).max(notes[1].load(simd, SHOCK, at)));
                 }
                 if System::<L, M>::VECTOR_LEN > 0 && damping.is_positive().any() {
                     flux = mix(
@@ -149,7 +184,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                         two_waves(&law, [law.conserved(states[0]), law.conserved(states[1])]),
                     );
                 }
-                if let Some(tuning) = tuning.filter(|_| System::<L, M>::VECTOR_LEN > 0) {
+                if let Some(tuning) = tuning.filter(|_| System::<L, M>::VECTOR_LEN > 0 && is_level) {
                     let strength = law.shock([cell(0), cell(5)], cell(0)[1] - cell(5)[1], &tuning);
                     if strength.is_positive().any() {
                         flux = slow_shock::blend(&law, each(cell), cells.normal.ratio, strength, flux);
@@ -196,10 +231,43 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
                 }
             })
         })?;
-        if let Some(tuning) = tuning {
-            (0..2).for_each(|side| riemann.trace(&cells, tuning, side));
+        let layout = &system.layout;
+        for side in 0..2 {
+            match (tuning, layout.surface()) {
+                (Some(tuning), None) => riemann.trace(&cells, tuning, side),
+                (Some(tuning), Some(_)) => bed::trace(
+                    simd,
+                    layout,
+                    &cells,
+                    (tuning, side),
+                    [&mut riemann.edges[side], &mut riemann.notes[side]],
+                ),
+                (None, _) => {
+                    let (own, mut edges) = (cells.along[2 + side], riemann.edges[side].resized(cells.len));
+                    let rows = system.read(|row| row).into_iter().enumerate();
+                    rows.for_each(|(c, row)| edges.row(c).copy_from_slice(own.row(row)));
+                    let mut notes = riemann.notes[side].resized(cells.len);
+                    notes.row(DENSITY).copy_from_slice(own.row(0));
+                    [LIFT, PUSH].into_iter().for_each(|row| notes.row(row).fill(0.0));
+                }
+            }
+        }
+        if layout.surface().is_some() {
+            bed::level(simd, layout, &cells, &mut riemann.edges, &mut riemann.notes);
+        } else if tuning.is_none() {
+            falling::kick(simd, layout, &cells, &mut riemann.edges);
         }
         riemann.solve_riemann(&cells);
+        if layout.potential.is_some() {
+            falling::make_two_sided(
+                simd,
+                layout,
+                &cells,
+                tuning.is_none(),
+                [&riemann.edges, &riemann.notes],
+                riemann.flux.points_mut(),
+            );
+        }
         if system.layout.passive > 0 {
             fractions::carry(simd, &system.layout, &cells, tuning, riemann.flux.points_mut());
         }

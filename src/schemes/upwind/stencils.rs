@@ -23,12 +23,13 @@ pub struct Across<'a> {
     pub axis: usize,
     /// Δt/Δx; 0 if the sweep does not move along it.
     pub ratio: f64,
+    pub tilt: f64,
 }
 
 pub struct Cells<'a> {
     pub len: usize,
     pub normal: Direction,
-    instant: bool,
+    pub instant: bool,
     /// The faces lie between the third and the fourth.
     pub along: [Points<'a>; 6],
     across: [[Across<'a>; 2]; 2],
@@ -116,6 +117,7 @@ impl Stencils {
                 cells: [0, 1].map(|end| points(slot(side, n, end))),
                 axis: sweep.layout.axis_when_turned(normal.axis, other),
                 ratio: sweep.along(other).filter(|_| !instant).map_or(0.0, |direction| direction.ratio),
+                tilt: sweep.along(other).map_or(0.0, |direction| direction.tilt),
             };
         }
         Ok(Cells {

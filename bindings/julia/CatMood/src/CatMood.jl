@@ -9,7 +9,7 @@ module CatMood
 using Libdl
 
 export Solver, CatMoodError, set!, options, centres, set_state!, state, state!, step!, advance!, flags, orders
-export set_flux!, set_admissible!, set_watch!, set_source!, set_boundary!, set_block!
+export set_field!, field, set_flux!, set_admissible!, set_watch!, set_source!, set_boundary!, set_block!
 export fluxes!, limit!, pass!, detect, stable_dt, exact_riemann
 
 include("library.jl")

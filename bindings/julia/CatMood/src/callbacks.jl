@@ -24,10 +24,10 @@ end
 unless_nothing(callback, pointer) = callback === nothing ? C_NULL : pointer
 
 run_flux(axis, n, u, f, s) =
-    catching(() -> s.callbacks[:flux](batch(f, n, s.components), batch(u, n, s.components), axis + 1), s)
+    catching(() -> s.callbacks[:flux](batch(f, n, s.components), batch(u, n, s.arguments), axis + 1), s)
 
 run_speeds(axis, n, left, right, slowest, fastest, s) = catching(s) do
-    states = batch(left, n, s.components), batch(right, n, s.components)
+    states = batch(left, n, s.arguments), batch(right, n, s.arguments)
     s.callbacks[:speeds](batch(slowest, n), batch(fastest, n), states..., axis + 1)
 end
 
@@ -46,7 +46,7 @@ function set_flux!(s::Solver, flux, speeds)
 end
 
 run_admissible(n, u, verdicts, s) =
-    catching(() -> batch(verdicts, n) .= s.callbacks[:admissible](batch(u, n, s.components)), s)
+    catching(() -> batch(verdicts, n) .= s.callbacks[:admissible](batch(u, n, s.arguments)), s)
 
 "Says which states of a `:custom` equation are admissible: `test(u)` gives a `Bool` for each. `nothing` admits all."
 function set_admissible!(s::Solver, test)
@@ -54,7 +54,7 @@ function set_admissible!(s::Solver, test)
     attach!(() -> @c(catmood_set_admissible(s::Ptr{Cvoid}, run::Ptr{Cvoid}, s::Any)::Cint), s; admissible=test)
 end
 
-run_watch(n, u, q, s) = catching(() -> s.callbacks[:watch](batch(q, n, s.watched), batch(u, n, s.components)), s)
+run_watch(n, u, q, s) = catching(() -> s.callbacks[:watch](batch(q, n, s.watched), batch(u, n, s.arguments)), s)
 
 "Has the detectors watch the `count` quantities that `watch!(q, u)` fills in, or with `nothing` the components."
 function set_watch!(s::Solver, watch, count=1)
@@ -65,7 +65,7 @@ function set_watch!(s::Solver, watch, count=1)
 end
 
 run_source(n, x, t, u, rates, s) = catching(s) do
-    s.callbacks[:source](batch(rates, n, s.components), batch(u, n, s.components), batch(x, n, length(s.cells)), batch(t, n))
+    s.callbacks[:source](batch(rates, n, s.components), batch(u, n, s.arguments), batch(x, n, length(s.cells)), batch(t, n))
 end
 
 "Adds the source that `source!(s, u, x, t)` fills in. `nothing` takes it away."

@@ -12,6 +12,7 @@ mutable struct Solver
     cells::Dims
     # A callback may not ask its solver for these.
     components::Int
+    arguments::Int
     watched::Int
     callbacks::Dict{Symbol,Any}
     # What a callback threw, until the library has returned.
@@ -24,8 +25,8 @@ function Solver(equation, cells, lower, upper; options...)
     length(lower) == length(upper) == length(counts) || refuse("each axis needs its cells and its two bounds")
     check(@c catmood_create(string(equation)::Cstring, length(counts)::Cint, counts::Ptr{Int64}, lower::Ptr{Cdouble},
                             upper::Ptr{Cdouble}, handle::Ref{Ptr{Cvoid}})::Cint)
-    solver = finalizer(close, Solver(handle[], Tuple(counts), 0, 0, Dict{Symbol,Any}(), nothing))
-    solver.components = solver[:components]
+    solver = finalizer(close, Solver(handle[], Tuple(counts), 0, 0, 0, Dict{Symbol,Any}(), nothing))
+    solver.components = solver.arguments = solver[:components]
     set!(solver; options...)
 end
 
@@ -53,6 +54,7 @@ put(s, name, x) = @c catmood_set_reals(s::Ptr{Cvoid}, name::Cstring, Float64[x..
 function Base.setindex!(solver::Solver, value, name)
     check(put(solver, string(name), value))
     solver.components = solver[:components]
+    solver.arguments = solver.components + solver[:coefficients]
     if solver[:thread_safe] == 1
         check(put(solver, "thread_safe", 0))
         throw(CatMoodError(:option, "Julia's callbacks cannot run on the library's threads: leave thread_safe off"))
@@ -144,6 +146,28 @@ end
 
 "The state, as a new array `[component, x, y, z]`."
 state(s::Solver; primitive=false) = state!(zeros(s.components, s.cells...), s; primitive=primitive)
+
+function field_size(s::Solver, name)
+    rows = Dict("equilibrium" => s.components, "coefficients" => max(1, s.arguments - s.components))
+    (get(rows, lowercase(strip(string(name))), 1), s.cells...)
+end
+
+"Sets a field, such as `:bed`, from an array `[row, x, y, z]`; one row needs no index. `nothing` takes it away."
+function set_field!(s::Solver, name, array)
+    give(data, len, steps) = guarded(s) do
+        @c catmood_set_field(s::Ptr{Cvoid}, string(name)::Cstring, data::Ptr{Cdouble}, len::Int64, steps::Ptr{Int64})::Cint
+    end
+    array === nothing ? give(C_NULL, 0, C_NULL) : lend(give, "the field $name", array, field_size(s, name))
+    s
+end
+
+"A field as it was set, as a new array `[row, x, y, z]`."
+function field(s::Solver, name)
+    array = zeros(field_size(s, name))
+    check(@c catmood_get_field(s::Ptr{Cvoid}, string(name)::Cstring, array::Ptr{Cdouble}, length(array)::Int64,
+                               C_NULL::Ptr{Int64})::Cint)
+    array
+end
 
 "Takes one step of at most `dt_max`, and returns its length."
 function step!(s::Solver, dt_max=Inf)

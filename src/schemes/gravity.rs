@@ -1,0 +1,100 @@
+//! Gravity on the lower rungs. The two cells of a face each get a flux of their own, which holds the weight of the
+//! matter between their centre and the face. At rest that is the cell's own pressure on every rung, so that rungs
+//! can be mixed.
+
+use super::Direction;
+use crate::law::{Layout, PointsMut};
+use crate::simd::{Isa, Lanes, Number, each, inlined};
+
+/// From the centre of each side's cell to the face.
+const WAYS: [f64; 2] = [0.5, -0.5];
+
+/// The cell on one side of a face, as gravity pulls on it.
+#[derive(Clone, Copy)]
+pub struct Column<S: Isa> {
+    /// With what the other directions bring in half a step.
+    pub density: Lanes<S>,
+    pub momentum: Lanes<S>,
+    /// On the face, half a step on.
+    pub velocity: Lanes<S>,
+}
+
+/// Makes the `flux` of a gas two-sided, across a `rise` of the potential's row. The last rung also gives the
+/// `pressures` of the two cells.
+///
+/// The work is that of the mass which crosses, so Σ(E + ρφ) is kept. A tilt has no such sum to keep, and works on
+/// the momentum that it pulls, so that gas in free fall keeps its pressure.
+#[inline(always)]
+pub fn weigh<S: Isa>(
+    layout: &Layout,
+    Direction { ratio, tilt, .. }: Direction,
+    (columns, pressures): ([Column<S>; 2], Option<[Lanes<S>; 2]>),
+    rise: Lanes<S>,
+    (flux, at): (&mut PointsMut, usize),
+) {
+    let simd = rise.simd();
+    let (mass, momentum) = (flux.load(simd, 0, at), flux.load(simd, 1, at));
+    let row = layout.potential.and_then(|potential| potential.energy);
+    let energy = row.map(inlined!(|row| flux.load(simd, row, at)));
+    // Each side's share of its cell's mean density over the step.
+    let shares: [_; 2] = each(inlined!(|side: usize| {
+        (columns[side].density * WAYS[side]).plus(-0.5 * ratio, mass - columns[side].momentum)
+    }));
+    let [weights, lifted] = match pressures {
+        Some(pressures) => leaning(columns, pressures, mass),
+        None => [shares, [mass * WAYS[0], mass * WAYS[1]]],
+    };
+    for side in 0..2 {
+        flux.store(
+            [1, layout.components()][side],
+            at,
+            momentum + (weights[side] * rise).plus(tilt, shares[side]),
+        );
+        if let (Some(row), Some(energy)) = (row, energy) {
+            let work = (lifted[side] * rise).plus(tilt, shares[side] * columns[side].velocity);
+            flux.store([row, layout.components() + 1][side], at, energy + work);
+        }
+    }
+}
+
+/// The density that each side is pulled by, and the part of the `mass` that it does the work for.
+///
+/// Cold gas has no heat to make up for work that does not match its pull. So a cell feels the face that it moves
+/// towards, by the ratio ρv²/(ρv² + p), and works for just that. What is left is shared by the pressures.
+#[inline(always)]
+fn leaning<S: Isa>(columns: [Column<S>; 2], pressures: [Lanes<S>; 2], mass: Lanes<S>) -> [[Lanes<S>; 2]; 2] {
+    let weights: [_; 2] = each(inlined!(|side: usize| {
+        let Column { density, velocity, .. } = columns[side];
+        let ram = density * velocity * velocity.abs();
+        density * (ram.over_or_zero(ram.abs() + pressures[side]) * 0.5 + WAYS[side])
+    }));
+    let sent = [weights[0] * columns[0].velocity, weights[1] * columns[1].velocity];
+    let (rest, excess) =
+        (mass - (sent[0] - sent[1]), (pressures[0] - pressures[1]).over_or_zero(pressures[0] + pressures[1]));
+    [weights, each(inlined!(|side: usize| sent[side] + rest * (excess * 0.5 + WAYS[side])))]
+}
+
+/// What the last rung adds to the velocities on a face: half a step of the pull across it.
+#[inline(always)]
+pub fn kick<S: Isa>(direction: Direction, rise: Lanes<S>) -> Lanes<S> {
+    (rise + direction.tilt) * (-0.5 * direction.ratio)
+}
+
+/// The hydrostatic reconstruction of Audusse and others (2004). Across a `rise` of g·b, it gives the depths that
+/// meet on the face, and what each side's flux of momentum gains.
+#[inline(always)]
+pub fn level<S: Isa>(gravity: f64, depths: [Lanes<S>; 2], rise: Lanes<S>) -> [[Lanes<S>; 2]; 2] {
+    let step = rise * (1.0 / gravity);
+    let sills: [_; 2] =
+        each(inlined!(|side: usize| (step * [1.0, -1.0][side]).max(step.splat(0.0)).min(depths[side])));
+    let met: [_; 2] = each(inlined!(|side: usize| depths[side] - sills[side]));
+    [met, each(inlined!(|side: usize| (depths[side] + met[side]) * sills[side] * (0.5 * gravity)))]
+}
+
+/// Makes the `flux` of a layer two-sided.
+#[inline(always)]
+pub fn push<S: Isa>(layout: &Layout, pushes: [Lanes<S>; 2], (flux, at): (&mut PointsMut, usize)) {
+    let momentum = flux.load(pushes[0].simd(), 1, at);
+    flux.store(1, at, momentum + pushes[0]);
+    flux.store(layout.components(), at, momentum + pushes[1]);
+}

@@ -1,0 +1,86 @@
+//! Gravity in the tracing of a gas, and in the fluxes of both rungs.
+
+use super::stencils::Cells;
+use super::{DENSITY, PUSH};
+use crate::law::{Batch, Layout, Points, PointsMut, limited_slope};
+use crate::schemes::gravity::{self, Column};
+use crate::simd::{Isa, Lanes, each, inlined, vectorised};
+
+/// The potential round a cell, split into a straight slope and the rest.
+pub struct Fall<S: Isa> {
+    /// What the slope adds to each velocity in half a step.
+    pub kicks: [Lanes<S>; 3],
+    /// The rest, on the line that leads to the face. Gas at rest bears it by its pressure, which would otherwise
+    /// show the limiter a kink at every wall.
+    pub bends: [Lanes<S>; 5],
+}
+
+impl<S: Isa> Fall<S> {
+    #[inline(always)]
+    pub fn of(simd: S, cells: &Cells, row: usize, side: usize, at: usize) -> Self {
+        let own = cells.along[2 + side].load(simd, row, at);
+        let rise = inlined!(|cell: Points| cell.load(simd, row, at) - own);
+        let rises: [_; 5] = each(inlined!(|j: usize| rise(cells.along[[j, 5 - j][side]])));
+        let (slope, mut kicks) = (limited_slope(-rises[1], rises[3], 2.0), [simd.splat(0.0); 3]);
+        if !cells.instant {
+            kicks[0] = (slope * [1.0, -1.0][side] + cells.normal.tilt) * (-0.5 * cells.normal.ratio);
+        }
+        for across in cells.across(side) {
+            let slope = limited_slope(-rise(across.cells[0]), rise(across.cells[1]), 2.0);
+            kicks[across.axis] = (slope + across.tilt) * (-0.5 * across.ratio);
+        }
+        Self { kicks, bends: each(inlined!(|j: usize| rises[j] - slope * (j as f64 - 2.0))) }
+    }
+}
+
+/// The last rung's half step.
+pub fn kick<S: Isa>(simd: S, layout: &Layout, cells: &Cells, edges: &mut [Batch; 2]) {
+    let Some(potential) = layout.potential.filter(|_| !cells.instant) else { return };
+    let mut edges = edges.each_mut().map(Batch::points_mut);
+    vectorised!(simd, {
+        for at in (0..cells.len).step_by(S::LANES) {
+            let rise =
+                cells.along[3].load(simd, potential.row, at) - cells.along[2].load(simd, potential.row, at);
+            for edges in &mut edges {
+                edges.store(1, at, edges.load(simd, 1, at) + gravity::kick(cells.normal, rise));
+            }
+        }
+    });
+}
+
+pub fn make_two_sided<S: Isa>(
+    simd: S,
+    layout: &Layout,
+    cells: &Cells,
+    is_last: bool,
+    sides: [&[Batch; 2]; 2],
+    mut flux: PointsMut,
+) {
+    let (Some(potential), [edges, notes]) =
+        (layout.potential, sides.map(|pair| pair.each_ref().map(Batch::points)))
+    else {
+        return;
+    };
+    vectorised!(simd, {
+        for at in (0..cells.len).step_by(S::LANES) {
+            if potential.surface.is_some() {
+                gravity::push(
+                    layout,
+                    each(inlined!(|side: usize| notes[side].load(simd, PUSH, at))),
+                    (&mut flux, at),
+                );
+                continue;
+            }
+            let own = inlined!(|side: usize, row| cells.along[2 + side].load(simd, row, at));
+            let columns = each(inlined!(|side: usize| Column {
+                density: notes[side].load(simd, DENSITY, at),
+                momentum: own(side, 0) * own(side, 1),
+                velocity: edges[side].load(simd, 1, at),
+            }));
+            let rise = own(1, potential.row) - own(0, potential.row);
+            let pressures =
+                potential.energy.filter(|_| is_last).map(inlined!(|row| [own(0, row), own(1, row)]));
+            gravity::weigh(layout, cells.normal, (columns, pressures), rise, (&mut flux, at));
+        }
+    });
+}

@@ -1,0 +1,121 @@
+//! Given values on the cells: beds, roughness, potentials, coefficients and equilibria.
+
+use super::core::{Condition, Solver};
+use super::settings::EQUILIBRIUM;
+use super::state::Variables;
+use crate::equations::Field;
+use crate::error::{Error, Plain, Result, refuse};
+use crate::options::{quoted, tidy};
+use ndarray::{ArrayBase, ArrayD, ArrayView, ArrayViewMut, Axis, Dimension, Ix4, RawData};
+use std::sync::Arc;
+
+impl Solver {
+    /// Sets a field from its values at the cell centres, indexed by row, x, y and z. One with a single row needs no
+    /// axis for it. `docs/physics.md` lists the fields of each equation.
+    pub fn set_field<D: Dimension>(&mut self, name: &str, values: ArrayView<f64, D>) -> Result<()> {
+        let field @ Field { name, rows, least, .. } = self.find_field(name)?;
+        let values = self.arranged_field(field, values)?;
+        if let Some(((_, z, y, x), &value)) =
+            values.indexed_iter().find(|(_, value)| !(least..=f64::MAX).contains(value))
+        {
+            let cell = self.setup.geometry.name_cell([x, y, z].map(|index| index as isize));
+            refuse!(Argument, "the field '{name}' cannot be {} in {cell}", Plain(value));
+        }
+        if name == EQUILIBRIUM {
+            let explain = |error: Error| Error::new(error.kind(), format!("the field '{name}': {error}"));
+            self.take_states(Variables::Conserved, values, false).map_err(explain)?;
+        }
+        let mut copy = self.arranged("field", rows, self.zeros(rows)?)?;
+        copy.assign(&values);
+        let mut setup = self.setup.clone();
+        setup.fields.retain(|(own, _)| *own != name);
+        setup.fields.push((name, Arc::new(copy)));
+        self.configure(setup, self.setup.field(name).is_none())?;
+        if field.is_required && self.condition == Condition::Admissible {
+            self.condition = Condition::Unchecked;
+        }
+        Ok(())
+    }
+
+    /// Takes a field away.
+    pub fn clear_field(&mut self, name: &str) -> Result<()> {
+        let (name, mut setup) = (self.find_field(name)?.name, self.setup.clone());
+        setup.fields.retain(|(own, _)| *own != name);
+        self.configure(setup, true)
+    }
+
+    /// Writes a field, as it was set, into an array like that of [`Self::set_field`].
+    pub fn get_field<D: Dimension>(&self, name: &str, values: ArrayViewMut<f64, D>) -> Result<()> {
+        let field = self.find_field(name)?;
+        let mut values = self.arranged_field(field, values)?;
+        match self.setup.field(field.name) {
+            Some(own) => values.assign(own),
+            None => refuse!(NotReady, "the field '{}' is not set", field.name),
+        }
+        Ok(())
+    }
+
+    /// A field as a new array, indexed by row, x, y and z.
+    pub fn field(&self, name: &str) -> Result<ArrayD<f64>> {
+        let mut values = self.zeros(self.field_rows(name)?)?;
+        self.get_field(name, values.view_mut())?;
+        Ok(values)
+    }
+
+    /// How many values a field has in each cell.
+    pub fn field_rows(&self, name: &str) -> Result<usize> {
+        self.find_field(name).map(|field| field.rows)
+    }
+
+    fn find_field(&self, name: &str) -> Result<Field> {
+        let (name, fields) = (tidy(name), &self.settings.model.fields);
+        match fields.iter().find(|field| field.name == name) {
+            Some(&field) => Ok(field),
+            None => refuse!(
+                Argument,
+                "the equation '{}' reads no field {}{}: it has {}",
+                self.equation().name(),
+                quoted(&name),
+                if name == "coefficients" { " while that option is 0" } else { "" },
+                fields.iter().map(|field| field.name).collect::<Vec<_>>().join(", ")
+            ),
+        }
+    }
+
+    fn arranged_field<S: RawData, D: Dimension>(
+        &self,
+        field: Field,
+        values: ArrayBase<S, D>,
+    ) -> Result<ArrayBase<S, Ix4>> {
+        let mut values = values.into_dyn();
+        if field.rows == 1 && values.ndim() == self.cells().len() {
+            values.insert_axis_inplace(Axis(0));
+        }
+        self.arranged(&format!("field '{}'", field.name), field.rows, values)
+    }
+
+    /// Fills the ghost cells of the fields, and the equilibrium with its own, together with all other blocks.
+    pub(super) fn prepare_fields(&mut self) -> Result<()> {
+        let Self { setup, settings, pool, state, workspace, .. } = self;
+        let (boundaries, layout) =
+            (self.boundaries.as_mut().map_err(|error| error.clone())?, &settings.model.layout);
+        let depth = setup.geometry.margin(settings.depths(settings.plan.directions).state);
+        let mut done = Ok(());
+        if layout.fields > 0 {
+            done = boundaries.extend(state, layout.components()..layout.rows(), depth);
+        }
+        if let (Some(equilibrium), Some(values)) = (&mut workspace.equilibrium, setup.field(EQUILIBRIUM)) {
+            equilibrium.copy_from(state);
+            equilibrium.view_mut(layout.components(), setup.geometry.region()).assign(values);
+            done = done.and(settings.fill(
+                pool,
+                boundaries,
+                &setup.sweep(settings, &[], 0.0, 0.0),
+                equilibrium,
+                depth,
+            ));
+        }
+        workspace.is_stale = done.is_err();
+        setup.links.reduce_max(done.map(|()| [])).map(drop)
+    }
+}
