@@ -352,6 +352,25 @@ int catmood_get_state(const struct catmood_solver *solver,
                       const int64_t *strides);
 
 /**
+ * Copies in a field: values at the cell centres, laid out like a state. "equilibrium" has a row for each
+ * component, "coefficients" as many as that option says, and the others one. NULL data of len 0 takes it away.
+ */
+int catmood_set_field(struct catmood_solver *solver,
+                      const char *name,
+                      const double *data,
+                      int64_t len,
+                      const int64_t *strides);
+
+/**
+ * Copies out a field as it was set. One that is not set gives CATMOOD_ERROR_NOT_READY.
+ */
+int catmood_get_field(const struct catmood_solver *solver,
+                      const char *name,
+                      double *data,
+                      int64_t len,
+                      const int64_t *strides);
+
+/**
  * Writes the coordinates of the cell centres along an axis (0 for x) into a buffer of len doubles.
  */
 int catmood_get_centres(const struct catmood_solver *solver, int axis, double *centres, int64_t len);
