@@ -91,7 +91,7 @@ class Handle:
 
     def __reduce__(self) -> NoReturn:
         raise TypeError(
-            "a solver cannot be copied or pickled: save its options(writable=True) and get_state()"
+            "a solver cannot be copied or pickled: save its options(writable=True), get_state() and fields"
         )
 
     def __repr__(self) -> str:

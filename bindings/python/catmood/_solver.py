@@ -83,21 +83,29 @@ class Solver(Rows, Callbacks):
         return state
 
     def set_field(self, name: str, values: Components | None) -> None:
-        """Copies in a field, such as "bed": values at the cell centres, given like a state. None takes it away."""
-        if values is None:
-            return self._call(library.catmood_set_field, text(name), None, 0, None)
-        field = components(f"the field '{name}'", values, self._field_shape(name))
-        return self._call(library.catmood_set_field, text(name), *strided(field))
+        """Copies in a field, such as "bed": values at the cell centres. None takes it away.
 
-    def get_field(self, name: str) -> Reals:
-        """Copies out a field as it was set, into an array of shape (rows, *cells)."""
-        field = np.empty(self._field_shape(name))
-        self._call(library.catmood_get_field, text(name), *strided(field))
+        values: given like a state. "equilibrium" has a row for each component, "coefficients" as many as
+            that option says, and the others one.
+        """
+        key, shape = text(name), self._field_shape(name)
+        # A field of no rows does not exist, and the library says why.
+        if values is None or shape[0] == 0:
+            return self._call(library.catmood_set_field, key, None, 0, None)
+        field = components(f"the field '{name}'", values, shape)
+        return self._call(library.catmood_set_field, key, *strided(field))
+
+    def get_field(self, name: str, *, out: Reals | None = None) -> Reals:
+        """Copies out a field as it was set, into a new array of shape (rows, *cells) or into `out`."""
+        key, shape = text(name), self._field_shape(name)
+        field = np.empty(shape) if out is None else out
+        with written(f"out for the field '{name}'", field, shape) as target:
+            self._call(library.catmood_get_field, key, *target)
         return field
 
     def _field_shape(self, name: str) -> tuple[int, ...]:
-        option = {"equilibrium": "components", "coefficients": "coefficients"}.get(name.strip().lower())
-        return (max(1, int(self.get(option))) if option else 1, *self.cells)
+        rows = {"equilibrium": self.components, "coefficients": self._shape.arguments - self.components}
+        return (rows.get(name.strip().lower(), 1), *self.cells)
 
     def step(self, dt_max: float = math.inf) -> float:
         """Takes one step, as long as the options allow and at most dt_max, and returns its length."""
