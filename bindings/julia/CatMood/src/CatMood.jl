@@ -1,15 +1,15 @@
 """
 CAT-MOOD schemes for hyperbolic conservation laws. Start at [`Solver`](@ref).
 
-A state is indexed `[component, x, y, z]`, and a callback's batch `[point, component]`. Axes count from 1;
-cells in messages count from 0.
+A state is indexed `[component, x, y, z]`, and a callback's batch `[point, component]`, with any coefficients in
+further columns. Axes count from 1; cells in messages count from 0.
 """
 module CatMood
 
 using Libdl
 
 export Solver, CatMoodError, set!, options, centres, set_state!, state, state!, step!, advance!, flags, orders
-export set_field!, field, set_flux!, set_admissible!, set_watch!, set_source!, set_boundary!, set_block!
+export set_field!, field, field!, set_flux!, set_admissible!, set_watch!, set_source!, set_boundary!, set_block!
 export fluxes!, limit!, pass!, detect, stable_dt, exact_riemann
 
 include("library.jl")

@@ -10,7 +10,7 @@ sets an option. The garbage collector frees a solver, and `close` does so at onc
 mutable struct Solver
     handle::Ptr{Cvoid}
     cells::Dims
-    # A callback may not ask its solver for these.
+    # A callback may not ask its solver for these. Its arguments are the components, and then the coefficients.
     components::Int
     arguments::Int
     watched::Int
@@ -94,7 +94,7 @@ function Base.getindex(s::Solver, option)
     end
 end
 
-"The options in force. The `writable` ones and the conserved state are a whole restart."
+"The options in force. The `writable` ones, the conserved state and the fields are a whole restart."
 function options(s::Solver; writable=false)
     found, name = Dict{Symbol,Any}(), Ref{Cstring}()
     for index in Iterators.countfrom(0)
@@ -128,12 +128,15 @@ function set_state!(s::Solver, array::AbstractArray; primitive=false)
     s
 end
 
-function set_state!(f, s::Solver; primitive=false)
-    array, axes = zeros(s.components, s.cells...), [centres(s, axis) for axis in eachindex(s.cells)]
+set_state!(f, s::Solver; primitive=false) = set_state!(s, sampled(f, s, s.components); primitive=primitive)
+
+"An array of so many `rows`, which holds `f(x...)` at each cell centre."
+function sampled(f, s::Solver, rows)
+    array, axes = zeros(rows, s.cells...), [centres(s, axis) for axis in eachindex(s.cells)]
     for (cell, x) in zip(CartesianIndices(s.cells), Iterators.product(axes...))
-        array[:, cell] .= f(x...)
+        rows > 0 && (array[:, cell] .= f(x...))
     end
-    set_state!(s, array; primitive=primitive)
+    array
 end
 
 "Writes the state into an array `[component, x, y, z]`."
@@ -148,26 +151,40 @@ end
 state(s::Solver; primitive=false) = state!(zeros(s.components, s.cells...), s; primitive=primitive)
 
 function field_size(s::Solver, name)
-    rows = Dict("equilibrium" => s.components, "coefficients" => max(1, s.arguments - s.components))
+    rows = Dict("equilibrium" => s.components, "coefficients" => s.arguments - s.components)
     (get(rows, lowercase(strip(string(name))), 1), s.cells...)
 end
 
-"Sets a field, such as `:bed`, from an array `[row, x, y, z]`; one row needs no index. `nothing` takes it away."
-function set_field!(s::Solver, name, array)
+"""
+    set_field!(solver, name, array)
+    set_field!(f, solver, name)
+
+Sets a field, such as `:bed`, from an array `[row, x, y, z]`, or from the rows `f(x...)` at each cell centre. One row
+needs no index. `nothing` in place of the array takes the field away.
+"""
+function set_field!(s::Solver, name, array::Union{AbstractArray,Nothing})
     give(data, len, steps) = guarded(s) do
         @c catmood_set_field(s::Ptr{Cvoid}, string(name)::Cstring, data::Ptr{Cdouble}, len::Int64, steps::Ptr{Int64})::Cint
     end
-    array === nothing ? give(C_NULL, 0, C_NULL) : lend(give, "the field $name", array, field_size(s, name))
+    shape = field_size(s, name)
+    # A field of no rows does not exist, and the library says why.
+    array === nothing || shape[1] == 0 ? give(C_NULL, 0, C_NULL) : lend(give, "the field '$name'", array, shape)
     s
 end
 
-"A field as it was set, as a new array `[row, x, y, z]`."
-function field(s::Solver, name)
-    array = zeros(field_size(s, name))
-    check(@c catmood_get_field(s::Ptr{Cvoid}, string(name)::Cstring, array::Ptr{Cdouble}, length(array)::Int64,
-                               C_NULL::Ptr{Int64})::Cint)
+set_field!(f, s::Solver, name::Union{AbstractString,Symbol}) = set_field!(s, name, sampled(f, s, field_size(s, name)[1]))
+
+"Writes a field, as it was set, into an array `[row, x, y, z]`."
+function field!(array, s::Solver, name)
+    lend("the field '$name'", array, field_size(s, name); output=true) do data, len, steps
+        check(@c catmood_get_field(s::Ptr{Cvoid}, string(name)::Cstring, data::Ptr{Cdouble}, len::Int64,
+                                   steps::Ptr{Int64})::Cint)
+    end
     array
 end
+
+"A field as it was set, as a new array `[row, x, y, z]`."
+field(s::Solver, name) = field!(zeros(field_size(s, name)), s, name)
 
 "Takes one step of at most `dt_max`, and returns its length."
 function step!(s::Solver, dt_max=Inf)

@@ -58,6 +58,62 @@ end
     @test refused(() -> advance!(failing, 1, monitor=(_...) -> step!(failing)), :busy, "own callbacks")
 end
 
+# Steps of a quarter, some of which stand above the surface at 1.
+const BED = [mod(3i + 5j, 7) / 4 for i in 0:6, j in 0:4]
+
+function lake(; options...)
+    water = zeros(3, 7, 5)
+    water[1, :, :] = max.(1 .- BED, 0)
+    set_state!(Solver(:shallow_water, (7, 5), 0, (7, 5); boundary=:wall, options...), water)
+end
+
+spoilt(value) = setindex!(copy(BED), value, 7, 3)
+
+@testset "fields" begin
+    solver = set_field!(lake(), :bed, BED)
+    @test refused(() -> set_field!(solver, :bed, BED'), :argument, "the field 'bed' has the size (5, 7)")
+    @test refused(() -> set_field!(solver, :bed, spoilt(NaN)), :argument, "'bed' cannot be NaN in cell (6, 2)")
+    @test refused(() -> set_field!(solver, :manning, spoilt(-1)), :argument, "'manning' cannot be -1 in cell (6, 2)")
+    @test refused(() -> set_field!(solver, :potential, BED), :argument, "reads no field 'potential'")
+    @test refused(() -> set_field!(x -> (1, 2), sod(), :coefficients), :argument, "reads no field 'coefficients'")
+    @test refused(() -> field(solver, :coefficients), :argument, "reads no field 'coefficients'")
+    @test refused(() -> field(solver, :manning), :not_ready, "'manning' is not set")
+    @test field(solver, :bed) == reshape(BED, 1, 7, 5) && field!(zeros(5, 7)', solver, "BED") == BED
+    @test maximum(abs, state(advance!(solver, 5)) - state(lake())) < 1e-13
+
+    bare = set_field!(set_field!(lake(), :bed, BED), :bed, nothing)
+    @test refused(() -> field(bare, :bed), :not_ready, "'bed' is not set")
+    @test state(advance!(bare, 1)) == state(advance!(lake(), 1))
+    values = reshape(sqrt.(1:105), 3, 7, 5)
+    @test field(set_field!(bare, :equilibrium, values), :equilibrium) == values
+    @test field(set_field!((x, y) -> x + 8y, bare, :bed), :bed)[1, :, :] == (0.5:6.5) .+ 8(0.5:4.5)'
+end
+
+@testset "a restart with fields" begin
+    river = lake(boundary_x_lower=:discharge, discharge_x_lower=0.5, boundary_x_upper=:level, level_x_upper=1)
+    advance!(set_field!((x, y) -> 0.03, set_field!(river, :bed, BED), :manning), 1)
+    restarted = set_state!(Solver(:shallow_water, (7, 5), 0, (7, 5); options(river, writable=true)...), state(river))
+    foreach(name -> set_field!(restarted, name, field(river, name)), (:bed, :manning))
+    @test state(advance!(restarted, 2)) == state(advance!(river, 2)) && maximum(state(river)[2, :, :]) > 0.1
+end
+
+# u = (1 + t) / a solves u_t + (a u)_x = 1 / a.
+@testset "coefficients" begin
+    solver, columns = Solver(:custom, 64, 0, 1, coefficients=2, boundary=:periodic), Set()
+    speed(x) = 2 + sinpi(2x)
+    seen(callback, u) = (push!(columns, callback => size(u, 2)); u)
+    set_flux!(solver, (f, u, axis) -> f .= seen(:flux, u)[:, 1] .* u[:, 2],
+              (slow, fast, a, b, axis) -> (slow .= 0; fast .= max.(seen(:speeds, a), seen(:speeds, b))[:, 2]))
+    set_source!(solver, (s, u, x, t) -> s .= seen(:source, u)[:, 3])
+    set_admissible!(solver, u -> seen(:admissible, u)[:, 1] .* u[:, 2] .> 0)
+    set_watch!(solver, (q, u) -> q .= seen(:watch, u)[:, 2])
+    set_field!(x -> (speed(x), 1 / speed(x)), solver, :coefficients)
+    advance!(set_state!(x -> 1 / speed(x), solver), 1)
+    @test maximum(abs, state(solver)[:] - 2 ./ speed.(centres(solver))) < 1e-12
+    step!(set_boundary!(set!(solver, boundary=:callback), (u, _...) -> seen(:boundary, u)))
+    @test columns == Set([[:flux, :speeds, :source, :admissible, :watch] .=> 3; :boundary => 1])
+end
+
 @testset "a block that is its own neighbour" begin
     halves = x -> mod(x, 1) < 0.5
     block = Solver(:advection, 16, 0, 2, boundary=:periodic)
