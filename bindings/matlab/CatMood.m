@@ -3,8 +3,9 @@ classdef CatMood < handle
   %   S = CatMood(EQUATION, CELLS, LOWER, UPPER, NAME, VALUE, ...) makes a solver for an equation of
   %   docs/physics.md, such as 'euler'. CELLS has a number for each axis; a bound may be one for all.
   %
-  %   A state is indexed (component, x, y, z), and a callback's batch (point, component). Axes count from 1;
-  %   cells in messages count from 0. Errors have identifiers such as 'catmood:option'.
+  %   A state is indexed (component, x, y, z), and a callback's batch (point, component), with any
+  %   coefficients in further columns. Axes count from 1; cells in messages count from 0. Errors have
+  %   identifiers such as 'catmood:option'.
   %
   %   Options:     set, get, options, close
   %   State:       centres, set_state, get_state, set_field, get_field
@@ -82,7 +83,7 @@ classdef CatMood < handle
     end
 
     function [writable, reports] = options(self)
-      %OPTIONS  Two structs: the options that can be set, which with the state are a restart, and the others.
+      %OPTIONS  Two structs: the options that can be set, which with the state and fields are a restart, and the others.
       found = {struct(), struct()};
       for index = 0:intmax('int16')
         name = as_text(self.last('option_name', double(index), zeros(1, 64, 'uint8')));
@@ -116,14 +117,17 @@ classdef CatMood < handle
 
     function set_field(self, name, values)
       %SET_FIELD  Sets a field, such as 'bed', indexed (row, x, y, z); one row needs no index. [] takes it away.
-      if ~isempty(values)
-        values = sized(values, ['field ', char(name)], self.field_size(name));
+      shape = self.field_size(name);
+      % A field of no rows does not exist, and the library says why.
+      if isequal(size(values), [0, 0]) || shape(1) == 0
+        self.call('set_field', char(name), []);
+      else
+        self.call('set_field', char(name), sized(values, ['field ''', char(name), ''''], shape));
       end
-      self.call('set_field', char(name), double(values));
     end
 
     function values = get_field(self, name)
-      %GET_FIELD  A field as it was set.
+      %GET_FIELD  A field as it was set, indexed (row, x, y, z).
       values = self.last('get_field', char(name), zeros(self.field_size(name)));
     end
 
@@ -256,8 +260,15 @@ classdef CatMood < handle
     end
 
     function extents = field_size(self, name)
-      rows = [self.get('components'), self.get('coefficients')] .* strcmpi(strtrim(char(name)), {'equilibrium', 'coefficients'});
-      extents = [max([1, rows]), self.get('cells')];
+      switch lower(strtrim(char(name)))
+        case 'equilibrium'
+          rows = self.get('components');
+        case 'coefficients'
+          rows = self.get('coefficients');
+        otherwise
+          rows = 1;
+      end
+      extents = [rows, self.get('cells')];
     end
 
     function marks = marks(self, command)

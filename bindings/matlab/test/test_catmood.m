@@ -2,6 +2,9 @@ function test_catmood()
   options_and_errors();
   arrays();
   callbacks();
+  fields();
+  restart_with_fields();
+  coefficients();
   blocks();
   rows();
   stale_handles();
@@ -80,6 +83,78 @@ function callbacks()
   s.set_source(@(u, x, t) u');
   refused(@() s.step(), 'catmood:callback', 'the source callback must return');
   s.set_source([]);
+  assert(s.step() > 0);
+end
+
+% The bed has steps of a quarter, some of which stand above the surface at 1.
+function [solver, bed] = lake(varargin)
+  bed = mod(3 * (0:6)' + 5 * (0:4), 7) / 4;
+  solver = CatMood('shallow_water', [7, 5], 0, [7, 5], 'boundary', 'wall', varargin{:});
+  solver.set_state([1; 0; 0] .* shiftdim(max(1 - bed, 0), -1));
+end
+
+function state = after(solver, time)
+  solver.advance(time);
+  state = solver.get_state();
+end
+
+function fields()
+  [s, bed] = lake();
+  still = s.get_state();
+  s.set_field('bed', bed);
+  spoilt = @(value) subsasgn(bed, substruct('()', {7, 3}), value);
+  refused(@() s.set_field('bed', bed'), 'catmood:argument', 'the field ''bed'' has the size [5 7]');
+  refused(@() s.set_field('bed', bed(1:0)), 'catmood:argument', 'the field ''bed'' has the size [1 0]');
+  refused(@() s.set_field('bed', spoilt(NaN)), 'catmood:argument', '''bed'' cannot be NaN in cell (6, 2)');
+  refused(@() s.set_field('manning', spoilt(-1)), 'catmood:argument', '''manning'' cannot be -1 in cell (6, 2)');
+  refused(@() s.set_field('potential', bed), 'catmood:argument', 'reads no field ''potential''');
+  refused(@() s.set_field('coefficients', ones(2, 7, 5)), 'catmood:argument', 'reads no field ''coefficients''');
+  refused(@() s.get_field('coefficients'), 'catmood:argument', 'reads no field ''coefficients''');
+  refused(@() s.get_field('manning'), 'catmood:notReady', '''manning'' is not set');
+  assert(isequal(s.get_field('bed'), reshape(bed, 1, 7, 5)));
+  assert(after(s, 5), still, 1e-13);
+
+  s = lake();
+  s.set_field('bed', bed);
+  s.set_field('bed', []);
+  refused(@() s.get_field('bed'), 'catmood:notReady', '''bed'' is not set');
+  assert(isequal(after(s, 1), after(lake(), 1)));
+  values = reshape(sqrt(1:105), 3, 7, 5);
+  s.set_field('Equilibrium', values);
+  assert(isequal(s.get_field('equilibrium'), values));
+end
+
+function restart_with_fields()
+  [river, bed] = lake('boundary_x_lower', 'discharge', 'discharge_x_lower', 0.5, 'boundary_x_upper', 'level', 'level_x_upper', 1);
+  river.set_field('bed', bed);
+  river.set_field('manning', 0.03 * ones(7, 5));
+  river.advance(1);
+  restarted = CatMood('shallow_water', [7, 5], 0, [7, 5], river.options());
+  restarted.set_state(river.get_state());
+  restarted.set_field('bed', river.get_field('bed'));
+  restarted.set_field('manning', river.get_field('manning'));
+  water = after(river, 2);
+  assert(isequal(after(restarted, 2), water) && max(water(2, :)) > 0.1);
+end
+
+function values = column(u, index, columns)
+  assert(size(u, 2), columns);
+  values = u(:, index);
+end
+
+% u = (1 + t) / a solves u_t + (a u)_x = 1 / a.
+function coefficients()
+  s = CatMood('custom', 64, 0, 1, 'coefficients', 2, 'boundary', 'periodic');
+  speed = 2 + sin(2 * pi * s.centres());
+  s.set_flux(@(u, axis) column(u, 1, 3) .* u(:, 2), @(a, b, axis) deal(0, max(column(a, 2, 3), column(b, 2, 3))));
+  s.set_source(@(u, x, t) column(u, 3, 3));
+  s.set_admissible(@(u) column(u, 1, 3) .* u(:, 2) > 0);
+  s.set_watch(@(u) column(u, 2, 3));
+  s.set_field('coefficients', [speed; 1 ./ speed]);
+  s.set_state(1 ./ speed);
+  assert(after(s, 0.125), 1.125 ./ speed, 1e-12);
+  s.set('boundary', 'callback');
+  s.set_boundary(@(u, x, t, side) column(u, 1, 1));
   assert(s.step() > 0);
 end
 
