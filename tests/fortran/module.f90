@@ -76,6 +76,50 @@ contains
     third_step = countdown(context) + merge(1, 0, steps == 3 .and. time > dt)
   end function
 
+  !> With the coefficients a and 1 / a, u = (1 + t) / a solves u_t + (a u)_x = 1 / a. Each fails on a wrong shape.
+  integer function carried(axis, u, f, context)
+    integer, intent(in) :: axis
+    real(dp), intent(in) :: u(:, :)
+    real(dp), intent(out) :: f(:, :)
+    class(*), intent(inout) :: context
+    f(:, 1) = axis * u(:, 1) * u(:, 2)
+    carried = countdown(context) + count([size(u, 2), size(f, 2)] /= [3, 1])
+  end function
+
+  integer function carrying(axis, left, right, slowest, fastest, context)
+    integer, intent(in) :: axis
+    real(dp), intent(in) :: left(:, :), right(:, :)
+    real(dp), intent(out) :: slowest(:), fastest(:)
+    class(*), intent(inout) :: context
+    slowest = 0
+    fastest = axis * max(left(:, 2), right(:, 2))
+    carrying = countdown(context) + count([size(left, 2), size(right, 2)] /= 3)
+  end function
+
+  integer function supply(x, t, u, source, context)
+    real(dp), intent(in) :: x(:, :), t(:), u(:, :)
+    real(dp), intent(out) :: source(:, :)
+    class(*), intent(inout) :: context
+    source(:, 1) = u(:, 3)
+    supply = countdown(context) + count([shape(x), size(u, 2), size(source, 2)] /= [size(t), 1, 3, 1])
+  end function
+
+  integer function forwards(u, admissible, context)
+    real(dp), intent(in) :: u(:, :)
+    logical, intent(out) :: admissible(:)
+    class(*), intent(inout) :: context
+    admissible = u(:, 1) * u(:, 2) > 0
+    forwards = countdown(context) + size(u, 2) - 3
+  end function
+
+  integer function medium(u, watched, context)
+    real(dp), intent(in) :: u(:, :)
+    real(dp), intent(out) :: watched(:, :)
+    class(*), intent(inout) :: context
+    watched(:, 1) = u(:, 2)
+    medium = countdown(context) + size(u, 2) - 3
+  end function
+
   function exact(x, t)
     real(dp), intent(in) :: x(:), t(:)
     real(dp) :: exact(size(x), 2)
@@ -84,18 +128,24 @@ contains
 
 end module
 
-!> The Fortran module: arrays, options, rows and callbacks. It prints nothing unless it fails.
+!> The Fortran module: arrays, options, rows, callbacks and fields. It prints nothing unless it fails.
 program module
+  use, intrinsic :: ieee_arithmetic, only: ieee_value, ieee_quiet_nan
   use catmood
   use physics
   implicit none
   type(catmood_solver) :: solver
 
   call refused(solver%advance(1.0_dp), CATMOOD_ERROR_ARGUMENT, 'solver')
+  call refused(solver%set_field('bed', [1.0_dp]), CATMOOD_ERROR_ARGUMENT, 'solver')
+  call refused(solver%clear_field('bed'), CATMOOD_ERROR_ARGUMENT, 'solver')
   call arrays()
   call options()
   call rows()
   call callbacks()
+  call fields()
+  call restart_with_fields()
+  call coefficients()
   call solver%destroy()
   call solver%destroy()
 
@@ -216,6 +266,111 @@ contains
     call ok(solver%advance(1.0_dp))
     call ok(solver%get_state(CATMOOD_CONSERVED, u))
     call check(all(abs(u - exact(x, 0 * x + 1)) < 1e-7_dp), 'the manufactured solution')
+  end subroutine
+
+  !> The bed has steps of a quarter, some of which stand above the surface at 1.
+  subroutine fill_lake(lake, bed, water)
+    type(catmood_solver), intent(inout) :: lake
+    real(dp), intent(out) :: bed(7, 5), water(3, 7, 5)
+    integer :: i, j
+    bed = reshape([((mod(3 * i + 5 * j, 7) / 4.0_dp, i=0, 6), j=0, 4)], [7, 5])
+    water = 0
+    water(1, :, :) = max(1 - bed, 0.0_dp)
+    call ok(lake%create('shallow_water', [7, 5], [0.0_dp, 0.0_dp], [7.0_dp, 5.0_dp]))
+    call ok(lake%set('boundary', 'wall'))
+    call ok(lake%set_state(CATMOOD_CONSERVED, water))
+    call ok(lake%set_field('bed', bed))
+  end subroutine
+
+  subroutine fields()
+    character(20) :: padded = 'EQUILIBRIUM'
+    real(dp) :: bed(7, 5), wrong(7, 5), wide(0:8, 5), still(3, 7, 5), water(3, 7, 5), last(7, 5, 3), back(7, 5, 3)
+    integer :: i
+    call fill_lake(solver, bed, still)
+    call refused(solver%set_field('bed', bed(:6, :)), CATMOOD_ERROR_ARGUMENT, "'bed' has the shape (6, 5)")
+    wrong = bed
+    wrong(7, 3) = -1
+    call refused(solver%set_field('manning', wrong), CATMOOD_ERROR_ARGUMENT, "'manning' cannot be -1 in cell (6, 2)")
+    wrong(7, 3) = ieee_value(1.0_dp, ieee_quiet_nan)
+    call refused(solver%set_field('bed', wrong), CATMOOD_ERROR_ARGUMENT, "'bed' cannot be NaN in cell (6, 2)")
+    call refused(solver%set_field('potential', bed), CATMOOD_ERROR_ARGUMENT, "reads no field 'potential'")
+    call refused(solver%set_field('coefficients', still), CATMOOD_ERROR_ARGUMENT, "reads no field 'coefficients'")
+    wide = -1
+    call refused(solver%get_field('manning', wide(7:1:-1, :)), CATMOOD_ERROR_NOT_READY, "'manning' is not set")
+    call check(all(abs(wide + 1) <= 0), 'the output of a refusal')
+    call ok(solver%get_field('bed', wide(7:1:-1, :)))
+    call check(all(abs(wide(1:7, :) - bed(7:1:-1, :)) <= 0) .and. all(wide(0:8:8, :) < 0), 'a field in a section')
+    call ok(solver%advance(5.0_dp))
+    call ok(solver%get_state(CATMOOD_CONSERVED, water))
+    call check(all(abs(water - still) < 1e-13_dp), 'a lake at rest')
+
+    call ok(solver%clear_field('bed'))
+    call refused(solver%get_field('bed', bed), CATMOOD_ERROR_NOT_READY, "'bed' is not set")
+    call ok(solver%advance(6.0_dp))
+    call ok(solver%get_state(CATMOOD_CONSERVED, water))
+    call check(maxval(abs(water - still)) > 0.1_dp, 'a lake without its bed')
+
+    call ok(solver%create('shallow_water', [7, 5], [0.0_dp, 0.0_dp], [7.0_dp, 5.0_dp], components_last=.true.))
+    last = reshape([(sqrt(real(i, dp)), i=1, 105)], shape(last))
+    call ok(solver%set_field(padded, last))
+    call ok(solver%get_field('equilibrium', back))
+    call check(all(abs(back - last) <= 0), 'a field of several rows')
+    last(7, 3, 1) = -1
+    call refused(solver%set_field(padded, last), CATMOOD_ERROR_STATE, 'depth -1 in cell (6, 2)')
+  end subroutine
+
+  subroutine restart_with_fields()
+    character(*), parameter :: NAMES(2) = ['bed    ', 'manning']
+    type(catmood_solver) :: restarted
+    character(:), allocatable :: name, text
+    real(dp) :: values(7, 5), water(3, 7, 5), again(3, 7, 5)
+    integer :: i
+    logical :: writable
+    call fill_lake(solver, values, water)
+    call ok(solver%set_field('manning', values / 16))
+    call ok(solver%set('boundary_x_lower', 'discharge'))
+    call ok(solver%set('discharge_x_lower', 0.5_dp))
+    call ok(solver%advance(1.0_dp))
+
+    call ok(restarted%create('shallow_water', [7, 5], [0.0_dp, 0.0_dp], [7.0_dp, 5.0_dp]))
+    do i = 1, 1000
+      call ok(solver%option_name(i, name))
+      if (name == '') exit
+      call ok(catmood_option_type(name, writable=writable))
+      call ok(solver%get_text(name, text))
+      if (writable) call ok(restarted%set(name, text))
+    end do
+    call ok(solver%get_state(CATMOOD_CONSERVED, water))
+    call ok(restarted%set_state(CATMOOD_CONSERVED, water))
+    do i = 1, size(NAMES)
+      call ok(solver%get_field(NAMES(i), values))
+      call ok(restarted%set_field(NAMES(i), values))
+    end do
+
+    call ok(solver%advance(2.0_dp))
+    call ok(restarted%advance(2.0_dp))
+    call ok(solver%get_state(CATMOOD_CONSERVED, water))
+    call ok(restarted%get_state(CATMOOD_CONSERVED, again))
+    call check(all(abs(again - water) <= 0) .and. maxval(water(2, :, :)) > 0.1_dp, 'a restart with fields')
+    call restarted%destroy()
+  end subroutine
+
+  subroutine coefficients()
+    real(dp) :: x(64), speed(64), u(64)
+    call ok(solver%create('custom', [64], [0.0_dp], [1.0_dp], components_last=.true.))
+    call ok(solver%set('boundary', 'periodic'))
+    call ok(solver%set_flux(carried, carrying))
+    call ok(solver%set_source(supply))
+    call ok(solver%set_admissible(forwards))
+    call ok(solver%set_watch(1, medium))
+    call ok(solver%set('coefficients', 2))
+    call ok(solver%get_centres(1, x))
+    speed = 2 + sin(8 * atan(1.0_dp) * x)
+    call ok(solver%set_field('coefficients', reshape([speed, 1 / speed], [64, 2])))
+    call ok(solver%set_state(CATMOOD_CONSERVED, 1 / speed))
+    call ok(solver%advance(1.0_dp))
+    call ok(solver%get_state(CATMOOD_CONSERVED, u))
+    call check(all(abs(u - 2 / speed) < 1e-12_dp), 'coefficients')
   end subroutine
 
 end program

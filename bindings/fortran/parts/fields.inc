@@ -56,6 +56,7 @@
     status = copy_field(self, name, view_of(values), to_host=.true.)
   end function
 
+  !> Takes a field away.
   integer function clear_field(self, name) result(status)
     class(catmood_solver), intent(inout) :: self
     character(*), intent(in) :: name
@@ -76,8 +77,9 @@
     if (status /= CATMOOD_OK) return
     rows = 1
     if (is_named(name, 'equilibrium')) rows = self%host%components
-    if (is_named(name, 'coefficients')) rows = max(rows, self%host%arguments - self%host%components)
-    status = describe(v, trim(name), rows, self%host%cells(:self%host%ndim), self%host%components_last)
+    if (is_named(name, 'coefficients')) rows = self%host%arguments - self%host%components
+    ! A field of no rows does not exist, and the library says why.
+    if (rows > 0) status = describe(v, trim(name), rows, self%host%cells(:self%host%ndim), self%host%components_last)
     if (status /= CATMOOD_OK) return
     if (to_host) then
       status = c_get_field(self%c, name // c_null_char, v%data, v%length, v%strides)
@@ -87,7 +89,7 @@
     end if
   end function
 
-  !> Whether `text` holds the lower-case `name`, in any letter case.
+  !> Whether `text` holds the lower-case `name`, in any letter case and with any padding.
   logical function is_named(text, name)
     character(*), intent(in) :: text, name
     character(len(text)) :: lower

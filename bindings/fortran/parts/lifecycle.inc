@@ -43,7 +43,7 @@
     self%host => null()
   end subroutine
 
-  !> The catmood_solver * of the C API, for C code. That code must not destroy it, or change its components.
+  !> The catmood_solver * of the C API, for C code. That code must not destroy it, or change its components or coefficients.
   type(c_ptr) function handle(self)
     class(catmood_solver), intent(in) :: self
     handle = self%c
