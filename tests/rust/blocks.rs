@@ -41,28 +41,33 @@ impl Neighbours for Ring {
 }
 
 /// Cuts `whole` along `axis`, runs `work` on each block, and joins the states.
-fn in_blocks(
+pub fn in_blocks(
     whole: &Solver,
-    options: &str,
     [axis, count]: [usize; 2],
     work: impl Fn(usize, &mut Solver) + Sync,
 ) -> ArrayD<f64> {
-    let (board, ndim) =
-        (Arc::new((Barrier::new(count), Mutex::new(vec![vec![]; count]))), whole.cells().len());
-    let (state, global) = (conserved(whole), whole.cells());
+    let (board, global) = (Arc::new((Barrier::new(count), Mutex::new(vec![vec![]; count]))), whole.cells());
     let block = |rank: usize| {
-        let (mut cells, mut offset) = (global.to_vec(), vec![0; ndim]);
+        let (mut cells, mut offset) = (global.to_vec(), vec![0; global.len()]);
         let own = rank * cells[axis] / count..(rank + 1) * cells[axis] / count;
         (cells[axis], offset[axis]) = (own.len(), own.start);
-        let mut solver = Solver::new(Euler, &cells, &vec![0.0; ndim], &vec![1.0; ndim]).unwrap();
-        set(&mut solver, options);
+        let (mut solver, own) = (with_options_of(whole, &cells), Slice::from(own));
         solver.set_block(global, &offset, Ring { rank, board: board.clone() }).unwrap();
-        solver.set_state(Variables::Conserved, state.slice_axis(Axis(1 + axis), Slice::from(own))).unwrap();
-        work(rank, &mut solver);
-        conserved(&solver)
+        for (name, values) in fields(whole) {
+            solver.set_field(name, values.slice_axis(Axis(1 + axis), own)).unwrap();
+        }
+        solver.set_state(Variables::Conserved, conserved(whole).slice_axis(Axis(1 + axis), own)).unwrap();
+        solver
     };
     let parts: Vec<_> = std::thread::scope(|scope| {
-        let threads: Vec<_> = (0..count).map(|rank| scope.spawn(move || block(rank))).collect();
+        let work = &work;
+        let start = |(rank, mut solver)| {
+            scope.spawn(move || {
+                work(rank, &mut solver);
+                conserved(&solver)
+            })
+        };
+        let threads: Vec<_> = (0..count).map(block).enumerate().map(start).collect();
         threads.into_iter().map(|thread| thread.join().unwrap()).collect()
     });
     catmood::ndarray::concatenate(Axis(1 + axis), &parts.iter().map(|part| part.view()).collect::<Vec<_>>())
@@ -76,7 +81,7 @@ fn blocks_have_the_bits_of_one_grid() {
         let start = || solver(Euler, &axes, options, lopsided_blast::<M>);
         let serial = conserved(&advanced(start(), 0.03));
         for cut in (0..cells.len()).flat_map(|axis| [2, 3, 5].map(|count| [axis, count])) {
-            let joined = in_blocks(&start(), options, cut, |_, solver| solver.advance(0.03).unwrap());
+            let joined = in_blocks(&start(), cut, |_, solver| solver.advance(0.03).unwrap());
             assert!(joined == serial, "{cells:?}, {options}, cut {cut:?}");
         }
     }
@@ -92,7 +97,7 @@ fn blocks_have_the_bits_of_one_grid() {
 #[test]
 fn an_error_in_one_block_comes_back_from_all() {
     let whole = solver(Euler, &[(60, 0.0, 1.0)], "", lopsided_blast::<3>);
-    in_blocks(&whole, "", [0, 3], |rank, solver| {
+    in_blocks(&whole, [0, 3], |rank, solver| {
         let failing = move |t: f64| rank == 1 && t > 0.01;
         let outcome = move |t| if failing(t) { Err(Error::new(ErrorKind::Callback, "late")) } else { Ok(()) };
         solver.set_source(move |_, t, _, mut s| outcome(t[0]).map(|()| s.fill(0.0))).unwrap();
@@ -102,16 +107,22 @@ fn an_error_in_one_block_comes_back_from_all() {
             if rank == 1 { "late" } else { "another block" },
         );
     });
-    in_blocks(&whole, "", [0, 2], |rank, solver| {
+    in_blocks(&whole, [0, 2], |rank, solver| {
         solver.set("gamma", 1.4 + rank as f64).unwrap();
         assert_refused(solver.advance(1.0), ErrorKind::Option, "differ");
+    });
+    in_blocks(&with_field(whole, "potential", |x| [x[0]]), [0, 2], |rank, solver| {
+        if rank == 1 {
+            solver.clear_field("potential").unwrap();
+        }
+        assert_refused(solver.advance(1.0), ErrorKind::Option, "their fields");
     });
 }
 
 #[test]
 fn blocks_thinner_than_the_stencil_are_refused() {
     let whole = solver(Euler, &[(8, 0.0, 1.0)], "", lopsided_blast::<3>);
-    in_blocks(&whole, "", [0, 4], |_, solver| {
+    in_blocks(&whole, [0, 4], |_, solver| {
         assert_refused(solver.advance(1.0), ErrorKind::Option, "fewer blocks")
     });
 }

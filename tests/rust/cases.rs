@@ -124,3 +124,11 @@ pub fn lopsided_blast<const M: usize>(x: &[f64]) -> [f64; M] {
         _ => 0.1,
     })
 }
+
+/// Still gas whose pressure relaxes from 2 to 1, at some `rate`.
+pub fn cooling(rate: f64, options: &str) -> Solver {
+    let mut solver =
+        solver(Euler, &[(50, 0.0, 1.0)], &format!("boundary=periodic; {options}"), |_| [1.0, 0.0, 2.0]);
+    set_source(&mut solver, move |_, _, u, s| s[2] = -rate * (u[2] - 2.5));
+    solver
+}

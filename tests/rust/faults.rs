@@ -15,13 +15,6 @@ fn falling(mut solver: Solver) -> Solver {
     solver
 }
 
-/// Uniform noise from −1 to 1, the same for the same place.
-fn noise(x: &[f64]) -> f64 {
-    2.0 * (43_758.545_3 * x.iter().zip([12.9898, 78.233, 37.719]).map(|(x, k)| x * k).sum::<f64>().sin())
-        .rem_euclid(1.0)
-        - 1.0
-}
-
 #[test]
 fn cold_gas_coasts() {
     let speed = |x: f64| 2.0 + 0.1 * (TAU * x).sin();
@@ -58,9 +51,12 @@ fn a_closed_atmosphere_keeps_its_energy_on_every_rung() {
         let mut solver = atmosphere(options);
         let before = energy(&solver);
         advance_conserving(&mut solver, 20.0, &[0]);
-        let [low, high] = extremes(&variable(&solver, 1));
-        println!("{options}: energy {:+.1e}, speed {:.1e}", energy(&solver) / before - 1.0, high.max(-low));
-        assert!((energy(&solver) / before - 1.0).abs() < 0.01 && high.max(-low) < 0.02, "{options}");
+        println!(
+            "{options}: energy {:+.1e}, speed {:.1e}",
+            energy(&solver) / before - 1.0,
+            top_speed(&solver)
+        );
+        assert!((energy(&solver) / before - 1.0).abs() < 0.01 && top_speed(&solver) < 0.02, "{options}");
     }
 }
 
@@ -89,13 +85,6 @@ fn a_falling_slab_keeps_its_density_and_its_pressure() {
     let ([_, densest], [low, high]) = (extremes(&variable(&solver, 0)), extremes(&variable(&solver, 2)));
     println!("density up to {densest}, pressure {low} to {high}");
     assert!(densest < 10.1 && low > 0.099 && high < 0.101);
-}
-
-fn cooling(rate: f64, options: &str) -> Solver {
-    let mut solver =
-        solver(Euler, &[(50, 0.0, 1.0)], &format!("boundary=periodic; {options}"), |_| [1.0, 0.0, 2.0]);
-    set_source(&mut solver, move |_, _, u, s| s[2] = -rate * (u[2] - 2.5));
-    solver
 }
 
 #[test]

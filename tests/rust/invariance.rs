@@ -58,7 +58,7 @@ fn periodic_shifts() {
     }
 }
 
-fn instruction_sets() -> Vec<String> {
+pub fn instruction_sets() -> Vec<String> {
     let mut probe = Solver::new(Euler, &[1], &[0.0], &[1.0]).unwrap();
     ["avx512", "avx2", "neon"]
         .into_iter()

@@ -2,6 +2,7 @@
 
 use crate::support::*;
 use catmood::Equation::{Euler, ShallowWater};
+use catmood::Solver;
 use proptest::prelude::*;
 
 /// The logarithms of density and pressure, and a Mach number from 0.01 to 100 in either direction.
@@ -9,6 +10,36 @@ fn gas() -> impl Strategy<Value = [f64; 3]> {
     (-3.0..3.0, -5.0..5.0, -2.0..2.0, any::<bool>()).prop_map(|(density, pressure, mach, leftwards)| {
         [10f64.powf(density), 10f64.powf(mach) * if leftwards { -1.0 } else { 1.0 }, 10f64.powf(pressure)]
     })
+}
+
+/// Hills, terraces and noise, within ±1.
+#[derive(Clone, Copy, Debug)]
+struct Bed {
+    heights: [f64; 3],
+    waves: f64,
+}
+
+impl Bed {
+    fn at(self, x: &[f64]) -> f64 {
+        let hill = x.iter().map(|x| (self.waves * (x + 1.0)).sin()).product::<f64>();
+        (self.heights[0] * hill + self.heights[1] * (2.0 * hill).round() / 2.0 + self.heights[2] * noise(x))
+            / 3.0
+    }
+}
+
+fn bed() -> impl Strategy<Value = Bed> {
+    let height = || prop_oneof![Just(0.0), 0.0..1.0];
+    ([height(), height(), height()], 1.0..30.0).prop_map(|(heights, waves)| Bed { heights, waves })
+}
+
+/// The water starts at a speed of up to 2√2 and a depth of up to 2.5, so no front is faster than 6, and a fall of 2
+/// brings that to 6.4.
+fn check_flood(mut solver: Solver) -> Result<(), TestCaseError> {
+    advance_conserving(&mut solver, 0.5, &[0]);
+    prop_assert!(extremes(&variable(&solver, 0))[0] >= 0.0);
+    prop_assert!(top_speed(&solver) < 6.4, "a speed of {}", top_speed(&solver));
+    prop_assert!(solver.steps() < 300, "{} steps", solver.steps());
+    Ok(())
 }
 
 proptest! {
@@ -27,8 +58,8 @@ proptest! {
             let state = states[(x[0] * states.len() as f64) as usize];
             [state[0], state[1] * sound(state), state[2]]
         });
-        let top_speed = states.iter().map(|&state| sound(state) * (1.0 + state[1].abs())).fold(0.0, f64::max);
-        advance_conserving(&mut solver, 0.5 / top_speed, if walls { &[0, 2] } else { &[0, 1, 2] });
+        let fastest = states.iter().map(|&state| sound(state) * (1.0 + state[1].abs())).fold(0.0, f64::max);
+        advance_conserving(&mut solver, 0.5 / fastest, if walls { &[0, 2] } else { &[0, 1, 2] });
         for c in [0, 2] {
             prop_assert!(variable(&solver, c).iter().all(|&value| value > 0.0 && value.is_finite()));
         }
@@ -49,10 +80,48 @@ proptest! {
         prop_assert!(extremes(&variable(&solver, 0))[0] >= 0.0);
         prop_assert!(solver.steps() < 300, "{} steps", solver.steps());
     }
+
+    #[test]
+    fn water_on_any_bed_keeps_its_mass_and_gains_no_speed_but_by_falling(
+        bed in bed(),
+        pools in prop::collection::vec((-1.0..1.5, -2.0..2.0), 1..5),
+        manning in prop_oneof![Just(0.0), 0.0..0.3],
+        order in prop::sample::select(&ORDERS[..]),
+    ) {
+        let options = format!("gravity=1; order={order}; boundary=wall");
+        let start = solver(ShallowWater, &[(64, 0.0, 1.0)], &options, |x| {
+            let (level, velocity) = pools[(x[0] * pools.len() as f64) as usize];
+            [f64::max(level - bed.at(x), 0.0), velocity]
+        });
+        check_flood(with_field(with_field(start, "bed", |x| [bed.at(x)]), "manning", |_| [manning]))?;
+    }
+
+    #[test]
+    fn a_lake_on_any_bed_stays_at_rest(bed in bed(), level in -0.5..1.5, order in prop::sample::select(&ORDERS[..])) {
+        let options = format!("order={order}; boundary=wall");
+        let lake = solver(ShallowWater, &[(64, 0.0, 1.0)], &options, |x| [f64::max(level - bed.at(x), 0.0), 0.0]);
+        let before = conserved(&lake);
+        let after = conserved(&advanced(with_field(lake, "bed", |x| [bed.at(x)]), 0.2));
+        prop_assert!(largest_difference(&before, &after) < 1e-12);
+    }
 }
 
 proptest! {
     #![proptest_config(seeded(20))]
+
+    #[test]
+    fn a_flood_over_any_landscape_keeps_its_mass(
+        bed in bed(),
+        pools in prop::collection::vec((-1.0..1.5, -2.0..2.0, -2.0..2.0), 4),
+        mode in prop::sample::select(&MODES[..]),
+    ) {
+        let options = format!("gravity=1; boundary=wall; {mode}");
+        let start = solver(ShallowWater, &[(20, 0.0, 1.0), (16, 0.0, 1.0)], &options, |x| {
+            let (level, u, v) = pools[(2.0 * x[0]) as usize + 2 * (2.0 * x[1]) as usize];
+            [f64::max(level - bed.at(x), 0.0), u, v]
+        });
+        check_flood(with_field(start, "bed", |x| [bed.at(x)]))?;
+    }
 
     #[test]
     fn a_plane_of_mixed_gases_stays_admissible_and_conserved(

@@ -1,7 +1,7 @@
 //! Short ways to make, run and measure a solver.
 
 use catmood::Variables::{Conserved, Primitive};
-use catmood::ndarray::{ArrayD, ArrayView2, ArrayViewMut2, Axis};
+use catmood::ndarray::{ArrayD, ArrayView2, ArrayViewMut2, Axis, IxDyn, indices};
 use catmood::{Equation, ErrorKind, OPTIONS, Result, Solver};
 use proptest::test_runner::{Config, RngSeed};
 
@@ -9,6 +9,8 @@ pub const ORDERS: [i32; 5] = [2, 4, 6, 8, 10];
 
 pub const MODES: [&str; 2] = ["splitting=none", "splitting=strang"];
 pub const MIDDLE_RUNG: &str = "first_rung=1";
+pub const LAST_RUNG: &str = "first_rung=2";
+pub const EACH_RUNG: [&str; 4] = ["", MIDDLE_RUNG, LAST_RUNG, "profile=paper"];
 
 /// So many random cases, times `STRESS_FACTOR`, and the same each time.
 pub fn seeded(cases: u32) -> Config {
@@ -48,14 +50,46 @@ pub fn stepped(mut solver: Solver, steps: usize) -> Solver {
     solver
 }
 
-/// A new solver from the text of every option and the conserved state.
-pub fn restarted(first: &Solver) -> Solver {
+/// The solver with a field of `M` rows, which are `values(x)`.
+pub fn with_field<const M: usize>(
+    mut solver: Solver,
+    name: &str,
+    values: impl Fn(&[f64]) -> [f64; M],
+) -> Solver {
+    let shape: Vec<_> = [M].iter().chain(solver.cells()).copied().collect();
+    let values: Vec<_> = places(&solver).iter().map(|x| values(x)).collect();
+    let rows = (0..M).flat_map(|row| values.iter().map(move |cell| cell[row])).collect();
+    solver.set_field(name, ArrayD::from_shape_vec(shape, rows).unwrap().view()).unwrap();
+    solver
+}
+
+/// The solver with its own state as the equilibrium.
+pub fn in_equilibrium(mut solver: Solver) -> Solver {
+    solver.set_field("equilibrium", conserved(&solver).view()).unwrap();
+    solver
+}
+
+/// A new solver of so many `cells`, from the text of every option of the `first`.
+pub fn with_options_of(first: &Solver, cells: &[usize]) -> Solver {
     let [lower, upper] = ["lower", "upper"].map(|name| first.get(name).unwrap().as_list().unwrap());
-    let mut second = Solver::new(first.equation(), first.cells(), &lower, &upper).unwrap();
+    let mut second = Solver::new(first.equation(), cells, &lower, &upper).unwrap();
     for option in OPTIONS.iter().filter(|option| option.is_writable() && option.applies_to(first.equation()))
     {
         second.set(option.name(), &*first.get(option.name()).unwrap().to_string()).unwrap();
     }
+    second
+}
+
+/// Those that are set.
+pub fn fields(solver: &Solver) -> impl Iterator<Item = (&str, ArrayD<f64>)> {
+    let names = ["bed", "manning", "potential", "coefficients", "equilibrium"];
+    names.into_iter().filter_map(|name| Some((name, solver.field(name).ok()?)))
+}
+
+/// A new solver from the text of every option, the fields and the conserved state.
+pub fn restarted(first: &Solver) -> Solver {
+    let mut second = with_options_of(first, first.cells());
+    fields(first).for_each(|(name, values)| second.set_field(name, values.view()).unwrap());
     second.set_state(Conserved, conserved(first).view()).unwrap();
     second
 }
@@ -98,17 +132,31 @@ pub fn number(solver: &Solver, name: &str) -> f64 {
     solver.get(name).unwrap().as_real().unwrap()
 }
 
-/// The mean distance of the first variable from `exact(x)`.
-pub fn mean_error(solver: &Solver, exact: impl Fn(&[f64]) -> f64) -> f64 {
+/// The centre of each cell, with the last axis fastest.
+pub fn places(solver: &Solver) -> Vec<Vec<f64>> {
     let centres: Vec<Vec<f64>> =
         (0..solver.cells().len()).map(|axis| solver.centres(axis).unwrap().collect()).collect();
-    let state = solver.state(Primitive).unwrap();
-    let first = state.index_axis(Axis(0), 0);
-    let errors = first.indexed_iter().map(|(cell, value)| {
-        let x: Vec<_> = centres.iter().enumerate().map(|(axis, centres)| centres[cell[axis]]).collect();
-        (value - exact(&x)).abs()
-    });
-    errors.sum::<f64>() / first.len() as f64
+    let place = |cell: IxDyn| centres.iter().enumerate().map(|(axis, centres)| centres[cell[axis]]).collect();
+    indices(solver.cells()).into_iter().map(place).collect()
+}
+
+/// The mean distance of the first variable from `exact(x)`.
+pub fn mean_error(solver: &Solver, exact: impl Fn(&[f64]) -> f64) -> f64 {
+    let first = variable(solver, 0);
+    places(solver).iter().zip(&first).map(|(x, value)| (value - exact(x)).abs()).sum::<f64>()
+        / first.len() as f64
+}
+
+/// The largest velocity along any axis.
+pub fn top_speed(solver: &Solver) -> f64 {
+    (1..=solver.cells().len()).flat_map(|c| variable(solver, c)).map(f64::abs).max_by(f64::total_cmp).unwrap()
+}
+
+/// Uniform noise from −1 to 1, the same for the same place.
+pub fn noise(x: &[f64]) -> f64 {
+    2.0 * (43_758.545_3 * x.iter().zip([12.9898, 78.233, 37.719]).map(|(x, k)| x * k).sum::<f64>().sin())
+        .rem_euclid(1.0)
+        - 1.0
 }
 
 pub fn largest_difference<'a>(
@@ -165,6 +213,22 @@ pub fn set_scalar_flux(solver: &mut Solver, f: fn(usize, f64) -> f64, bounds: fn
     let speeds = move |_, left: ArrayView2<f64>, right: ArrayView2<f64>, mut speeds: ArrayViewMut2<f64>| {
         for (i, (&a, &b)) in left.iter().zip(&right).enumerate() {
             [speeds[[0, i]], speeds[[1, i]]] = bounds(a.min(b), a.max(b));
+        }
+        Ok(())
+    };
+    solver.set_flux(flux, speeds).unwrap();
+}
+
+/// Gives a custom scalar law the flux a·f(u), where a is its coefficient. `slope` is f′, and is monotone.
+pub fn set_scaled_flux(solver: &mut Solver, f: fn(f64) -> f64, slope: fn(f64) -> f64) {
+    let flux = move |_, u: ArrayView2<f64>, mut flux: ArrayViewMut2<f64>| {
+        (0..u.ncols()).for_each(|i| flux[[0, i]] = u[[1, i]] * f(u[[0, i]]));
+        Ok(())
+    };
+    let speeds = move |_, left: ArrayView2<f64>, right: ArrayView2<f64>, mut speeds: ArrayViewMut2<f64>| {
+        for i in 0..left.ncols() {
+            let ends = [&left, &right].map(|u| u[[1, i]] * slope(u[[0, i]]));
+            [speeds[[0, i]], speeds[[1, i]]] = extremes(&ends);
         }
         Ok(())
     };

@@ -1,5 +1,6 @@
 //! The verification matrix: each equation, with and without a source, on each kind of boundary, on each rung, in one
-//! dimension and in each mode of two. Every entry measures its order and, if it is closed, its conservation.
+//! dimension and in each mode of two; and the same with each force. Every entry measures its order and, if it is
+//! closed, its conservation.
 
 use crate::support::*;
 use catmood::Equation::{self, Advection, Burgers, Custom, Euler, Isothermal, ShallowWater};
@@ -9,9 +10,22 @@ use std::f64::consts::{PI, TAU};
 
 /// The options that put every cell on each rung, and its order.
 const RUNGS: [(&str, f64); 4] =
-    [("", 6.0), ("profile=paper; tol1=inf; first_rung=1", 2.0), (MIDDLE_RUNG, 2.0), ("first_rung=2", 1.0)];
+    [("", 6.0), ("profile=paper; tol1=inf; first_rung=1", 2.0), (MIDDLE_RUNG, 2.0), (LAST_RUNG, 1.0)];
 
 const END: f64 = 0.03;
+
+/// What acts beside the manufactured source.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Force {
+    None,
+    /// A bed, or the potential of a gas.
+    Potential,
+    Friction,
+    /// A pull towards the exact solution, which is taken implicitly.
+    Stiff,
+    /// A factor on the flux.
+    Coefficient,
+}
 
 /// The boundary is that of the last axis. The other is periodic.
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +34,7 @@ struct Entry {
     ndim: usize,
     boundary: &'static str,
     has_source: bool,
+    force: Force,
 }
 
 type State = [f64; 4];
@@ -31,13 +46,20 @@ impl Entry {
 
     /// Whether the solution must be uniform at the sides. Only a system has waves that a wall reflects smoothly.
     fn is_confined(self) -> bool {
-        matches!(self.boundary, "inflow" | "outflow") || self.boundary == "wall" && self.is_scalar()
+        matches!(self.boundary, "inflow" | "outflow" | "diode") || self.boundary == "wall" && self.is_scalar()
+    }
+
+    /// The field of the force. It is flat at the sides, beyond which the solver cannot know it.
+    fn field(self, x: [f64; 2]) -> f64 {
+        let across = if self.ndim == 2 { (TAU * x[0]).cos() } else { 1.0 };
+        0.8 + 0.1 * (PI * x[self.ndim - 1]).sin().powi(8) * (0.5 + across)
     }
 
     /// The flux along an axis, written out again from the equations. Gravity and the isothermal sound speed are 1.
-    fn flux(self, axis: usize, u: State) -> State {
+    fn flux(self, axis: usize, x: [f64; 2], u: State) -> State {
         let pressure = match self.equation {
             Advection => return u,
+            Custom if self.force == Force::Coefficient => return u.map(|u| 0.5 * u * u * self.field(x)),
             Burgers | Custom => return u.map(|u| 0.5 * u * u),
             ShallowWater => 0.5 * u[0] * u[0],
             Isothermal => u[0],
@@ -116,20 +138,35 @@ impl Entry {
         )
     }
 
-    /// uₜ + ∇·f, by central differences.
-    fn source(self, x: [f64; 2], t: f64, source: &mut [f64]) {
+    /// uₜ + ∇·f less the force, by central differences.
+    fn source(self, x: [f64; 2], t: f64, u: &[f64], source: &mut [f64]) {
         const STEP: f64 = 2e-6;
-        for (step, axis) in
-            [-STEP, STEP].into_iter().flat_map(|step| (0..=self.ndim).map(move |axis| (step, axis)))
-        {
-            let values = match axis == self.ndim {
-                true => self.exact(x, t + step),
-                false => self.flux(
-                    axis,
-                    self.exact([0, 1].map(|own| if own == axis { x[own] + step } else { x[own] }), t),
-                ),
-            };
-            source.iter_mut().zip(values).for_each(|(sum, value)| *sum += value / (2.0 * step));
+        let exact = self.exact(x, t);
+        let mut add = |values: State, factor: f64| {
+            source.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value)
+        };
+        for step in [-STEP, STEP] {
+            add(self.exact(x, t + step), 0.5 / step);
+            for axis in 0..self.ndim {
+                let near = [0, 1].map(|own| if own == axis { x[own] + step } else { x[own] });
+                add(self.flux(axis, near, self.exact(near, t)), 0.5 / step);
+                if self.force == Force::Potential {
+                    let mut pulled = [0.0; 4];
+                    (pulled[1 + axis], pulled[1 + self.ndim]) = (exact[0], exact[1 + axis]);
+                    add(pulled, self.field(near) * 0.5 / step);
+                }
+            }
+        }
+        match self.force {
+            Force::Friction => {
+                let discharge = exact[1..=self.ndim].iter().map(|q| q * q).sum::<f64>().sqrt();
+                add(
+                    [0.0, exact[1], exact[2], 0.0],
+                    self.field(x).powi(2) * discharge / exact[0].powf(7.0 / 3.0),
+                );
+            }
+            Force::Stiff => source[1] += 20.0 * (exact[1] - u[1]),
+            _ => {}
         }
     }
 
@@ -139,11 +176,12 @@ impl Entry {
         let shape = [if self.is_confined() { cells / 2 } else { cells }, cells];
         let mut solver =
             Solver::new(self.equation, &shape[2 - ndim..], &[0.0; 2][..ndim], &[1.0; 2][..ndim]).unwrap();
-        let (kind, upper) = (self.boundary, self.boundary.replace("inflow", "outflow"));
+        let (lower, upper) =
+            (self.boundary.replace("diode", "inflow"), self.boundary.replace("inflow", "outflow"));
         set(
             &mut solver,
             &format!(
-                "boundary=periodic; boundary_{name}_lower={kind}; boundary_{name}_upper={upper}; {options}"
+                "boundary=periodic; boundary_{name}_lower={lower}; boundary_{name}_upper={upper}; {options}"
             ),
         );
         // A fixed step keeps the ratio of the two grids' steps exact.
@@ -156,6 +194,19 @@ impl Entry {
                 set_scalar_flux(&mut solver, |_, u| 0.5 * u * u, |low, high| [low, high]);
             }
             _ => {}
+        }
+        let field = |x: &[f64]| [self.field(place(x))];
+        match self.force {
+            Force::None => {}
+            Force::Potential if self.equation == ShallowWater => solver = with_field(solver, "bed", field),
+            Force::Potential => solver = with_field(solver, "potential", field),
+            Force::Friction => solver = with_field(solver, "manning", field),
+            Force::Stiff => set(&mut solver, "stiff=1"),
+            Force::Coefficient => {
+                set(&mut solver, "coefficients=1");
+                solver = with_field(solver, "coefficients", field);
+                set_scaled_flux(&mut solver, |u| 0.5 * u * u, |u| u);
+            }
         }
         solver
             .set_state_with(Variables::Conserved, |x, u| {
@@ -176,7 +227,7 @@ impl Entry {
         };
         solver.set_boundary(fill).unwrap();
         if self.has_source {
-            set_source(&mut solver, move |x, t, _, s| self.source(place(x), t, s));
+            set_source(&mut solver, move |x, t, u, s| self.source(place(x), t, u, s));
         }
         solver
     }
@@ -195,20 +246,29 @@ impl Entry {
     }
 }
 
-fn verify(equation: Equation) {
+fn verify(equation: Equation, force: Force) {
     let mut faults = Vec::new();
     for (ndim, mode) in [(1, "none"), (2, "none"), (2, "strang")] {
-        for (boundary, has_source) in ["periodic", "wall", "outflow", "inflow", "callback"]
+        for (boundary, has_source) in ["periodic", "wall", "outflow", "inflow", "callback", "diode"]
             .into_iter()
             .flat_map(|kind| [(kind, false), (kind, true)])
+            .filter(|&(kind, has_source)| match kind {
+                "diode" => has_source && force == Force::None && equation != Advection,
+                _ => has_source || force == Force::None,
+            })
         {
-            let entry = Entry { equation, ndim, boundary, has_source };
-            let cells = if entry.is_confined() || boundary == "wall" && !has_source { 40 } else { 24 };
+            let entry = Entry { equation, ndim, boundary, has_source, force };
+            let cells = if entry.is_confined() || force != Force::None || boundary == "wall" && !has_source {
+                40
+            } else {
+                24
+            };
             for (rung, order) in RUNGS {
                 let expected = match mode {
                     // A split step asks the callback for its ghost cells at the step's start, in every sweep.
                     "strang" if boundary == "callback" => 1.0,
                     "strang" => order.min(2.0),
+                    _ if matches!(force, Force::Friction | Force::Stiff) => order.min(2.0),
                     _ => order,
                 };
                 // First order is slow to show itself on a standing wave.
@@ -234,11 +294,24 @@ fn verify(equation: Equation) {
 }
 
 macro_rules! rows {
-    ($($name:ident: $equation:expr),*) => {$(
+    ($($name:ident: $equation:expr, $force:ident;)*) => {$(
         #[test]
         fn $name() {
-            verify($equation);
+            verify($equation, Force::$force);
         }
     )*};
 }
-rows!(advection: Advection, burgers: Burgers, euler: Euler, shallow_water: ShallowWater, isothermal: Isothermal, custom: Custom);
+rows! {
+    advection: Advection, None;
+    burgers: Burgers, None;
+    euler: Euler, None;
+    euler_with_gravity: Euler, Potential;
+    euler_with_a_stiff_source: Euler, Stiff;
+    shallow_water: ShallowWater, None;
+    shallow_water_on_a_bed: ShallowWater, Potential;
+    shallow_water_with_friction: ShallowWater, Friction;
+    isothermal: Isothermal, None;
+    isothermal_with_gravity: Isothermal, Potential;
+    custom: Custom, None;
+    custom_with_a_coefficient: Custom, Coefficient;
+}
