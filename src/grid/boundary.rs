@@ -159,8 +159,8 @@ impl Boundaries {
         })
     }
 
-    /// The same for some `rows` of fields. They are wrapped or mirrored like the state, and else go on level. Only
-    /// the potential of a gas keeps its slope, so that the gas beyond falls like the gas within.
+    /// The same for some `rows` of fields. They are wrapped or mirrored like the state, and else go on level, unless
+    /// they [keep their slope](Self::keeps_slope).
     pub fn extend(
         &mut self,
         state: &mut GridArray<f64>,
@@ -224,6 +224,13 @@ impl Boundaries {
         (axis, seams, self.geometry.cells[axis] as isize)
     }
 
+    /// The gas beyond a side falls like the gas within. Water of one depth lies on a level bed if it is still, and runs
+    /// down the slope if it is a given stream.
+    fn keeps_slope(&self, row: usize, boundary: &Boundary) -> bool {
+        let is_stream = matches!(boundary, Boundary::Inflow(state) if state[1..].iter().any(|&q| q != 0.0));
+        self.layout.potential.is_some_and(|own| own.row == row && (own.surface.is_none() || is_stream))
+    }
+
     /// Layer by layer, so that a grid thinner than the stencil reads the ghosts filled before.
     fn fill_by_rule(
         &self,
@@ -234,11 +241,10 @@ impl Boundaries {
         layers: Range<isize>,
     ) {
         let (stride, cells) = (state.strides[axis], self.geometry.cells[axis]);
-        let Layout { potential, rates, .. } = self.layout;
+        let rates = self.layout.rates;
         for (run, row) in
             section.with(axis, 0..1).runs().flat_map(|run| rows.clone().map(move |row| (run, row)))
         {
-            let is_sloped = cells > 1 && potential.is_some_and(|own| own.row == row && own.surface.is_none());
             let component = rates.filter(|&first| row >= first).map_or(row, |first| row - first);
             let first = state.index(run.first) + row * state.strides[3];
             let (edges, data) = ([first, first + (cells - 1) * stride], &mut state.data[..]);
@@ -257,7 +263,7 @@ impl Boundaries {
                             data[ghosts[side]..][..run.len].fill(inflow[row]);
                             continue;
                         }
-                        _ if is_sloped => {
+                        _ if cells > 1 && self.keeps_slope(row, boundary) => {
                             let inner = |by: usize| [ghosts[0] + by * stride, ghosts[1] - by * stride][side];
                             (0..run.len).for_each(|i| {
                                 data[ghosts[side] + i] = 2.0 * data[inner(1) + i] - data[inner(2) + i]

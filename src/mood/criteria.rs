@@ -21,8 +21,7 @@ pub struct Criteria {
     /// Those of the watched quantities that the detectors read. They are
     /// judged together, but for the passive scalars.
     pub watched: Vec<(usize, Rank)>,
-    /// The rows of the state that describe the medium, such as a depth over a bed. Each is judged by itself, and
-    /// only by `roughness`.
+    /// The rows of the state that describe the medium, such as a depth over a bed. Each is judged by itself.
     pub media: Range<usize>,
     /// The cells on each side whose range the NAD allows.
     pub reach: usize,

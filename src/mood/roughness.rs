@@ -24,6 +24,9 @@ pub const NOISE: f64 = 1e-12;
 pub const IS_ROUGH: u8 = 1;
 pub const IS_SHORE: u8 = 2;
 
+/// The `smoothness` and the `roughness` of a medium. Beyond them CAT is unstable, whatever the profile.
+const MEDIUM: [f64; 2] = [0.8, 0.1];
+
 /// The cells on each side that a test reads.
 const REACH: usize = 2;
 
@@ -105,15 +108,15 @@ impl<S: Isa> Differences<S> {
     /// Whether the cell is suspect, and whether it is rough.
     #[inline(always)]
     fn judge(&self, criteria: &Criteria) -> [Mask<S>; 2] {
-        let is_rough = self.is_strong(criteria) | exceeds(self.scalar_fourth, criteria.jump, self.second);
+        let is_rough = self.is_strong([criteria.smoothness, criteria.roughness])
+            | exceeds(self.scalar_fourth, criteria.jump, self.second);
         // The foot of a smeared jump bends far less than the cell above it.
         [is_rough | exceeds(self.fourth(), criteria.smoothness, self.own_second), is_rough]
     }
 
     #[inline(always)]
-    fn is_strong(&self, criteria: &Criteria) -> Mask<S> {
-        exceeds(self.fourth(), criteria.smoothness, self.second)
-            & self.second.gt(self.second.splat(criteria.roughness))
+    fn is_strong(&self, [smoothness, roughness]: [f64; 2]) -> Mask<S> {
+        exceeds(self.fourth(), smoothness, self.second) & self.second.gt(self.second.splat(roughness))
     }
 
     #[inline(always)]
@@ -254,7 +257,7 @@ impl Roughness {
                     if flat != all {
                         let mut differences = Differences::none(simd);
                         differences.add(lines, lines[0][2].abs(), Rank::Scalar);
-                        rough |= differences.is_strong(criteria).bits();
+                        rough |= differences.is_strong(MEDIUM).bits();
                         steep |= differences.first.gt(simd.splat(criteria.overshoot)).bits();
                     }
                 }

@@ -11,7 +11,7 @@
 #define ANY(array) array[below(COUNT(array))]
 
 static uint64_t random_bits;
-static int seed, components, ndim, wildness, monitored;
+static int seed, components, coefficients, ndim, wildness, monitored;
 static int64_t count;
 static long calls, successes;
 
@@ -50,14 +50,18 @@ static const char *mangled(const char *text, char buffer[64]) {
 static int set_option(catmood_solver *solver) {
   static const char *const texts[] = {"robust", "paper", "unlimited", "series", "approximate", "full", "hll",
       "rusanov", "godunov", "step", "strang", "none", "periodic", "wall", "inflow", "callback", "scalar", "avx2",
-      "on", "0", "1", "2", "3", "4", "8", "10", ".3", "1.4d0", "1e-3", "inf", "1 -1", "1 0.5 1", "1, -1, 1, 1"};
+      "on", "0", "1", "2", "3", "4", "8", "10", ".3", "1.4d0", "1e-3", "inf", "1 -1", "1 0.5 1", "1, -1, 1, 1",
+      "diode", "discharge", "level", "absorbing", "0 -1"};
   static const char *const pairs[][2] = {{"order", "2"}, {"order", "4"}, {"order", "10"}, {"profile", "paper"},
       {"boundary", "periodic"}, {"boundary", "wall"}, {"boundary", "callback"}, {"splitting", "strang"},
-      {"cascade", "full"}, {"scalars", "2"}, {"velocities", "3"}, {"components", "3"}, {"simd", "scalar"}};
+      {"cascade", "full"}, {"scalars", "2"}, {"velocities", "3"}, {"components", "3"}, {"simd", "scalar"},
+      {"boundary", "diode"}, {"stiff", "1"}, {"coefficients", "2"}, {"acceleration", "-1"}, {"acceleration", "0.5 -2"},
+      {"discharge_x_lower", "2"}, {"discharge_y_upper", "-1"}, {"level_x_upper", "3"}, {"level_y_lower", "-1"},
+      {"boundary_x_upper", "absorbing"}};
   const double list[4] = {real_near(1), real_near(0.5), real_near(1), real_near(1)};
   char buffers[2][64];
   const char *name = NULL, *const *pair = ANY(pairs);
-  while (!name) OK(catmood_option_name(solver, below(80), &name));
+  while (!name) OK(catmood_option_name(solver, below(120), &name));
   const int way = below(6);
   if (way == 0) return catmood_set_real(solver, name, wild_real());
   if (way == 1) return catmood_set_int(solver, name, wild_int());
@@ -74,7 +78,7 @@ static int spoil(double *values, int64_t len) {
 }
 
 static int flux(int axis, int64_t n, const double *u, double *f, void *data) {
-  UNUSED(axis, data);
+  UNUSED(axis, data, u[(components + coefficients) * n - 1]);
   for (int64_t i = 0; i < n * components; i++) f[i] = u[i] * u[i] / 2;
   return spoil(f, n * components);
 }
@@ -86,6 +90,7 @@ static int speeds(int axis, int64_t n, const double *a, const double *b, double 
     CHECK(isfinite(a[i]) && isfinite(b[i]));
     slow[i % n] = fmin(slow[i % n], fmin(a[i], b[i])), fast[i % n] = fmax(fast[i % n], fmax(a[i], b[i]));
   }
+  for (int64_t i = n * components; i < n * (components + coefficients); i++) CHECK(isfinite(a[i]) && isfinite(b[i]));
   return spoil(fast, n);
 }
 
@@ -101,7 +106,7 @@ static int watch(int64_t n, const double *u, double *watched, void *data) {
 }
 
 static int source(int64_t n, const double *x, const double *t, const double *u, double *s, void *data) {
-  UNUSED(data, x[ndim * n - 1], t[n - 1]);
+  UNUSED(data, x[ndim * n - 1], t[n - 1], u[(components + coefficients) * n - 1]);
   for (int64_t i = 0; i < n * components; i++) s[i] = -u[i];
   return spoil(s, n * components);
 }
@@ -118,16 +123,18 @@ static int monitor(double time, double dt, int64_t steps, void *data) {
 }
 
 /* Exactly as long as it says, so that a memory checker sees any overrun. */
-static double *jumps(int64_t points) {
-  double *values = malloc(points * components * sizeof *values + 1), scale = real_near(1);
-  for (int64_t i = 0; i < points * components; i++) {
-    const int c = (int)(i % components);
-    const double fresh = c == 0 ? 1 + below(9) : c == components - 1 && below(2) ? 30 : 0.01 + below(100) / 100.0;
-    values[i] = i < components || below(6) == 0 ? scale * fresh : values[i - components];
+static double *jumps_of(int rows, int64_t points) {
+  double *values = malloc(points * rows * sizeof *values + 1), scale = real_near(1);
+  for (int64_t i = 0; i < points * rows; i++) {
+    const int c = (int)(i % rows);
+    const double fresh = c == 0 ? 1 + below(9) : c == rows - 1 && below(2) ? 30 : 0.01 + below(100) / 100.0;
+    values[i] = i < rows || below(6) == 0 ? scale * fresh : values[i - rows];
   }
-  if (rarely()) values[below((int)(points * components))] = wild_real();
+  if (rarely()) values[below((int)(points * rows))] = wild_real();
   return values;
 }
+
+static double *jumps(int64_t points) { return jumps_of(components, points); }
 
 static const int64_t *strides(int64_t given[4]) {
   for (int i = 0; i < 4; i++) given[i] = below(2) ? wild_int() : below(40);
@@ -168,6 +175,30 @@ static int on_the_state(catmood_solver *solver) {
   return status;
 }
 
+/* Whatever the call, the field then reads back as it was given, or as it was before. */
+static int on_a_field(catmood_solver *solver) {
+  static const char *const names[] = {"equilibrium", "coefficients", "bed", "manning", "potential"};
+  const int which = below(COUNT(names)), way = below(6);
+  const int rows = which == 0 ? components : which == 1 && coefficients ? coefficients : 1;
+  const char *name = names[which];
+  int64_t given[4], len = count * rows;
+  const int64_t *steps = strides(given), claimed = len - rarely();
+  double *values = jumps_of(rows, count), *before = calloc(len, sizeof *before), *after = calloc(len, sizeof *after);
+  const int was = catmood_get_field(solver, name, before, len, NULL);
+  const int status = way == 0   ? catmood_get_field(solver, name, values, claimed, steps)
+                     : way == 1 ? catmood_set_field(solver, name, NULL, int_near(0), steps)
+                                : catmood_set_field(solver, name, values, claimed, steps);
+  const int is = catmood_get_field(solver, name, after, len, NULL);
+  if (way == 0 || status != CATMOOD_OK)
+    CHECK(is == was && memcmp(after, before, len * sizeof *after) == 0);
+  else if (way == 1)
+    CHECK(is == CATMOOD_ERROR_NOT_READY);
+  else
+    CHECK(is == CATMOOD_OK && (steps || memcmp(after, values, len * sizeof *after) == 0));
+  free(values), free(before), free(after);
+  return status;
+}
+
 static int set_callback(catmood_solver *solver) {
   const int way = below(6), on = below(3);
   return way == 0   ? catmood_set_admissible(solver, on ? admissible : NULL, NULL)
@@ -198,7 +229,8 @@ static void sequence(void) {
   static const char *const equations[] = {"advection",     "burgers", "euler",     "euler",
                                           "shallow_water", "custom",  "isothermal"};
   static int (*const actions[])(catmood_solver *) = {set_option, set_option, set_option, on_the_state, on_the_state,
-                                                     on_a_row, on_a_row, set_callback, riemann, step, step, advance};
+                                                     on_a_field, on_a_field, on_a_row, on_a_row, set_callback, riemann,
+                                                     step, step, advance};
   int64_t cells[3], value;
   double lower[3], upper[3];
   catmood_solver *solver;
@@ -213,10 +245,12 @@ static void sequence(void) {
   for (int n = 0; n < 60; n++, calls++) {
     OK(catmood_get_int(solver, "components", &value));
     components = (int)value;
+    OK(catmood_get_int(solver, "coefficients", &value));
+    coefficients = (int)value;
     const uint64_t before = fingerprint(solver);
     int (*const action)(catmood_solver *) = ANY(actions), status = action(solver);
     CHECK(status >= CATMOOD_OK && status < CATMOOD_ERROR_INTERNAL && (!status || *catmood_last_error()));
-    const int may_change = action == advance || (status == CATMOOD_OK && action != on_a_row);
+    const int may_change = action == advance || (status == CATMOOD_OK && action != on_a_row && action != on_a_field);
     CHECK(fingerprint(solver) == before || may_change);
     successes += status == CATMOOD_OK;
   }

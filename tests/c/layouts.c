@@ -19,6 +19,31 @@ static void c_and_fortran_order(void) {
   catmood_destroy(solver);
 }
 
+static void fields(void) {
+  const int64_t cells[2] = {NX, NY}, y_fastest[3] = {NX * NY, NY, 1}, ghosted[3] = {0, 1, NX + 2}, uniform[3] = {0};
+  const double lower[2] = {0, 0}, upper[2] = {1, 3}, roughness = 0.03;
+  double given[3][NX][NY], packed[NY][NX][3], bed[NY][NX], wide[NY + 2][NX + 2] = {{0}}, manning[NY][NX];
+  catmood_solver *solver;
+  for (int c = 0; c < 3; c++)
+    for (int i = 0; i < NX; i++)
+      for (int j = 0; j < NY; j++) given[c][i][j] = sqrt(1 + i + 10 * j + 100 * c);
+  OK(catmood_create("shallow_water", 2, cells, lower, upper, &solver));
+  OK(catmood_set_field(solver, "equilibrium", &given[0][0][0], 3 * NX * NY, y_fastest));
+  OK(catmood_set_field(solver, "bed", &given[1][0][0], NX * NY, y_fastest));
+  OK(catmood_set_field(solver, "manning", &roughness, 1, uniform));
+  OK(catmood_get_field(solver, "equilibrium", &packed[0][0][0], 3 * NX * NY, NULL));
+  OK(catmood_get_field(solver, "bed", &bed[0][0], NX * NY, NULL));
+  OK(catmood_get_field(solver, "bed", &wide[1][1], NY * (NX + 2), ghosted));
+  OK(catmood_get_field(solver, "manning", &manning[0][0], NX * NY, NULL));
+  for (int i = 0; i < NX; i++)
+    for (int j = 0; j < NY; j++) {
+      for (int c = 0; c < 3; c++) CHECK(packed[j][i][c] == given[c][i][j]);
+      CHECK(bed[j][i] == given[1][i][j] && wide[j + 1][i + 1] == bed[j][i] && manning[j][i] == roughness);
+      CHECK(wide[0][i + 1] == 0 && wide[NY + 1][i + 1] == 0 && wide[j + 1][0] == 0 && wide[j + 1][NX + 1] == 0);
+    }
+  catmood_destroy(solver);
+}
+
 static void rows_of_a_cube(void) {
   enum { CELLS = N - 2 * G, LEN = M * N * N * N };
   static double cube[LEN], faces[LEN];
@@ -41,6 +66,7 @@ static void rows_of_a_cube(void) {
 
 int main(void) {
   c_and_fortran_order();
+  fields();
   rows_of_a_cube();
   return 0;
 }

@@ -65,6 +65,79 @@ static void arrays_and_steps(void) {
   catmood_destroy(solver);
 }
 
+static catmood_solver *dam_on(const double *bed) {
+  double water[N][2] = {{0}};
+  catmood_solver *solver = line_of("shallow_water", N);
+  for (int i = 0; i < N / 2; i++) water[i][0] = 1;
+  OK(catmood_set_state(solver, CATMOOD_CONSERVED, water[0], 2 * N, NULL));
+  OK(catmood_set_field(solver, "bed", bed, N, NULL));
+  return solver;
+}
+
+static void fields(void) {
+  const int64_t overlapping[2] = {1, 0}, reaching[2] = {1, 2}, backwards[2] = {1, -1};
+  double bed[N], values[2 * N] = {0}, dt;
+  for (int i = 0; i < N; i++) bed[i] = sin(i) / 7;
+  catmood_solver *solver = dam_on(bed);
+  REFUSED(catmood_set_field(NULL, "bed", values, N, NULL), ARGUMENT, "'solver' is NULL");
+  REFUSED(catmood_set_field(solver, NULL, values, N, NULL), ARGUMENT, "'name' is NULL");
+  REFUSED(catmood_set_field(solver, "bed", NULL, N, NULL), ARGUMENT, "NULL");
+  REFUSED(catmood_set_field(solver, "bed", values, 0, NULL), ARGUMENT, "'bed' has 16 values, not 0");
+  REFUSED(catmood_set_field(solver, "bed", values, N - 1, NULL), ARGUMENT, "'bed' has 16 values, not 15");
+  REFUSED(catmood_set_field(solver, "bed", values, N + 1, NULL), ARGUMENT, "'bed' has 16 values, not 17");
+  REFUSED(catmood_set_field(solver, "equilibrium", values, N, NULL), ARGUMENT, "'equilibrium' has 32 values, not 16");
+  REFUSED(catmood_set_field(solver, "bed", values, N, reaching), ARGUMENT, "outside");
+  REFUSED(catmood_set_field(solver, "bed", values, N, backwards), ARGUMENT, "negative");
+  REFUSED(catmood_set_field(solver, "potential", values, N, NULL), ARGUMENT, "reads no field 'potential'");
+  REFUSED(catmood_set_field(solver, "potential", NULL, 0, NULL), ARGUMENT, "reads no field 'potential'");
+  values[6] = -1;
+  REFUSED(catmood_set_field(solver, "manning", values, N, NULL), ARGUMENT, "'manning' cannot be -1 in cell 6");
+  REFUSED(catmood_set_field(solver, "equilibrium", values, 2 * N, NULL), STATE, "the field 'equilibrium'");
+  values[5] = INFINITY;
+  REFUSED(catmood_set_field(solver, "bed", values, N, NULL), ARGUMENT, "'bed' cannot be inf in cell 5");
+  values[4] = NAN;
+  REFUSED(catmood_set_field(solver, "bed", values, N, NULL), ARGUMENT, "'bed' cannot be NaN in cell 4");
+
+  REFUSED(catmood_get_field(solver, "bed", NULL, N, NULL), ARGUMENT, "NULL");
+  REFUSED(catmood_get_field(solver, "bed", values, N - 1, NULL), ARGUMENT, "'bed' has 16 values, not 15");
+  REFUSED(catmood_get_field(solver, "bed", values, N, overlapping), ARGUMENT, "overlap");
+  REFUSED(catmood_get_field(solver, "manning", values, N, NULL), NOT_READY, "'manning' is not set");
+  CHECK(values[0] == 0 && values[6] == -1);
+  REFUSED(catmood_stable_dt(solver, 0, N - 6, 3, 1, values, 2 * N, NULL, &dt), ARGUMENT, "a row carries no fields");
+  OK(catmood_get_field(solver, "bed", values, N, NULL));
+  CHECK(memcmp(values, bed, sizeof bed) == 0 && outcome(solver, 5) == outcome(dam_on(bed), 5));
+}
+
+static void coefficients(void) {
+  const double values[2 * N] = {0};
+  catmood_solver *solver = line_of("custom", N);
+  REFUSED(catmood_set_field(solver, "coefficients", values, N, NULL), ARGUMENT, "while that option is 0");
+  REFUSED(catmood_set_int(solver, "coefficients", -1), OPTION, "coefficients");
+  OK(catmood_set_int(solver, "coefficients", 2));
+  OK(catmood_set_field(solver, "coefficients", values, 2 * N, NULL));
+  REFUSED(catmood_set_int(solver, "coefficients", 1), OPTION, "'coefficients' would no longer fit");
+  OK(catmood_set_field(solver, "coefficients", NULL, 0, NULL));
+  OK(catmood_set_int(solver, "coefficients", 1));
+  catmood_destroy(solver);
+}
+
+static void gravity_and_rivers(void) {
+  const double flat[N] = {0};
+  catmood_solver *gas = parting_gas(N), *river = dam_on(flat);
+  REFUSED(catmood_set_text(gas, "acceleration", "0 -1"), OPTION, "'acceleration' needs a number for each");
+  REFUSED(catmood_set_real(gas, "acceleration", NAN), OPTION, "acceleration");
+  OK(catmood_set_text(gas, "boundary", "discharge"));
+  REFUSED(catmood_step(gas, 1, NULL), OPTION, "no boundary 'discharge'");
+  OK(catmood_set_text(gas, "boundary", "outflow"));
+  CHECK(outcome(gas, 5) == outcome(parting_gas(N), 5));
+  REFUSED(catmood_set_real(river, "level_x_upper", INFINITY), OPTION, "level_x_upper");
+  OK(catmood_set_text(river, "boundary_x_lower", "discharge"));
+  REFUSED(catmood_step(river, 1, NULL), OPTION, "needs option 'discharge_x_lower'");
+  OK(catmood_set_text(river, "boundary_x_lower", "absorbing"));
+  REFUSED(catmood_step(river, 1, NULL), OPTION, "needs option 'level_x_lower'");
+  CHECK(outcome(river, 0) == outcome(dam_on(flat), 0));
+}
+
 typedef struct {
   catmood_solver *solver;
   enum { BEHAVE, FAIL, GIVE_NAN, REENTER, DESTROY } mood;
@@ -79,6 +152,7 @@ static int source(int64_t n, const double *x, const double *t, const double *u, 
   if (h->mood == REENTER) {
     REFUSED(catmood_step(h->solver, 1, NULL), BUSY, "own callbacks");
     REFUSED(catmood_set_int(h->solver, "order", 2), BUSY, "own callbacks");
+    REFUSED(catmood_set_field(h->solver, "potential", NULL, 0, NULL), BUSY, "own callbacks");
     REFUSED(catmood_get_real(h->solver, "time", &time), BUSY, "own callbacks");
   }
   if (h->mood == DESTROY && ++h->calls == 1) catmood_destroy(h->solver);
@@ -105,6 +179,9 @@ static void callbacks(void) {
 int main(void) {
   creating();
   arrays_and_steps();
+  fields();
+  coefficients();
+  gravity_and_rivers();
   callbacks();
   return 0;
 }

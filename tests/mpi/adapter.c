@@ -4,38 +4,83 @@
 #include <catmood_mpi.h>
 
 enum { MOST = 4 * 41 * 26 };
-static const double lower[2] = {0, 0};
+static const double lower[2] = {0, 0}, TURN = 6.283185307179586;
 static int rank, ranks;
 
-/* Cells have the width 1, so that a centre gives its index in the whole grid. */
-static catmood_solver *blast(int ndim, const int64_t *whole, MPI_Comm cart, const char *name, const char *value) {
+/* Sets the state and the fields of `count` cells, which are centred at (x[i], y[i]). */
+typedef void filling(catmood_solver *solver, int ndim, int count, const double *x, const double *y);
+
+typedef struct {
+  const char *equation;
+  filling *fill;
+  double duration;
+} flow;
+
+static void fill_blast(catmood_solver *solver, int ndim, int count, const double *x, const double *y) {
   static double state[MOST];
-  const double upper[2] = {(double)whole[0], (double)whole[1]};
-  int64_t cells[2] = {whole[0], whole[1]}, m = ndim + 2;
-  double x[2][64] = {{0}};
-  catmood_solver *solver;
-  if (cart != MPI_COMM_NULL) OK(catmood_mpi_share(cart, whole, cells));
-  OK(catmood_create("euler", ndim, cells, lower, upper, &solver));
-  if (cart != MPI_COMM_NULL) OK(catmood_mpi_attach(solver, cart));
-  OK(catmood_set_text(solver, "boundary", "periodic") || catmood_set_text(solver, name, value));
-  for (int axis = 0; axis < ndim; axis++) OK(catmood_get_centres(solver, axis, x[axis], 64));
-  for (int i = 0; i < cells[0] * cells[1]; i++) {
-    const int hot = x[0][i % cells[0]] < 12 && x[1][i / cells[0]] < 9;
-    for (int c = 0; c < m; c++) state[m * i + c] = c == m - 1 ? (hot ? 1000 : 0.01) : 1;
+  for (int i = 0, m = ndim + 2; i < count; i++)
+    for (int c = 0; c < m; c++) state[m * i + c] = c < m - 1 ? 1 : x[i] < 12 && y[i] < 9 ? 1000 : 0.01;
+  OK(catmood_set_state(solver, CATMOOD_PRIMITIVE, state, MOST, NULL));
+}
+
+/* A dam breaks over rough, dry land with ponds, and the shore crosses the seams between the blocks. */
+static void fill_flood(catmood_solver *solver, int ndim, int count, const double *x, const double *y) {
+  static double state[MOST], bed[MOST], manning[MOST];
+  for (int i = 0, m = ndim + 1; i < count; i++) {
+    bed[i] = 0.5 * sin(0.7 * x[i]) * cos(0.4 * y[i]) + 0.1 * sin(x[i] * x[i] + y[i]);
+    manning[i] = 0.03 + 0.02 * cos(x[i] + y[i]);
+    for (int c = 0; c < m; c++) state[m * i + c] = c ? 0 : fmax((x[i] < 9 && y[i] < 12 ? 4 : -0.3) - bed[i], 0);
   }
   OK(catmood_set_state(solver, CATMOOD_PRIMITIVE, state, MOST, NULL));
+  OK(catmood_set_field(solver, "bed", bed, count, NULL) || catmood_set_field(solver, "manning", manning, count, NULL));
+}
+
+/* A hot spot in an isothermal atmosphere, whose potential has the period of the grid. */
+static void fill_atmosphere(catmood_solver *solver, int ndim, int count, const double *x, const double *y) {
+  static double state[MOST], potential[MOST];
+  const int m = ndim + 2;
+  for (int i = 0; i < count; i++) {
+    potential[i] = sin(TURN * x[i] / 41) + 0.3 * sin(TURN * y[i] / 26);
+    for (int c = 0; c < m; c++) state[m * i + c] = c == 0 ? exp(-potential[i]) : c == m - 1 ? 2.5 * state[m * i] : 0;
+  }
+  OK(catmood_set_field(solver, "potential", potential, count, NULL));
+  OK(catmood_set_field(solver, "equilibrium", state, m * count, NULL));
+  for (int i = 0; i < count; i++) state[m * i + m - 1] *= fabs(x[i] - 16) < 3 && y[i] < 12 ? 10 : 1;
+  OK(catmood_set_state(solver, CATMOOD_CONSERVED, state, MOST, NULL));
+}
+
+static const flow blast = {"euler", fill_blast, 0.8}, flood = {"shallow_water", fill_flood, 5},
+                  atmosphere = {"euler", fill_atmosphere, 10};
+
+/* Cells have the width 1, so that a centre gives its index in the whole grid. */
+static catmood_solver *start(flow f, int ndim, const int64_t *whole, MPI_Comm cart, const char *name,
+                             const char *value) {
+  static double x[MOST], y[MOST];
+  const double upper[2] = {(double)whole[0], (double)whole[1]};
+  int64_t cells[2] = {whole[0], whole[1]};
+  double centres[2][64] = {{0}};
+  catmood_solver *solver;
+  if (cart != MPI_COMM_NULL) OK(catmood_mpi_share(cart, whole, cells));
+  OK(catmood_create(f.equation, ndim, cells, lower, upper, &solver));
+  if (cart != MPI_COMM_NULL) OK(catmood_mpi_attach(solver, cart));
+  OK(catmood_set_text(solver, "boundary", "periodic") || catmood_set_text(solver, name, value));
+  for (int axis = 0; axis < ndim; axis++) OK(catmood_get_centres(solver, axis, centres[axis], 64));
+  const int count = (int)(cells[0] * cells[1]);
+  for (int i = 0; i < count; i++) x[i] = centres[0][i % cells[0]], y[i] = centres[1][i / cells[0]];
+  f.fill(solver, ndim, count, x, y);
   return solver;
 }
 
-static void compare(int ndim, MPI_Comm cart, const char *name, const char *value) {
+static void compare(flow f, int ndim, MPI_Comm cart, const char *name, const char *value) {
   static double own[MOST], all[MOST];
-  const int64_t whole[2] = {41, ndim == 2 ? 26 : 1}, m = ndim + 2;
+  const int64_t whole[2] = {41, ndim == 2 ? 26 : 1};
+  int64_t m;
   double cells[2] = {1, 1}, x[2][64] = {{0}};
-  catmood_solver *block = blast(ndim, whole, cart, name, value);
-  catmood_solver *serial = blast(ndim, whole, MPI_COMM_NULL, name, value);
-  OK(catmood_advance(block, 0.8) || catmood_advance(serial, 0.8));
+  catmood_solver *block = start(f, ndim, whole, cart, name, value);
+  catmood_solver *serial = start(f, ndim, whole, MPI_COMM_NULL, name, value);
+  OK(catmood_advance(block, f.duration) || catmood_advance(serial, f.duration));
   OK(catmood_get_state(block, 0, own, MOST, NULL) || catmood_get_state(serial, 0, all, MOST, NULL));
-  OK(catmood_get_reals(block, "cells", cells, 2, NULL));
+  OK(catmood_get_reals(block, "cells", cells, 2, NULL) || catmood_get_int(block, "components", &m));
   for (int axis = 0; axis < ndim; axis++) OK(catmood_get_centres(block, axis, x[axis], 64));
   for (int j = 0, row = (int)(m * cells[0]); j < cells[1]; j++)
     CHECK(memcmp(own + j * row, all + m * ((int)x[1][j] * whole[0] + (int)x[0][0]), row * sizeof *own) == 0);
@@ -50,22 +95,26 @@ static int source(int64_t n, const double *x, const double *t, const double *u, 
 }
 
 static void errors(MPI_Comm line) {
-  const int64_t whole[2] = {41, 1}, thin[2] = {8, 1};
+  const int64_t whole[2] = {41, 1}, thin[2] = {8, 1}, uniform[2] = {0, 0};
+  const double level = 1;
   int calls = 0;
-  catmood_solver *solver = blast(1, whole, line, "order", "6");
+  catmood_solver *solver = start(blast, 1, whole, line, "order", "6");
   OK(catmood_set_source(solver, source, &calls));
   REFUSED(catmood_advance(solver, 10), CALLBACK, rank == ranks - 1 ? "source" : "another block");
   OK(catmood_advance(solver, 1));
   REFUSED(catmood_advance(solver, rank == 0 ? -1 : 2), ARGUMENT, rank == 0 ? "past" : "another block");
   REFUSED(catmood_mpi_attach(solver, MPI_COMM_WORLD), ARGUMENT, "Cartesian");
   REFUSED(catmood_mpi_attach(rank == 0 ? NULL : solver, line), ARGUMENT, rank == 0 ? "NULL" : "another rank");
+  if (rank == 0) OK(catmood_set_field(solver, "potential", &level, 1, uniform));
+  CHECK(catmood_advance(solver, 2) == (ranks > 1 ? CATMOOD_ERROR_OPTION : CATMOOD_OK));
   catmood_destroy(solver);
-  solver = blast(1, thin, line, "order", "6");
+  solver = start(blast, 1, thin, line, "order", "6");
   CHECK(catmood_advance(solver, 0.1) == (ranks > 2 ? CATMOOD_ERROR_OPTION : CATMOOD_OK));
   catmood_destroy(solver);
 }
 
 int main(void) {
+  const flow flows[3] = {blast, flood, atmosphere};
   MPI_Init(NULL, NULL);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
@@ -74,9 +123,12 @@ int main(void) {
     MPI_Comm cart;
     MPI_Dims_create(ranks, ndim, dims);
     MPI_Cart_create(MPI_COMM_WORLD, ndim, dims, periods, 0, &cart);
-    compare(ndim, cart, "boundary", "periodic");
-    compare(ndim, cart, "boundary", "wall");
-    compare(ndim, cart, "splitting", "strang");
+    for (int n = 0; n < 3; n++) {
+      compare(flows[n], ndim, cart, "boundary", "periodic");
+      compare(flows[n], ndim, cart, "boundary", "wall");
+      compare(flows[n], ndim, cart, "boundary", "diode");
+      compare(flows[n], ndim, cart, "splitting", "strang");
+    }
     if (ndim == 1) errors(cart);
     MPI_Comm_free(&cart);
   }

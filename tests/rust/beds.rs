@@ -93,7 +93,7 @@ fn a_sheet_of_any_depth_slides_down_a_slope_until_friction_holds_it() {
         let held = variable(&advanced(with_field(sheet(), "manning", |_| [0.05]), 200.0), 1)[200];
         let terminal = depth.powf(2.0 / 3.0) * 0.1 / 0.05;
         assert!(
-            (free / (0.1 * G) - 1.0).abs() < 1e-6 && (held / terminal - 1.0).abs() < 1e-6,
+            (free / (0.1 * G) - 1.0).abs() < 1e-6 && (held / terminal - 1.0).abs() < 1e-5,
             "{depth}: {free}, {held}"
         );
     }

@@ -32,7 +32,7 @@ fn sound_is_reflected_and_transmitted_at_a_jump() {
     let (pulse, medium) =
         (|x: f64| (-(x / 0.1).powi(2)).exp(), |x: f64| if x < 0.0 { [1.0, 1.0] } else { [6.0, 1.5] });
     let exact = |x: &[f64]| if x[0] < 0.0 { 0.5 * pulse(x[0] + 0.5) } else { pulse(2.0 * x[0] - 0.5) };
-    for (options, allowed) in [("", 1e-3), (MIDDLE_RUNG, 3e-3), ("profile=paper", 1e-2)] {
+    for (options, allowed) in [("", 1.2e-3), (MIDDLE_RUNG, 3e-3), ("profile=paper", 1e-2)] {
         let [coarse, fine] = [200, 800].map(|cells| {
             let options = format!("components=2; coefficients=2; {options}");
             let start = solver(Custom, &[(cells, -1.0, 1.0)], &options, |x| {

@@ -16,7 +16,7 @@ fn a_bad_field_is_refused_by_name_and_changes_nothing() {
     let start = || with_field(solver(ShallowWater, &[(3, 0.0, 1.0)], "", |_| [1.0, 0.0]), "bed", |x| [x[0]]);
     let mut water = start();
     for (name, values, words) in [
-        ("bed", &[0.0; 4][..], "field 'bed' has the shape"),
+        ("bed", &[0.0; 4][..], "the field 'bed' has [1, 3]"),
         ("bed", &[0.0, f64::NAN, 0.0], "'bed' cannot be NaN in cell 1"),
         ("manning", &[0.0, 0.0, f64::INFINITY], "'manning' cannot be inf in cell 2"),
         ("manning", &[-0.01, 0.0, 0.0], "'manning' cannot be -0.01 in cell 0"),
@@ -136,7 +136,7 @@ fn threads_blocks_restarts_and_instruction_sets_change_no_bit() {
         for axis in 0..plain.ndim() - 1 {
             let joined = in_blocks(&start(mode), [axis, 3], |_, block| {
                 connect(block);
-                (0..8).for_each(|_| drop(block.step(f64::INFINITY).unwrap()));
+                (0..8).for_each(|_| _ = block.step(f64::INFINITY).unwrap());
             });
             assert!(joined == plain, "scene {n}, cut along {axis}");
         }

@@ -83,7 +83,7 @@ fn a_dry_channel_with_friction_fills_to_macdonald_s_depths() {
         let river = advanced(with_field(with_field(dry, "bed", bed), "manning", |_| [n]), 4000.0);
         let error = mean_error(&river, |x| depth(x[0]));
         println!("{options}: {error:.1e}");
-        assert!(error < 6e-3, "{options}: {error}");
+        assert!(error < 3.5e-3, "{options}: {error}");
     }
 }
 

@@ -253,8 +253,10 @@ fn verify(equation: Equation, force: Force) {
             .into_iter()
             .flat_map(|kind| [(kind, false), (kind, true)])
             .filter(|&(kind, has_source)| match kind {
-                "diode" => has_source && force == Force::None && equation != Advection,
-                _ => has_source || force == Force::None,
+                "diode" => has_source && force == Force::None && equation != Advection && mode == "none",
+                _ if force == Force::None => true,
+                // Beyond an open side a field is only continued, alike in every dimension.
+                _ => has_source && (ndim == 1 || matches!(kind, "periodic" | "wall")),
             })
         {
             let entry = Entry { equation, ndim, boundary, has_source, force };
