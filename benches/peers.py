@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from clawpack import pyclaw, riemann
 
-from problems import Problem
+import catmood
+from problems import Array, Problem
 from timing import Run
 
 
@@ -39,3 +40,23 @@ def with_pyclaw(solver: Any, problem: Problem) -> Run:
     start = time.perf_counter()
     solver.evolve_to_time(solution, problem.time)
     return Run(time.perf_counter() - start, solver.status["numsteps"], np.array(state.q[0]))
+
+
+def geoclaw(ours: catmood.Solver, end: float) -> tuple[float, Array]:
+    """The seconds and the last depth of GeoClaw's augmented solver, with the MC limiter, on a solver's problem."""
+    solver = pyclaw.ClawSolver2D(riemann.sw_aug_2D)
+    solver.fwave, solver.limiters = True, pyclaw.limiters.tvd.MC
+    solver.all_bcs, solver.aux_bc_lower, solver.aux_bc_upper = pyclaw.BC.extrap, *[[pyclaw.BC.extrap] * 2] * 2
+    domain = pyclaw.Domain(ours.get("lower"), ours.get("upper"), [int(n) for n in ours.get("cells")])
+    state = pyclaw.State(domain, 3, 1)
+    state.problem_data["grav"], state.q[...], state.aux[...] = (
+        ours.get("gravity"),
+        ours.get_state(),
+        ours.get_field("bed"),
+    )
+    solution = pyclaw.Solution(state, domain)
+    solver.setup(solution)
+    solver.max_steps, solver.dt = 10**7, ours.step()
+    start = time.perf_counter()
+    solver.evolve_to_time(solution, end)
+    return time.perf_counter() - start, np.array(state.q[0])

@@ -21,6 +21,7 @@ $(BUILD)/c/costs: CFLAGS += -O3 -march=native -fno-math-errno
 bench: $(SHARED) $(BUILD)/c/costs | $(BENCH_PYTHON)
 	$(BUILD)/c/costs
 	$(RUN_BENCH) $(CURDIR)/benches/flows.py
+	$(RUN_BENCH) $(CURDIR)/benches/balance.py
 	$(RUN_BENCH) $(CURDIR)/benches/speed.py $(CURDIR)/docs/pictures/speed.png
 
 bench-mpi: $(BUILD)/mpi/ranks
@@ -32,6 +33,8 @@ bench-mpi: $(BUILD)/mpi/ranks
 
 pictures: $(SHARED) | $(BENCH_PYTHON)
 	$(RUN_BENCH) $(CURDIR)/benches/accuracy.py $(CURDIR)/docs/pictures
+	$(RUN_BENCH) $(CURDIR)/examples/python/conical_island.py $(CURDIR)/docs/pictures/conical-island.png
+	$(RUN_BENCH) $(CURDIR)/examples/python/rayleigh_taylor.py $(CURDIR)/docs/pictures/rayleigh-taylor.png
 
 lint-bench:
 	$(STRICT_C) -fsyntax-only benches/costs.c

@@ -12,7 +12,8 @@ pub struct Description {
     pub name: &'static str,
     /// Those that apply to it, beside the solver's own.
     pub options: &'static [Declaration],
-    /// Reads them.
+    /// Reads them. It must be a named function: a closure, and all its kernels, would be compiled again in every
+    /// crate that uses this one.
     pub model: fn(&mut Resolver, &Problem) -> Result<Model>,
 }
 

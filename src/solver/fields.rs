@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 impl Solver {
     /// Sets a field from its values at the cell centres, indexed by row, x, y and z. One with a single row needs no
-    /// axis for it. `docs/physics.md` lists the fields of each equation.
+    /// axis for it. `docs/forces.md` lists the fields of each equation.
     pub fn set_field<D: Dimension>(&mut self, name: &str, values: ArrayView<f64, D>) -> Result<()> {
         let field @ Field { name, rows, least, .. } = self.find_field(name)?;
         let values = self.arranged_field(field, values)?;

@@ -1,9 +1,10 @@
 //! Linear advection: uₜ + a·∇u = 0.
 
-use super::model::{Description, Model};
+use super::model::{Description, Model, Problem};
 use super::options::{LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
+use crate::error::Result;
 use crate::law::{Law, Limiter, State, Stencil, Variable, Waves};
-use crate::options::{Key, Kind, option};
+use crate::options::{Key, Kind, Resolver, option};
 use crate::simd::{Isa, Lanes, Number};
 
 const SPEED: Key<f64> = option!("speed", Kind::FINITE, "1", "The speed of advection along every axis.");
@@ -24,11 +25,13 @@ pub const DESCRIPTION: Description = Description {
         SPEEDS[1].declaration,
         SPEEDS[2].declaration,
     ],
-    model: |options, _| {
-        let speed = options.get(&SPEED);
-        Ok(Model::with_waves(Advection { velocity: SPEEDS.map(|key| options.get_or(&key, speed)) }, 0))
-    },
+    model,
 };
+
+fn model(options: &mut Resolver, _: &Problem) -> Result<Model> {
+    let speed = options.get(&SPEED);
+    Ok(Model::with_waves(Advection { velocity: SPEEDS.map(|key| options.get_or(&key, speed)) }, 0))
+}
 
 #[derive(Clone, Copy)]
 struct Advection {

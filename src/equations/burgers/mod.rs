@@ -1,15 +1,21 @@
 //! Burgers' equation, with the flux u²/2 along every axis.
 
-use super::model::{Description, Model};
+use super::model::{Description, Model, Problem};
 use super::options::{LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
+use crate::error::Result;
 use crate::law::{Law, Limiter, State, Stencil, Variable, Waves};
+use crate::options::Resolver;
 use crate::simd::{Isa, Lanes, Number};
 
 pub const DESCRIPTION: Description = Description {
     name: "burgers",
     options: &[MAXIMUM_PRINCIPLE.declaration, LOWER_BOUND.declaration, UPPER_BOUND.declaration],
-    model: |_, _| Ok(Model::with_waves(Burgers, 0)),
+    model,
 };
+
+fn model(_: &mut Resolver, _: &Problem) -> Result<Model> {
+    Ok(Model::with_waves(Burgers, 0))
+}
 
 #[derive(Clone, Copy)]
 struct Burgers;

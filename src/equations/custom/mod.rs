@@ -1,10 +1,10 @@
 //! The user's own equation, given by callbacks.
 
-use super::model::{Description, Model};
+use super::model::{Description, Model, Problem};
 use super::options::{COEFFICIENTS, COMPONENTS, LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
-use crate::error::refuse;
+use crate::error::{Result, refuse};
 use crate::law::MAX_COMPONENTS;
-use crate::options::{Key, Kind, option};
+use crate::options::{Key, Kind, Resolver, option};
 
 const SIGNS: Kind = Kind::List("1 or -1 for each component", |x| {
     x.len() <= MAX_COMPONENTS && x.iter().all(|x| x.abs() == 1.0)
@@ -26,17 +26,19 @@ pub const DESCRIPTION: Description = Description {
         MIRRORS[1].declaration,
         MIRRORS[2].declaration,
     ],
-    model: |options, problem| {
-        let components = options.get_or(&COMPONENTS, 1);
-        let mirror_signs = MIRRORS.map(|key| match options.get_or(&key, Vec::new()) {
-            signs if signs.len() == components => Ok(signs),
-            signs => refuse!(
-                Option,
-                "a wall needs option '{}' to hold {components} signs, and it holds {}",
-                key.name(),
-                signs.len()
-            ),
-        });
-        Ok(Model::by_callbacks(problem.callbacks, [components, options.get(&COEFFICIENTS)], mirror_signs))
-    },
+    model,
 };
+
+fn model(options: &mut Resolver, problem: &Problem) -> Result<Model> {
+    let components = options.get_or(&COMPONENTS, 1);
+    let mirror_signs = MIRRORS.map(|key| match options.get_or(&key, Vec::new()) {
+        signs if signs.len() == components => Ok(signs),
+        signs => refuse!(
+            Option,
+            "a wall needs option '{}' to hold {components} signs, and it holds {}",
+            key.name(),
+            signs.len()
+        ),
+    });
+    Ok(Model::by_callbacks(problem.callbacks, [components, options.get(&COEFFICIENTS)], mirror_signs))
+}

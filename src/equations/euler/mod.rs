@@ -7,10 +7,11 @@ mod waves;
 
 pub use riemann::{ExactRiemann, Gas};
 
-use super::model::{Description, Model};
+use super::model::{Description, Model, Problem};
 use super::options::{ACCELERATION, SCALARS, VELOCITIES, velocities, with_gravity};
+use crate::error::Result;
 use crate::law::{Law, Variable};
-use crate::options::{Key, Kind, option};
+use crate::options::{Key, Kind, Resolver, option};
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
 const GAMMA: Key<f64> = option!(
@@ -23,16 +24,18 @@ const GAMMA: Key<f64> = option!(
 pub const DESCRIPTION: Description = Description {
     name: "euler",
     options: &[GAMMA.declaration, VELOCITIES.declaration, SCALARS.declaration, ACCELERATION.declaration],
-    model: |options, problem| {
-        let (gas, scalars) = (Euler { gamma: options.get(&GAMMA) }, options.get(&SCALARS));
-        let model = match velocities(options, problem.ndim)? {
-            1 => Model::with_waves::<_, 3>(gas, scalars),
-            2 => Model::with_waves::<_, 4>(gas, scalars),
-            _ => Model::with_waves::<_, 5>(gas, scalars),
-        };
-        with_gravity(model, options, problem)
-    },
+    model,
 };
+
+fn model(options: &mut Resolver, problem: &Problem) -> Result<Model> {
+    let (gas, scalars) = (Euler { gamma: options.get(&GAMMA) }, options.get(&SCALARS));
+    let model = match velocities(options, problem.ndim)? {
+        1 => Model::with_waves::<_, 3>(gas, scalars),
+        2 => Model::with_waves::<_, 4>(gas, scalars),
+        _ => Model::with_waves::<_, 5>(gas, scalars),
+    };
+    with_gravity(model, options, problem)
+}
 
 #[derive(Clone, Copy)]
 struct Euler {

@@ -2,10 +2,11 @@
 //!
 //! Conserved: ρ and the momenta ρv. Primitive: ρ and v.
 
-use super::model::{Description, Model};
+use super::model::{Description, Model, Problem};
 use super::options::{ACCELERATION, SCALARS, VELOCITIES, velocities, with_gravity};
+use crate::error::Result;
 use crate::law::{Law, Variable};
-use crate::options::{Key, Kind, option};
+use crate::options::{Key, Kind, Resolver, option};
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
 const SOUND_SPEED: Key<f64> = option!("sound_speed", Kind::POSITIVE, "1", "The speed of sound.");
@@ -18,16 +19,18 @@ pub const DESCRIPTION: Description = Description {
         SCALARS.declaration,
         ACCELERATION.declaration,
     ],
-    model: |options, problem| {
-        let (gas, scalars) = (Isothermal { sound: options.get(&SOUND_SPEED) }, options.get(&SCALARS));
-        let model = match velocities(options, problem.ndim)? {
-            1 => Model::new::<_, 2>(gas, scalars),
-            2 => Model::new::<_, 3>(gas, scalars),
-            _ => Model::new::<_, 4>(gas, scalars),
-        };
-        with_gravity(model, options, problem)
-    },
+    model,
 };
+
+fn model(options: &mut Resolver, problem: &Problem) -> Result<Model> {
+    let (gas, scalars) = (Isothermal { sound: options.get(&SOUND_SPEED) }, options.get(&SCALARS));
+    let model = match velocities(options, problem.ndim)? {
+        1 => Model::new::<_, 2>(gas, scalars),
+        2 => Model::new::<_, 3>(gas, scalars),
+        _ => Model::new::<_, 4>(gas, scalars),
+    };
+    with_gravity(model, options, problem)
+}
 
 #[derive(Clone, Copy)]
 struct Isothermal {

@@ -5,10 +5,11 @@
 mod sides;
 mod waves;
 
-use super::model::{Description, Field, Model};
+use super::model::{Description, Field, Model, Problem};
 use super::options::{VELOCITIES, velocities};
+use crate::error::Result;
 use crate::law::{Friction, Law, Potential, Variable};
-use crate::options::{Key, Kind, option};
+use crate::options::{Key, Kind, Resolver, option};
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 use sides::{DISCHARGES, LEVELS};
 
@@ -28,24 +29,26 @@ pub const DESCRIPTION: Description = Description {
         LEVELS[2].declaration,
         LEVELS[3].declaration,
     ],
-    model: |options, problem| {
-        let water @ ShallowWater { gravity } = ShallowWater { gravity: options.get(&GRAVITY) };
-        let mut model = match velocities(options, problem.ndim)? {
-            1 => Model::with_waves::<_, 2>(water, 0),
-            2 => Model::with_waves::<_, 3>(water, 0),
-            _ => Model::with_waves::<_, 4>(water, 0),
-        };
-        let bed = model.read(Field::single("bed", gravity), problem.has("bed") || problem.has("manning"));
-        model.layout.potential =
-            bed.map(|row| Potential { row, acceleration: [0.0; 3], energy: None, surface: Some(gravity) });
-        // Manning's law: the discharge q loses g n² |q| q / h^(7/3).
-        let drag = |depth: f64, roughness: f64| (roughness / depth).powi(2) / depth.cbrt();
-        let manning = Field { least: 0.0, ..Field::single("manning", gravity.sqrt()) };
-        model.layout.friction = model.read(manning, problem.has("manning")).map(|row| Friction { row, drag });
-        model.sides = sides::read(options, gravity, bed);
-        Ok(model)
-    },
+    model,
 };
+
+fn model(options: &mut Resolver, problem: &Problem) -> Result<Model> {
+    let water @ ShallowWater { gravity } = ShallowWater { gravity: options.get(&GRAVITY) };
+    let mut model = match velocities(options, problem.ndim)? {
+        1 => Model::with_waves::<_, 2>(water, 0),
+        2 => Model::with_waves::<_, 3>(water, 0),
+        _ => Model::with_waves::<_, 4>(water, 0),
+    };
+    let bed = model.read(Field::single("bed", gravity), problem.has("bed") || problem.has("manning"));
+    model.layout.potential =
+        bed.map(|row| Potential { row, acceleration: [0.0; 3], energy: None, surface: Some(gravity) });
+    // Manning's law: the discharge q loses g n² |q| q / h^(7/3).
+    let drag = |depth: f64, roughness: f64| (roughness / depth).powi(2) / depth.cbrt();
+    let manning = Field { least: 0.0, ..Field::single("manning", gravity.sqrt()) };
+    model.layout.friction = model.read(manning, problem.has("manning")).map(|row| Friction { row, drag });
+    model.sides = sides::read(options, gravity, bed);
+    Ok(model)
+}
 
 /// The discharge that underflow may leave in a cell whose depth is subnormal, and which counts as dry.
 const TRICKLE: f64 = 1e-280;
