@@ -16,10 +16,12 @@ RATE = np.sqrt(0.2 * GRAVITY)
 PERIOD = 2 * np.pi / RATE
 
 
-def cost(solver: catmood.Solver, steps: int = 20) -> Callable[[], float]:
-    """The nanoseconds of one cell and step."""
+def cost(solver: catmood.Solver, steps: int = 10) -> Callable[[], float]:
+    """The nanoseconds of one cell and step, always from the same state."""
+    state = solver.get_state()
 
     def run() -> float:
+        solver.set_state(state)
         start = time.perf_counter()
         for _ in range(steps):
             solver.step()

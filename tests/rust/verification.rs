@@ -6,6 +6,8 @@ use crate::support::*;
 use catmood::Equation::{self, Advection, Burgers, Custom, Euler, Isothermal, ShallowWater};
 use catmood::ndarray::{ArrayView2, ArrayViewMut2, Axis};
 use catmood::{Solver, Variables};
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
 
 /// The options that put every cell on each rung, and its order.
@@ -13,6 +15,14 @@ const RUNGS: [(&str, f64); 4] =
     [("", 6.0), ("profile=paper; tol1=inf; first_rung=1", 2.0), (MIDDLE_RUNG, 2.0), (LAST_RUNG, 1.0)];
 
 const END: f64 = 0.03;
+
+/// The rate of the stiff force.
+const PULL: f64 = 20.0;
+
+thread_local! {
+    /// An entry's manufactured source by place and time. It costs far more than the steps that keep asking for it.
+    static SOURCES: RefCell<HashMap<[u64; 3], State>> = RefCell::default();
+}
 
 /// What acts beside the manufactured source.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -139,9 +149,9 @@ impl Entry {
     }
 
     /// uₜ + ∇·f less the force, by central differences.
-    fn source(self, x: [f64; 2], t: f64, u: &[f64], source: &mut [f64]) {
+    fn source(self, x: [f64; 2], t: f64) -> State {
         const STEP: f64 = 2e-6;
-        let exact = self.exact(x, t);
+        let (exact, mut source) = (self.exact(x, t), [0.0; 4]);
         let mut add = |values: State, factor: f64| {
             source.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value)
         };
@@ -157,17 +167,14 @@ impl Entry {
                 }
             }
         }
-        match self.force {
-            Force::Friction => {
-                let discharge = exact[1..=self.ndim].iter().map(|q| q * q).sum::<f64>().sqrt();
-                add(
-                    [0.0, exact[1], exact[2], 0.0],
-                    self.field(x).powi(2) * discharge / exact[0].powf(7.0 / 3.0),
-                );
-            }
-            Force::Stiff => source[1] += 20.0 * (exact[1] - u[1]),
-            _ => {}
+        if self.force == Force::Friction {
+            let discharge = exact[1..=self.ndim].iter().map(|q| q * q).sum::<f64>().sqrt();
+            add([0.0, exact[1], exact[2], 0.0], self.field(x).powi(2) * discharge / exact[0].powf(7.0 / 3.0));
         }
+        if self.force == Force::Stiff {
+            add([0.0, exact[1], 0.0, 0.0], PULL);
+        }
+        source
     }
 
     fn solver(self, cells: usize, options: &str) -> Solver {
@@ -227,7 +234,15 @@ impl Entry {
         };
         solver.set_boundary(fill).unwrap();
         if self.has_source {
-            set_source(&mut solver, move |x, t, u, s| self.source(place(x), t, u, s));
+            set_source(&mut solver, move |x, t, u, s| {
+                let (x, key) = (place(x), [x[0], x[x.len() - 1], t].map(f64::to_bits));
+                let known =
+                    SOURCES.with_borrow_mut(|known| *known.entry(key).or_insert_with(|| self.source(x, t)));
+                s.copy_from_slice(&known[..u.len()]);
+                if self.force == Force::Stiff {
+                    s[1] -= PULL * u[1];
+                }
+            });
         }
         solver
     }
@@ -260,6 +275,7 @@ fn verify(equation: Equation, force: Force) {
             })
         {
             let entry = Entry { equation, ndim, boundary, has_source, force };
+            SOURCES.with_borrow_mut(HashMap::clear);
             let cells = if entry.is_confined() || force != Force::None || boundary == "wall" && !has_source {
                 40
             } else {

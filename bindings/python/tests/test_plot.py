@@ -11,3 +11,21 @@ def test_the_example_plots_a_flagged_solution(python, root, tmp_path):
     red, _, blue, _ = imread(tmp_path / "lax.png").T
     assert (blue > red + 0.3).any(), "no cell is drawn at the top order"
     assert (red > blue + 0.3).any(), "no cell is drawn at a lower order"
+
+
+def test_a_wave_runs_up_the_conical_island(python, root, tmp_path):
+    output = python("-W", "error", root / "examples/python/conical_island.py", "island.png", "100")
+    front, lee = map(float, re.fullmatch(r"run-up (\S+) m in front, (\S+) m in the lee\n", output).groups())
+    # Synolakis' law gives 0.094 m for this wave on a plane beach, and an island sheds a part of it.
+    assert 0.04 < front < 0.1
+    assert 0 < lee < front
+    assert imread(tmp_path / "island.png").std() > 0
+
+
+def test_the_heavy_gas_falls_and_keeps_its_energy(python, root, tmp_path):
+    output = python("-W", "error", root / "examples/python/rayleigh_taylor.py", "fall.png", "12")
+    pattern = r"the heavy gas reaches y = (\S+); the total energy changed by (\S+)\n"
+    depth, change = map(float, re.fullmatch(pattern, output).groups())
+    assert -0.75 < depth < -0.2
+    assert abs(change) < 1e-13
+    assert imread(tmp_path / "fall.png").std() > 0
