@@ -104,8 +104,8 @@ pub fn set_source(
         for (i, &time) in t.iter().enumerate() {
             (0..x.nrows()).for_each(|axis| place[axis] = x[[axis, i]]);
             (0..u.nrows()).for_each(|c| (state[c], rates[c]) = (u[[c, i]], 0.0));
-            source(&place[..x.nrows()], time, &state[..u.nrows()], &mut rates[..u.nrows()]);
-            (0..u.nrows()).for_each(|c| s[[c, i]] = rates[c]);
+            source(&place[..x.nrows()], time, &state[..u.nrows()], &mut rates[..s.nrows()]);
+            (0..s.nrows()).for_each(|c| s[[c, i]] = rates[c]);
         }
         Ok(())
     };

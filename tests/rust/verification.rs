@@ -238,7 +238,7 @@ impl Entry {
                 let (x, key) = (place(x), [x[0], x[x.len() - 1], t].map(f64::to_bits));
                 let known =
                     SOURCES.with_borrow_mut(|known| *known.entry(key).or_insert_with(|| self.source(x, t)));
-                s.copy_from_slice(&known[..u.len()]);
+                s.copy_from_slice(&known[..s.len()]);
                 if self.force == Force::Stiff {
                     s[1] -= PULL * u[1];
                 }

@@ -19,7 +19,13 @@ impl<const M: usize> Waves<M> for ShallowWater {
                 velocity.plus(way, celerity),
             )
         });
-        let (backward, forward) = (wave(-1.0), wave(1.0));
+        // Streams that meet far faster than their waves pile up in a thin sheet. Its velocity is its own, and a slope
+        // towards the light water round it would hold it back.
+        let d_velocity = stencil.differences(1);
+        let is_piling = ((d_velocity[1] + d_velocity[2]) * -stencil.sign).gt(celerity * 2.0);
+        let weight = stencil.cells[1][0].min(stencil.cells[3][0]).over_or_zero(stencil.cells[2][0]);
+        let kept = is_piling.select(weight.min(weight.splat(1.0)), weight.splat(1.0));
+        let (backward, forward) = (wave(-1.0) * kept, wave(1.0) * kept);
         let swell = (forward - backward) / (celerity * 4.0) + 1.0;
         edge[0] = edge[0] * swell * swell.abs();
         edge[1] = edge[1] + (backward + forward) * (0.5 * stencil.sign);
