@@ -182,12 +182,14 @@ impl<S: Isa> Packed for FirstOrder<S> {
                         continue;
                     }
                     let columns = each(inlined!(|side: usize| {
-                        let [density, momentum] =
+                        let [density, kicked] =
                             [cells[side].load(simd, 0, at), cells[side].load(simd, 1, at)];
+                        let momentum = pushes.load(simd, side, at);
                         Column {
                             density,
-                            momentum: pushes.load(simd, side, at),
-                            velocity: momentum.over(density),
+                            momentum,
+                            velocity: kicked.over(density),
+                            gain: (kicked - momentum).over(density),
                         }
                     }));
                     let rise =

@@ -17,6 +17,8 @@ pub struct Column<S: Isa> {
     pub momentum: Lanes<S>,
     /// On the face, half a step on.
     pub velocity: Lanes<S>,
+    /// What that is more than the cell's own.
+    pub gain: Lanes<S>,
 }
 
 /// Makes the `flux` of a gas two-sided, across a `rise` of the potential's row. The last rung also gives the
@@ -27,7 +29,7 @@ pub struct Column<S: Isa> {
 #[inline(always)]
 pub fn weigh<S: Isa>(
     layout: &Layout,
-    Direction { ratio, tilt, .. }: Direction,
+    direction @ Direction { ratio, tilt, .. }: Direction,
     (columns, pressures): ([Column<S>; 2], Option<[Lanes<S>; 2]>),
     rise: Lanes<S>,
     (flux, at): (&mut PointsMut, usize),
@@ -35,11 +37,16 @@ pub fn weigh<S: Isa>(
     let simd = rise.simd();
     let (mass, momentum) = (flux.load(simd, 0, at), flux.load(simd, 1, at));
     let row = layout.potential.and_then(|potential| potential.energy);
-    let energy = row.map(inlined!(|row| flux.load(simd, row, at)));
+    // With v rising by 2k in the step, the means of v² and v³ exceed their values at the half step by k²/3 and vk².
+    // Without these terms, and the `part`s below, cold gas in free fall would be stirred wherever two rungs meet.
+    let (kick, gain) = (kick(direction, rise), (columns[0].gain + columns[1].gain) * 0.5);
+    let energy = row.map(inlined!(|row| flux.load(simd, row, at).plus(0.5, mass * kick * kick)));
     // Each side's share of its cell's mean density over the step.
-    let shares: [_; 2] = each(inlined!(|side: usize| {
-        (columns[side].density * WAYS[side]).plus(-0.5 * ratio, mass - columns[side].momentum)
-    }));
+    let share = inlined!(|side: usize, part: f64| {
+        let Column { density, momentum, .. } = columns[side];
+        (density * WAYS[side]).plus(-0.5 * ratio, mass - momentum.plus(part, density * gain))
+    });
+    let shares = [share(0, 2.0 / 3.0), share(1, 2.0 / 3.0)];
     let [weights, lifted] = match pressures {
         Some(pressures) => leaning(columns, pressures, mass),
         None => [shares, [mass * WAYS[0], mass * WAYS[1]]],
@@ -51,7 +58,7 @@ pub fn weigh<S: Isa>(
             momentum + (weights[side] * rise).plus(tilt, shares[side]),
         );
         if let (Some(row), Some(energy)) = (row, energy) {
-            let work = (lifted[side] * rise).plus(tilt, shares[side] * columns[side].velocity);
+            let work = (lifted[side] * rise).plus(tilt, share(side, 1.0) * columns[side].velocity);
             flux.store([row, layout.components() + 1][side], at, energy + work);
         }
     }

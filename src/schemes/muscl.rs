@@ -175,10 +175,16 @@ impl<S: Isa> Packed for Muscl<S> {
         if layout.potential.is_some() {
             vectorised!(simd, {
                 for at in (0..faces.len).step_by(S::LANES) {
-                    let columns = each(inlined!(|side: usize| Column {
-                        density: cells[side].load(simd, 0, at),
-                        momentum: cells[side].load(simd, 1, at),
-                        velocity: states[side].load(simd, 1, at).over(states[side].load(simd, 0, at)),
+                    let columns = each(inlined!(|side: usize| {
+                        let (density, momentum) =
+                            (cells[side].load(simd, 0, at), cells[side].load(simd, 1, at));
+                        let velocity = states[side].load(simd, 1, at).over(states[side].load(simd, 0, at));
+                        Column {
+                            density,
+                            momentum,
+                            velocity,
+                            gain: velocity - momentum.over_or_zero(density),
+                        }
                     }));
                     let rise = cells[1].load(simd, 2, at) - cells[0].load(simd, 2, at);
                     gravity::weigh(layout, direction, (columns, None), rise, (&mut flux, at));

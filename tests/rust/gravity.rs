@@ -49,10 +49,24 @@ fn a_slab_falls_freely_through_periodic_sides() {
 }
 
 #[test]
+fn cold_gas_falls_uniformly_between_the_waves_from_its_floor_and_ceiling() {
+    for (cells, pressure) in [(90, 1e-3), (100, 1e-4), (200, 1e-4)] {
+        let start =
+            solver(Euler, &[(cells, 0.0, 1.0)], "boundary=wall; acceleration=-1", |_| [1.0, 0.0, pressure]);
+        let density = variable(&advanced(start, 0.5), 0);
+        let [low, high] = extremes(&density[3 * cells / 10..6 * cells / 10]);
+        assert!(low > 1.0 - 1e-9 && high < 1.0 + 1e-9, "{cells} cells, p = {pressure}: {low} to {high}");
+    }
+}
+
+#[test]
 fn cold_gas_collapses_onto_a_floor() {
     let mut gas = solver(Euler, &[(100, 0.0, 1.0)], "boundary=wall; acceleration=-1", |_| [1.0, 0.0, 1e-6]);
     advance_conserving(&mut gas, 0.5, &[0]);
-    assert!((variable(&gas, 0)[50] - 1.0).abs() < 1e-3 && (variable(&gas, 1)[50] + 0.5).abs() < 1e-4);
+    // The scale height is 1e-4 cells, so single cells are noisy. An eighth of the gas lies in the lowest.
+    let height: f64 =
+        gas.centres(0).unwrap().zip(variable(&gas, 0)).map(|(x, density)| 0.01 * x * density).sum();
+    assert!((height / (0.5 * 0.875 * 0.875 + 0.125 * 0.005) - 1.0).abs() < 5e-3, "{height}");
     advance_conserving(&mut gas, 2.0, &[0]);
 }
 

@@ -76,6 +76,7 @@ pub fn make_two_sided<S: Isa>(
                 density: notes[side].load(simd, DENSITY, at),
                 momentum: own(side, 0) * own(side, 1),
                 velocity: edges[side].load(simd, 1, at),
+                gain: edges[side].load(simd, 1, at) - own(side, 1),
             }));
             let rise = own(1, potential.row) - own(0, potential.row);
             let pressures =
