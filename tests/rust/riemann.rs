@@ -158,3 +158,32 @@ proptest! {
         check(ShallowWater, &format!("gravity=1; order={order}"), states, speeds, |speed| exact_water(states, speed))?;
     }
 }
+
+/// A cold slab runs into hot gas. The shock that it gets is weak for the hot gas, and stays close to the contact.
+#[test]
+fn a_thin_shell_of_gas_is_not_steepened_as_a_contact() {
+    let states = [[1.0, 0.0, 1.0], [165.0, -5.24, 7.7e-4]];
+    let exact = ExactRiemann::new(1.43, states[0], states[1]).unwrap();
+    let start = solver(Euler, &[(1536, -7.5, 2.5)], "gamma=1.43", |x| states[usize::from(x[0] > 0.0)]);
+    let [_, densest] = extremes(&variable(&advanced(start, 1.0), 0));
+    assert!((densest / exact.sample(-4.8).density - 1.0).abs() < 0.3, "{densest}");
+}
+
+/// The contact of each pair all but stands on the grid.
+#[test]
+fn colliding_streams_do_not_pile_up_in_one_cell() {
+    for (gamma, states) in [
+        (1.34, [[1.0, 29.4, 1.0], [0.111, -71.5, 2.61]]),
+        (1.12, [[1.0, 23.5, 1.0], [19.9, -4.34, 0.007]]),
+        (1.23, [[1.0, 3395.0, 1.0], [3.2, -2114.0, 20.0]]),
+    ] {
+        let (exact, reach) = (ExactRiemann::new(gamma, states[0], states[1]).unwrap(), 0.3 * states[0][1]);
+        let start = solver(Euler, &[(400, -reach, reach)], &format!("gamma={gamma}"), |x| {
+            states[usize::from(x[0] > 0.0)]
+        });
+        let right: Vec<_> = start.centres(0).unwrap().map(|x| exact.sample(x).density).collect();
+        let [found, right] =
+            [&variable(&advanced(start, 1.0), 0), &right].map(|density| extremes(density)[1]);
+        assert!((found / right - 1.0).abs() < 0.3, "{states:?}: {found} for {right}");
+    }
+}

@@ -33,8 +33,9 @@ impl<const M: usize> Waves<M> for Euler {
         let in_shock = self.shock([stencil.cells[1], stencil.cells[3]], drop, &limiter.tuning).is_positive();
         let is_jump = is_calm & (entropy[1] + entropy[2]).abs().gt(density * limiter.tuning.contact_jump);
         let steepening = is_jump.select(limiter.steepening(entropy), one);
-        let contact =
-            by_density.steep_rise(entropy, velocity, in_shock.select(one, limiter.sharpest), steepening);
+        let sharpest =
+            (is_calm | is_smooth(d_velocity)).select(limiter.sharpest, limiter.sharpest.min(one * 2.0));
+        let contact = by_density.steep_rise(entropy, velocity, in_shock.select(one, sharpest), steepening);
         // Waves that cancel in the density must not leave more of it than its neighbours and the squeeze can give.
         let largest = inlined!(|d: [Lanes<S>; 4]| d[1].abs().max(d[2].abs()));
         let most = largest(d_density).plus(0.5 * limiter.ratio, density * largest(d_velocity));
@@ -56,6 +57,17 @@ impl<const M: usize> Waves<M> for Euler {
                         + pressure * self.gamma * squeeze),
             ];
             [edge[0], edge[1], edge[energy]] = cold.select_each(plain, [edge[0], edge[1], edge[energy]]);
+        }
+
+        // Streams that collide start as a shell thinner than a cell. With slopes towards the light gas round it, its
+        // faces would go on taking in mass and never push back.
+        let is_piling = drop.gt(sound * limiter.tuning.shock_jump);
+        if is_piling.any() {
+            let kept = (stencil.cells[0][0].max(stencil.cells[4][0]) * 2.0).over(stencil.cells[2][0]);
+            for c in [0, 1, energy] {
+                let faded = stencil.own[c] + (edge[c] - stencil.own[c]) * kept;
+                edge[c] = (is_piling & kept.lt(one)).select(faded, edge[c]);
+            }
         }
         for c in 2..energy {
             edge[c] = edge[c] + limiter.rise(stencil.differences(c), velocity);
@@ -105,17 +117,22 @@ fn total<S: Isa>(differences: [Lanes<S>; 4]) -> Lanes<S> {
     (differences[0].abs() + differences[3].abs()) + (differences[1].abs() + differences[2].abs())
 }
 
+#[inline(always)]
+fn is_smooth<S: Isa>(differences: [Lanes<S>; 4]) -> Mask<S> {
+    let bend = inlined!(|j: usize| (differences[j + 1] - differences[j]).abs());
+    bend(1).max(bend(0).max(bend(2))).lt(total(differences) * 0.4)
+}
+
 /// Whether the gas moves by its inertia, more than by its pressure. Its two sound waves are then large and all but
 /// cancel, since their amplitudes hold 1/c. To limit them apart would leave errors of order one in ρ and u.
 #[inline(always)]
 fn is_cold<S: Isa, const M: usize>(stencil: &Stencil<S, M>, sound: Lanes<S>) -> Mask<S> {
     let (density, d_velocity) = (stencil.own[0], stencil.differences(1));
     let swing = d_velocity[1].abs().max(d_velocity[2].abs());
-    let bend = inlined!(|j: usize| (d_velocity[j + 1] - d_velocity[j]).abs());
-    // A shock is neither smooth, nor short of the pressure ρc δu that a sound wave carries.
-    let is_smooth = bend(1).max(bend(0).max(bend(2))).lt(total(d_velocity) * 0.4);
+    // A shock so strong is not smooth, has at least the pressure ρc δu of a sound wave, and squeezes the gas.
     let is_slack = total(stencil.differences(M - 1)).lt(density * sound * total(d_velocity) * 0.45);
-    (density * swing * swing).gt(stencil.own[M - 1] * 0.2) & (is_smooth | is_slack)
+    let is_even = total(stencil.differences(0)).lt(density * 0.3);
+    (density * swing * swing).gt(stencil.own[M - 1] * 0.2) & (is_smooth(d_velocity) | is_slack | is_even)
 }
 
 impl Euler {
