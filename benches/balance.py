@@ -1,8 +1,11 @@
 """Times beds, gravity and dry land, and races GeoClaw's Riemann solver in Thacker's round bowl."""
 
+import os
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -59,7 +62,7 @@ def bowl(cells: int) -> catmood.Solver:
     x, y = solver.mesh()
     bed = 0.1 * (x**2 + y**2 - 1)
     solver.set_field("bed", bed)
-    solver.set_state([np.maximum(0.1 * x - 0.025 - bed, 0), 0, 0.5 * RATE], primitive=True)
+    solver.set_state((np.maximum(0.1 * x - 0.025 - bed, 0), 0, 0.5 * RATE), primitive=True)
     return solver
 
 
@@ -69,21 +72,26 @@ def ours(solver: catmood.Solver, end: float) -> tuple[float, Array]:
     return time.perf_counter() - start, solver.get_state()[0]
 
 
-def race(cells: int) -> None:
+def race(cells: int, dry_tolerance: float) -> None:
     def error(method: Callable[[catmood.Solver, float], tuple[float, Array]], cells: int) -> float:
         return float(np.abs(method(bowl(cells), PERIOD)[1] - bowl(cells).get_state()[0]).mean())
 
-    theirs, own = error(geoclaw, cells), 20
+    peer = partial(geoclaw, dry_tolerance=dry_tolerance)
+    theirs, own = error(peer, cells), 20
     while error(ours, own) > theirs:
         own += 1 + own // 30
-    title = f"the bowl to {theirs:.1e}, s: GeoClaw's solver on {cells} cells a side over catmood on {own}"
-    compare(title, lambda: geoclaw(bowl(cells), PERIOD)[0], lambda: ours(bowl(own), PERIOD)[0], 3)
+    title = f"the bowl to {theirs:.1e}, s: GeoClaw's solver on {cells}^2 cells, dry below {dry_tolerance},"
+    title += f" over catmood on {own}^2"
+    compare(title, lambda: peer(bowl(cells), PERIOD)[0], lambda: ours(bowl(own), PERIOD)[0], 3)
 
 
 def main() -> None:
     forces()
-    for cells in 100, 200:
-        race(cells)
+    # GeoClaw's solver prints each negative depth that it meets.
+    sys.stdout = os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    for cells, dry_tolerance in (50, 1e-3), (100, 1e-3), (50, 1e-4), (100, 1e-4):
+        race(cells, dry_tolerance)
 
 
 if __name__ == "__main__":

@@ -42,10 +42,17 @@ def with_pyclaw(solver: Any, problem: Problem) -> Run:
     return Run(time.perf_counter() - start, solver.status["numsteps"], np.array(state.q[0]))
 
 
-def geoclaw(ours: catmood.Solver, end: float) -> tuple[float, Array]:
-    """The seconds and the last depth of GeoClaw's augmented solver, with the MC limiter, on a solver's problem."""
+def geoclaw(ours: catmood.Solver, end: float, dry_tolerance: float) -> tuple[float, Array]:
+    """GeoClaw's augmented solver on a solver's problem: its seconds and last depth."""
+
+    def dry_out(_: Any, state: Any) -> None:
+        """As GeoClaw does before each step."""
+        np.maximum(state.q[0], 0, out=state.q[0])
+        state.q[1:] *= state.q[0] >= dry_tolerance
+
     solver = pyclaw.ClawSolver2D(riemann.sw_aug_2D)
-    solver.fwave, solver.limiters = True, pyclaw.limiters.tvd.MC
+    # With the MC limiter, its time step collapses at a shore.
+    solver.fwave, solver.limiters, solver.before_step = True, pyclaw.limiters.tvd.minmod, dry_out
     solver.all_bcs, solver.aux_bc_lower, solver.aux_bc_upper = pyclaw.BC.extrap, *[[pyclaw.BC.extrap] * 2] * 2
     domain = pyclaw.Domain(ours.get("lower"), ours.get("upper"), [int(n) for n in ours.get("cells")])
     state = pyclaw.State(domain, 3, 1)

@@ -1,7 +1,7 @@
 """A solitary wave runs up a conical island. Usage: conical_island.py [FILE [CELLS]]
 
-The basin is that of Briggs, Synolakis, Harkins and Green (1995). The wave wraps round the island, and its two halves
-meet in the lee.
+The basin is that of Briggs, Synolakis, Harkins and Green (1995). The wave wraps round the island, and
+its two halves meet in the lee.
 """
 
 import sys

@@ -14,7 +14,7 @@ solver.set(acceleration=(0, -gravity))
 x, y = solver.mesh()
 density = np.where(y > 0, 2.0, 1.0)
 push = 0.0025 * (1 + np.cos(4 * np.pi * x)) * (1 + np.cos(4 * np.pi * y / 3))
-solver.set_state([density, 0, push, 2.5 - gravity * density * y], primitive=True)
+solver.set_state((density, 0, push, 2.5 - gravity * density * y), primitive=True)
 
 
 def energy() -> float:
