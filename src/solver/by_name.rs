@@ -7,7 +7,6 @@ use crate::error::{Result, refuse};
 use crate::options::{Declaration, Key, Kind, Scope, Value, look_up, option, quoted, tidy};
 
 /// The description of an option.
-#[derive(Clone, Copy)]
 pub struct OptionInfo {
     pub(crate) declaration: Declaration,
     origin: Origin,
@@ -186,7 +185,8 @@ struct List {
 
 impl List {
     const fn of_all() -> Self {
-        let mut list = Self { options: [STATUS[0]; _], len: 0 };
+        const UNUSED: OptionInfo = OptionInfo { declaration: BOUNDARY.declaration, origin: Origin::Solver };
+        let mut list = Self { options: [UNUSED; _], len: 0 };
         list.extend(SCHEME_OPTIONS, Origin::Solver);
         let mut n = 0;
         while n < Equation::ALL.len() {
@@ -206,8 +206,11 @@ impl List {
             n += 1;
         }
         list.extend(MACHINE_OPTIONS, Origin::Solver);
-        list.options.split_at_mut(list.len).1.split_at_mut(STATUS.len()).0.copy_from_slice(STATUS);
-        list.len += STATUS.len();
+        n = 0;
+        while n < STATUS.len() {
+            list.extend(&[STATUS[n].declaration], STATUS[n].origin);
+            n += 1;
+        }
         list
     }
 
