@@ -18,7 +18,7 @@ const HEIGHT: usize = 0;
 const KICK: usize = 1;
 
 /// Adds the pull to U_{k+1} of a vector of stencils. `line` is room that lasts from term to term.
-#[inline(never)]
+#[inline(always)]
 pub fn pull<S: Isa>(
     simd: S,
     (cat, k): (Cat, usize),
@@ -31,14 +31,30 @@ pub fn pull<S: Isa>(
     if k == 0 {
         return with_constant!(P = cat.order / 2, [1 2 3 4 5], first_pull::<S, P, { 2 * P }>(simd, potential, faces.old + x, arrays, line, u));
     }
+    let (points, energy) = (cat.points(k + 1), potential.energy);
+    with_constant!(N = points.len(), [2 4 6 8 10], later_pull::<S, N>(simd, k, points.start, energy, line, u));
+}
+
+#[inline(always)]
+fn later_pull<S: Isa, const N: usize>(
+    simd: S,
+    k: usize,
+    first: usize,
+    energy: Option<usize>,
+    line: &Line<S>,
+    u: &mut [Line<S>],
+) {
     vectorised!(simd, {
-        let (k, points, share) = (k.min(MAX_ORDER - 2), cat.points(k + 1), 1.0 / (k + 1) as f64);
-        for j in points.start..points.end.min(MAX_ORDER) {
-            let kick = line[j][KICK] * share;
-            u[1][j][k + 1] = u[0][j][k].mul_add(kick, u[1][j][k + 1]);
-            if let Some(energy) = potential.energy {
-                u[energy][j][k + 1] = u[1][j][k].mul_add(kick, u[energy][j][k + 1]);
+        let (k, first, share) = (k.min(MAX_ORDER - 2), first.min(MAX_ORDER - N), 1.0 / (k + 1) as f64);
+        let kicks: [_; N] = each(inlined!(|j: usize| line[first + j][KICK] * share));
+        let mut add = inlined!(|c: usize, of: usize| {
+            for j in 0..N {
+                u[c][first + j][k + 1] = u[of][first + j][k].mul_add(kicks[j], u[c][first + j][k + 1]);
             }
+        });
+        add(1, 0);
+        if let Some(energy) = energy {
+            add(energy, 1);
         }
     });
 }
@@ -93,8 +109,8 @@ pub fn make_two_sided<S: Isa>(
 ) {
     let (layout, normal) = (arrays.layout, 1 + arrays.axis);
     let Some(potential) = layout.potential else { return };
-    with_constant!(P = cat.order / 2, [1 2 3 4 5], vectorised!(simd, {
-        let zero = simd.splat(0.0);
+    with_constant!(P = cat.order / 2, [1 2 3 4 5], with_constant!(SERIES = usize::from(cat.series), [0 1], vectorised!(simd, {
+        let (cat, zero) = (Cat { order: 2 * P, series: SERIES == 1 }, simd.splat(0.0));
         // Σ_j w_j q_j / (k + 1), on the points of term k.
         let on_face = inlined!(|k: usize, values: &[Lanes<S>; 2 * P]| {
             let points = cat.points(k);
@@ -125,10 +141,11 @@ pub fn make_two_sided<S: Isa>(
             arrays.deliver(simd, place, energy, total - heights[P - 1] * mass);
             arrays.deliver(simd, place, layout.components() + 1, total - heights[P] * mass);
         }
-    }));
+    })));
 }
 
 /// The cells of one row of the drive.
+#[derive(Clone, Copy)]
 pub struct DriveRow<'a> {
     pub run: Run,
     pub old: &'a GridArray<f64>,
@@ -138,42 +155,91 @@ pub struct DriveRow<'a> {
     pub rough: &'a [u64],
 }
 
-/// Adds the pull to C_k. Near a rough cell it is limited together with the flux, which it balances.
+impl<'a> DriveRow<'a> {
+    /// The old state of the cells 1 to W away, below and above.
+    fn pairs<const W: usize>(&self, side: usize) -> [[Points<'a>; 2]; W] {
+        each(|j| [-1, 1].map(|way| self.old.points(self.run.shifted(side, way * (1 + j as isize)))))
+    }
+
+    #[inline(always)]
+    fn rough_bits(&self, at: usize) -> u8 {
+        (self.rough[at / 64] >> (at % 64)) as u8
+    }
+}
+
+/// Adds the pull to C_k.
 pub fn pull_cells<S: Isa, const W: usize>(
     simd: S,
     (potential, k, direction): (Potential, usize, Direction),
-    DriveRow { run, old, term, fluxes, rough }: DriveRow,
+    row: DriveRow,
+    change: PointsMut,
+) {
+    let factor = -direction.ratio / (k + 1) as f64;
+    let weights: [f64; W] = each(|j| factor * Weights::of_order(2 * W).central[j]);
+    let pull = if k == 0 { first_pull_cells } else { later_pull_cells };
+    pull(simd, (potential, direction), weights, row, change);
+}
+
+/// Near a rough cell it is limited together with the flux, which it balances.
+fn first_pull_cells<S: Isa, const W: usize>(
+    simd: S,
+    (potential, direction): (Potential, Direction),
+    weights: [f64; W],
+    row @ DriveRow { run, term, fluxes, .. }: DriveRow,
     mut change: PointsMut,
 ) {
-    let (factor, weights) = (-direction.ratio / (k + 1) as f64, &Weights::of_order(2 * W).central);
-    let (own, pairs) = (
-        old.points(run),
-        each::<_, W>(|j| [-1, 1].map(|way| old.points(run.shifted(direction.side, way * (1 + j as isize))))),
-    );
+    let pairs = row.pairs::<W>(direction.side);
     let flux = [-1, 0, 1].map(|by| fluxes.points(run.shifted(direction.side, by)));
     vectorised!(simd, {
         for (c, of) in potential.pulls(direction.axis) {
             for at in (0..run.len).step_by(S::LANES) {
-                let (height, pulled) = (own.load(simd, potential.row, at), term.load(simd, of, at));
+                let (height, pulled) = (term.load(simd, potential.row, at), term.load(simd, of, at));
                 let weight = inlined!(|j: usize, end: usize| {
                     let rise = (pairs[j][end].load(simd, potential.row, at) - height)
                         + direction.tilt * [-1.0, 1.0][end] * (j + 1) as f64;
-                    rise * if k == 0 { (pulled + pairs[j][end].load(simd, of, at)) * 0.5 } else { pulled }
+                    rise * ((pulled + pairs[j][end].load(simd, of, at)) * 0.5)
                 });
                 let mut sum = change.load(simd, c, at);
                 for j in 0..W {
-                    sum = sum.plus(factor * weights[j], weight(j, 1) - weight(j, 0));
+                    sum = sum.plus(weights[j], weight(j, 1) - weight(j, 0));
                 }
-                let bits = (rough[at / 64] >> (at % 64)) as u8;
-                if bits != 0 {
+                if let bits @ 1.. = row.rough_bits(at) {
                     let step = inlined!(|end: usize| (flux[2 * end].load(simd, c, at)
                         - flux[1].load(simd, c, at))
                         + weight(0, end));
-                    let limited =
-                        if k == 0 { limited_slope(-step(0), step(1), 2.0) * factor } else { simd.splat(0.0) };
-                    sum = simd.mask(bits).select(limited, sum);
+                    sum =
+                        simd.mask(bits).select(limited_slope(-step(0), step(1), 2.0) * -direction.ratio, sum);
                 }
                 change.store(c, at, sum);
+            }
+        }
+    });
+}
+
+/// Near a rough cell it is 0, like the rest of the term.
+fn later_pull_cells<S: Isa, const W: usize>(
+    simd: S,
+    (potential, direction): (Potential, Direction),
+    weights: [f64; W],
+    row @ DriveRow { run, term, .. }: DriveRow,
+    mut change: PointsMut,
+) {
+    let heights = row.pairs::<W>(direction.side).map(|pair| pair.map(|end| end.from(potential.row)));
+    vectorised!(simd, {
+        let (weights, heights, mut change) = (weights, heights, change.reborrow());
+        for at in (0..run.len).step_by(S::LANES) {
+            let mut kick = simd.splat(0.0);
+            for j in 0..W {
+                let rise = simd.load(heights[j][1], at) - simd.load(heights[j][0], at);
+                kick = kick.plus(weights[j], rise + direction.tilt * (2 * j + 2) as f64);
+            }
+            kick = simd.mask(!row.rough_bits(at)).then(kick);
+            let mut add = inlined!(|c: usize, of: usize| {
+                change.store(c, at, term.load(simd, of, at).mul_add(kick, change.load(simd, c, at)))
+            });
+            add(1 + direction.axis, 0);
+            if let Some(energy) = potential.energy {
+                add(energy, 1 + direction.axis);
             }
         }
     });
