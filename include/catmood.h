@@ -362,7 +362,8 @@ int catmood_set_field(struct catmood_solver *solver,
                       const int64_t *strides);
 
 /**
- * Copies out a field as it was set. One that is not set gives CATMOOD_ERROR_NOT_READY.
+ * Copies out a field as it was set. One that is not set gives CATMOOD_ERROR_NOT_READY. "volume" is always
+ * there, and holds the weights under which sums over the cells are conserved.
  */
 int catmood_get_field(const struct catmood_solver *solver,
                       const char *name,
@@ -374,6 +375,20 @@ int catmood_get_field(const struct catmood_solver *solver,
  * Writes the coordinates of the cell centres along an axis (0 for x) into a buffer of len doubles.
  */
 int catmood_get_centres(const struct catmood_solver *solver, int axis, double *centres, int64_t len);
+
+/**
+ * Stretches an axis (0 for x). The centres move, so set the state and the fields after it.
+ *
+ * faces: the rising coordinates of the len faces, one more than the cells. The outer two become the bounds.
+ * A block passes those of the whole grid, after catmood_set_block.
+ */
+int catmood_set_faces(struct catmood_solver *solver, int axis, const double *faces, int64_t len);
+
+/**
+ * Writes the coordinates of the whole grid's faces along an axis into a buffer of len doubles. The option
+ * "global_cells" says how many cells lie between them.
+ */
+int catmood_get_faces(const struct catmood_solver *solver, int axis, double *faces, int64_t len);
 
 /**
  * Takes one step, as long as the options allow and at most dt_max, which may be infinite. dt_taken, which

@@ -37,6 +37,7 @@ module catmood
   contains
     private
     procedure, public :: create, destroy, handle, option_name, get_text, get_centres, clear_field, step, advance
+    procedure, public :: set_faces, get_faces
     procedure, public :: set_flux, set_admissible, set_watch, set_source, set_boundary, set_monitor, set_block
     generic, public :: set => set_real, set_int32, set_int64, set_text, set_reals
     generic, public :: get => get_real, get_int32, get_int64, get_padded_text, get_reals

@@ -8,7 +8,7 @@ classdef CatMood < handle
   %   identifiers such as 'catmood:option'.
   %
   %   Options:     set, get, options, close
-  %   State:       centres, set_state, get_state, set_field, get_field
+  %   State:       centres, set_faces, get_faces, set_state, get_state, set_field, get_field
   %   Steps:       step, advance, flags, orders
   %   Physics:     set_flux, set_admissible, set_watch, set_source, set_boundary, set_block
   %   Host's rows: fluxes, limit, pass, detect, stable_dt
@@ -103,6 +103,20 @@ classdef CatMood < handle
       end
       cells = self.get('cells');
       x = self.last('get_centres', double(axis) - 1, zeros(1, prod(cells((1:end) == axis))));
+    end
+
+    function set_faces(self, axis, faces)
+      %SET_FACES  Stretches an axis to have these rising faces. Set the state and the fields after it.
+      self.call('set_faces', double(axis) - 1, double(faces(:)'));
+    end
+
+    function x = get_faces(self, axis)
+      %GET_FACES  The coordinates of the whole grid's faces along an axis (1), as a row.
+      if nargin < 2
+        axis = 1;
+      end
+      cells = self.get('global_cells');
+      x = self.last('get_faces', double(axis) - 1, zeros(1, prod(cells((1:end) == axis)) + 1));
     end
 
     function set_state(self, state, varargin)

@@ -1,7 +1,7 @@
 //! What an equation's folder hands to the solver.
 
-use crate::error::Result;
-use crate::grid::{Boundary, Side};
+use crate::error::{Result, refuse};
+use crate::grid::{AXIS_NAMES, Boundary, Coordinates, Role, Side};
 use crate::law::{CallbackPhysics, Callbacks, Law, Layout, OnLanes, Physics, System, Tuning, Waves};
 use crate::options::{Declaration, Resolver};
 use crate::schemes::cat::Cat;
@@ -21,6 +21,7 @@ pub struct Description {
 pub struct Problem<'a> {
     pub ndim: usize,
     pub cells: [usize; 3],
+    pub bounds: [[f64; 2]; 3],
     pub callbacks: &'a Callbacks,
     /// The fields that are set.
     pub fields: &'a [&'static str],
@@ -110,7 +111,9 @@ impl Model {
     /// The same for one that knows its waves.
     pub fn with_waves<L: Waves<M>, const M: usize>(law: L, passive: usize) -> Self {
         let upwind: Maker<_, dyn Rung> = Box::new(move |tuning, plan| {
-            Ok(dispatch!(plan.set, simd => Upwind::boxed(simd, System { law, layout: plan.layout }, tuning)?))
+            Ok(
+                dispatch!(plan.set, simd => Upwind::boxed(simd, System { law, layout: plan.layout }, plan, tuning)?),
+            )
         });
         Self { upwind: Some(upwind), ..Self::new(law, passive) }
     }
@@ -120,6 +123,24 @@ impl Model {
         let place = is_held.then(|| self.layout.add_fields(field.rows));
         self.fields.push(Field { place, ..field });
         place
+    }
+
+    /// Puts it in some `coordinates`, on a grid between these `bounds`.
+    pub fn bend(&mut self, coordinates: Coordinates, bounds: &[[f64; 2]]) -> Result<()> {
+        coordinates.check(bounds)?;
+        for (axis, role) in coordinates.roles().into_iter().enumerate().take(bounds.len()) {
+            self.layout.arcs[axis] = [coordinates.arcs(axis).start, coordinates.arcs(axis).len()];
+            let is_pulled =
+                self.layout.potential.is_some_and(|potential| potential.acceleration[axis] != 0.0);
+            if is_pulled && matches!(role, Role::Colatitude | Role::Azimuth) {
+                let name = AXIS_NAMES[axis];
+                refuse!(
+                    Option,
+                    "option 'acceleration' must be 0 along {name}, which is an angle: set the field 'potential'"
+                );
+            }
+        }
+        Ok(())
     }
 
     pub fn by_callbacks(

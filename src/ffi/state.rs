@@ -1,6 +1,6 @@
 //! The state and its grid.
 
-use super::arguments::{self, Strided, count, deliver};
+use super::arguments::{self, Strided, count, deliver, values};
 use super::guard::{catmood_solver, changing, reading};
 use crate::error::{Result, refuse};
 use crate::solver::Solver;
@@ -86,7 +86,8 @@ pub unsafe extern "C" fn catmood_set_field(
     }
 }
 
-/// Copies out a field as it was set. One that is not set gives CATMOOD_ERROR_NOT_READY.
+/// Copies out a field as it was set. One that is not set gives CATMOOD_ERROR_NOT_READY. "volume" is always
+/// there, and holds the weights under which sums over the cells are conserved.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn catmood_get_field(
     solver: *const catmood_solver,
@@ -118,5 +119,41 @@ pub unsafe extern "C" fn catmood_get_centres(
         reading(solver, |solver| {
             deliver("centres", centres, len, solver.centres(count("axis", axis.into())?)?)
         })
+    }
+}
+
+/// Stretches an axis (0 for x). The centres move, so set the state and the fields after it.
+///
+/// faces: the rising coordinates of the len faces, one more than the cells. The outer two become the bounds.
+/// A block passes those of the whole grid, after catmood_set_block.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_set_faces(
+    solver: *mut catmood_solver,
+    axis: c_int,
+    faces: *const f64,
+    len: i64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        changing(solver, |solver| {
+            let (axis, len) = (count("axis", axis.into())?, count("len", len)?);
+            solver.check_face_count(axis, len)?;
+            solver.set_faces(axis, values("faces", faces, len)?)
+        })
+    }
+}
+
+/// Writes the coordinates of the whole grid's faces along an axis into a buffer of len doubles. The option
+/// "global_cells" says how many cells lie between them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_get_faces(
+    solver: *const catmood_solver,
+    axis: c_int,
+    faces: *mut f64,
+    len: i64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        reading(solver, |solver| deliver("faces", faces, len, solver.faces(count("axis", axis.into())?)?))
     }
 }

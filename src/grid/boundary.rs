@@ -2,9 +2,10 @@
 
 use super::ghosts::{BoundaryFn, Ghosts};
 use super::halo::Halos;
-use super::{Geometry, GridArray, Links, Region, Run, Runs, Side, shifted};
+use super::{Crossing, Geometry, GridArray, Links, Region, Run, Runs, Side, shifted};
 use crate::error::{Result, refuse};
 use crate::law::{Layout, MAX_ROWS, Physics, Points};
+use crate::simd::zeroed;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -16,6 +17,8 @@ pub enum Boundary {
     Periodic,
     /// Ghosts mirror the cells inside, each component times its sign.
     Wall(Vec<f64>),
+    /// The same where the side has no area, but they may stand for the cells on the far side.
+    Axis(Arc<Crossing>),
     /// Ghosts hold one conserved state.
     Inflow(Vec<f64>),
     Callback(Arc<BoundaryFn>),
@@ -70,6 +73,8 @@ pub struct Boundaries {
     /// The layers in which a callback must give admissible states.
     strict_layers: usize,
     halos: Halos,
+    /// Where the ghost cells at an axis meet their partners.
+    pool: Vec<f64>,
     runs: Runs,
     ghosts: Ghosts,
 }
@@ -97,19 +102,25 @@ impl Boundaries {
             let section = geometry.region().grown(geometry.margin(depth)).with(axis, 0..depth as isize);
             halo = halo.max(layout.rows() * section.count());
         }
+        let paired = |axis: &usize| geometry.crossings[*axis].iter().flatten().any(|own| own.is_paired());
+        let pooled = |axis: usize| {
+            let whole = Region::of(geometry.global_cells).grown([depth, 0, 0]);
+            layout.rows() * whole.with(axis, 0..depth as isize).count()
+        };
         let has_callback = sides.iter().flatten().any(|side| matches!(side, Boundary::Callback(_)));
         let capacity = if has_callback { layout.batch() } else { 1 };
 
         Ok(Self {
-            geometry,
             layout: *layout,
             sides,
             links,
-            hops: [depth; 3],
+            hops: geometry.cells,
             strict_layers,
             halos: Halos::new(halo)?,
             runs: Runs::new(capacity)?,
-            ghosts: Ghosts::new(geometry, layout, capacity)?,
+            pool: zeroed((0..2).filter(paired).map(pooled).max().unwrap_or(0))?,
+            ghosts: Ghosts::new(geometry.clone(), layout, capacity)?,
+            geometry,
         })
     }
 
@@ -189,8 +200,10 @@ impl Boundaries {
                 .region()
                 .grown([0, 1, 2].map(|other| if other < axis { depth[other] } else { 0 }));
             // A block thinner than the halo passes on what the trade before has brought it.
-            for first in (0..depth[axis]).step_by(self.hops[axis]) {
-                let layers = first as isize..depth[axis].min(first + self.hops[axis]) as isize;
+            let is_whole = self.links.0.is_none() && self.pool.is_empty();
+            let hop = if is_whole { depth[axis].max(1) } else { self.hops[axis] };
+            for first in (0..depth[axis]).step_by(hop) {
+                let layers = first as isize..depth[axis].min(first + hop) as isize;
                 let ghosts = [false, true].map(|upper| Side { axis, upper }.layers(section, layers.clone()));
                 let seams = self.seams(axis);
                 done =
@@ -198,7 +211,30 @@ impl Boundaries {
                         self.halos.trade(&self.links, seams, (state, rows.clone()), ghosts, |value| value),
                     );
                 done = done.and_then(|()| fill(self, state, axis, section, layers));
+                done = done.and(self.pair(axis, (state, rows.clone()), ghosts, |value| value));
             }
+        }
+        done
+    }
+
+    /// Gives the mirrored `ghosts` at an axis the values of the far side.
+    fn pair<T: bytemuck::Zeroable + Copy + Into<f64>>(
+        &mut self,
+        axis: usize,
+        (array, rows): (&mut GridArray<T>, Range<usize>),
+        ghosts: [Region; 2],
+        decode: fn(f64) -> T,
+    ) -> Result<()> {
+        let mut done = Ok(());
+        for (end, crossing) in self.geometry.crossings.get(axis).into_iter().flatten().enumerate() {
+            let Some(crossing) = crossing.as_ref().filter(|crossing| crossing.is_paired()) else { continue };
+            let place = (
+                ghosts[end],
+                Side { axis, upper: end == 1 },
+                matches!(self.sides[axis][end], Boundary::Axis(_)),
+            );
+            let grid = (&self.geometry, &self.links);
+            done = done.and(crossing.pair(grid, (array, rows.clone()), place, &mut self.pool, decode));
         }
         done
     }
@@ -207,16 +243,20 @@ impl Boundaries {
     pub fn share_marks(&mut self, marks: &mut GridArray<u8>, own: Region, axis: usize) -> Result<()> {
         let (ghosts, cells) =
             ([false, true].map(|upper| Side { axis, upper }.layers(own, 0..1)), own.upper[axis]);
-        if let Boundary::Periodic = self.sides[axis][0] {
-            for (ghosts, shift) in ghosts.into_iter().zip([cells, -cells]) {
-                for run in ghosts.runs() {
-                    let (from, to) = (marks.index(shifted(run.first, axis, shift)), marks.index(run.first));
-                    marks.data.copy_within(from..from + run.len, to);
-                }
+        for (end, boundary) in self.sides[axis].iter().enumerate() {
+            let shift = match boundary {
+                Boundary::Periodic => [cells, -cells][end],
+                Boundary::Axis(_) => [1, -1][end],
+                _ => continue,
+            };
+            for run in ghosts[end].runs() {
+                let (from, to) = (marks.index(shifted(run.first, axis, shift)), marks.index(run.first));
+                marks.data.copy_within(from..from + run.len, to);
             }
         }
-        let seams = self.seams(axis);
-        self.halos.trade(&self.links, seams, (marks, 0..1), ghosts, |value| value as u8)
+        let (seams, decode) = (self.seams(axis), |value| value as u8);
+        let traded = self.halos.trade(&self.links, seams, (marks, 0..1), ghosts, decode);
+        traded.and(self.pair(axis, (marks, 0..1), ghosts, decode))
     }
 
     fn seams(&self, axis: usize) -> (usize, [bool; 2], isize) {
@@ -229,6 +269,15 @@ impl Boundaries {
     fn keeps_slope(&self, row: usize, boundary: &Boundary) -> bool {
         let is_stream = matches!(boundary, Boundary::Inflow(state) if state[1..].iter().any(|&q| q != 0.0));
         self.layout.potential.is_some_and(|own| own.row == row && (own.surface.is_none() || is_stream))
+    }
+
+    /// The way to a `layer` of ghost cells from the one before, over the way to that.
+    fn gap_growth(&self, side: Side, layer: usize) -> f64 {
+        let Some(_) = self.geometry.stretched_faces(side.axis) else { return 1.0 };
+        let ghost = side.layers(self.geometry.region(), layer as isize..layer as isize + 1).lower[side.axis];
+        let [own, before, first] =
+            [0, 1, 2].map(|by| self.geometry.centre(side.axis, ghost - by * side.outwards()));
+        (own - before) / (before - first)
     }
 
     /// Layer by layer, so that a grid thinner than the stencil reads the ghosts filled before.
@@ -246,6 +295,7 @@ impl Boundaries {
             section.with(axis, 0..1).runs().flat_map(|run| rows.clone().map(move |row| (run, row)))
         {
             let component = rates.filter(|&first| row >= first).map_or(row, |first| row - first);
+            let sign = |signs: &[f64]| signs.get(component).copied().unwrap_or(1.0);
             let first = state.index(run.first) + row * state.strides[3];
             let (edges, data) = ([first, first + (cells - 1) * stride], &mut state.data[..]);
             for reach in layers.clone().map(|layer| layer as usize * stride) {
@@ -255,7 +305,8 @@ impl Boundaries {
                     let (from, sign) = match boundary {
                         Boundary::Seam => continue,
                         Boundary::Periodic => (images[1 - side], 1.0),
-                        Boundary::Wall(signs) => (images[side], signs.get(component).copied().unwrap_or(1.0)),
+                        Boundary::Wall(signs) => (images[side], sign(signs)),
+                        Boundary::Axis(crossing) => (images[side], sign(&crossing.signs)),
                         Boundary::Callback(_) | Boundary::Open(..) if row < self.layout.components() => {
                             continue;
                         }
@@ -265,8 +316,10 @@ impl Boundaries {
                         }
                         _ if cells > 1 && self.keeps_slope(row, boundary) => {
                             let inner = |by: usize| [ghosts[0] + by * stride, ghosts[1] - by * stride][side];
+                            let growth = self.gap_growth(Side { axis, upper: side == 1 }, reach / stride);
                             (0..run.len).for_each(|i| {
-                                data[ghosts[side] + i] = 2.0 * data[inner(1) + i] - data[inner(2) + i]
+                                data[ghosts[side] + i] =
+                                    (1.0 + growth) * data[inner(1) + i] - growth * data[inner(2) + i]
                             });
                             continue;
                         }
@@ -340,7 +393,7 @@ impl Boundaries {
         time: f64,
         physics: &mut dyn Physics,
     ) -> Result<f64> {
-        let (geometry, mut most) = (self.geometry, 0.0f64);
+        let (geometry, mut most) = (&self.geometry, 0.0f64);
         for (n, boundary) in self.sides[..geometry.ndim].iter().flatten().enumerate() {
             let (Boundary::Callback(callback), side) = (boundary, Side { axis: n / 2, upper: n % 2 == 1 })
             else {
@@ -352,7 +405,9 @@ impl Boundaries {
                 let (mut later, now) = (states.points_mut(), runs.read(state, [0; 3], room));
                 later.keep_admissible(state.rows, verdicts.row(0), now);
                 for axis in 0..geometry.ndim {
-                    most = most.max(physics.top_speed(axis, now, later.points())? / geometry.spacing(axis));
+                    let paces = geometry.paces(axis, runs, verdicts);
+                    most = most
+                        .max(physics.top_speed(axis, [now, later.points()], paces)? / geometry.spacing(axis));
                 }
                 Ok(())
             })?;

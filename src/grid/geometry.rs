@@ -1,7 +1,10 @@
-//! A uniform Cartesian grid, or one block of it.
+//! A grid, or one block of it.
 
-use super::{Cell, Region};
+use super::metric::{End, Metric, Ruler, Table, gather};
+use super::{Cell, Coordinates, Crossing, Region, Runs};
 use crate::error::{Plain, Result, refuse};
+use crate::law::Batch;
+use std::sync::Arc;
 
 pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
@@ -9,7 +12,7 @@ pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 const MAX_CELLS: usize = if usize::BITS >= 64 { (1u64 << 40) as usize } else { 1 << 24 };
 
 /// Axes beyond `ndim` have one cell.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone)]
 pub struct Geometry {
     pub ndim: usize,
     /// The cells of this block.
@@ -22,6 +25,13 @@ pub struct Geometry {
     pub upper: [f64; 3],
     /// The axes that close on themselves.
     pub periodic: [bool; 3],
+    pub coordinates: Coordinates,
+    /// Those that the user gave, and whether they are uneven.
+    faces: [Option<(Arc<Vec<f64>>, bool)>; 3],
+    /// A uniform Cartesian grid has none.
+    metric: Option<Arc<Metric>>,
+    /// At each end of the first two axes that has no area.
+    pub crossings: [[Option<Arc<Crossing>>; 2]; 2],
 }
 
 impl Geometry {
@@ -35,8 +45,20 @@ impl Geometry {
         }
         let cells = extend(cells, 1);
         let (lower, upper) = (extend(lower, 0.0), extend(upper, 1.0));
-        Self { ndim, cells, global_cells: cells, offset: [0; 3], lower, upper, periodic: [false; 3] }
-            .checked()
+        Self {
+            ndim,
+            cells,
+            global_cells: cells,
+            offset: [0; 3],
+            lower,
+            upper,
+            periodic: [false; 3],
+            coordinates: Coordinates::Cartesian,
+            faces: Default::default(),
+            metric: None,
+            crossings: Default::default(),
+        }
+        .checked()
     }
 
     /// The same cells as a block of a larger grid between the same bounds.
@@ -48,7 +70,71 @@ impl Geometry {
                 self.ndim
             );
         }
-        Self { global_cells: extend(global_cells, 1), offset: extend(offset, 0), ..*self }.checked()
+        let (global_cells, offset) = (extend(global_cells, 1), extend(offset, 0));
+        for axis in (0..3).filter(|&axis| global_cells[axis] != self.global_cells[axis]) {
+            if self.faces[axis].is_some() {
+                let name = AXIS_NAMES[axis];
+                refuse!(
+                    Argument,
+                    "the faces along {name} are not those of the whole grid: set them after the block"
+                );
+            }
+        }
+        Self { global_cells, offset, metric: None, ..self.clone() }.checked()
+    }
+
+    /// The same with these `faces` along an axis of the whole grid. The outer two become its bounds.
+    pub fn with_faces(&self, axis: usize, faces: &[f64]) -> Result<Self> {
+        self.check_face_count(axis, faces.len())?;
+        let (name, cells) = (AXIS_NAMES[axis], self.global_cells[axis]);
+        let rises = |pair: &[f64]| pair[1] > pair[0] && (pair[1] - pair[0]).is_normal();
+        if let Some(i) = faces.windows(2).position(|pair| !rises(pair)) {
+            let (below, above) = (Plain(faces[i]), Plain(faces[i + 1]));
+            refuse!(
+                Argument,
+                "the faces along {name} must be finite and rise, but face {i} is {below} and the next is {above}"
+            );
+        }
+        let mut new = Self { metric: None, ..self.clone() };
+        (new.lower[axis], new.upper[axis], new.faces[axis]) = (faces[0], faces[cells], None);
+        // Even faces leave the axis uniform, so that a restart which sets them all keeps its bits.
+        let rounding = 4.0 * f64::EPSILON * faces[0].abs().max(faces[cells].abs());
+        let is_uneven = faces.iter().enumerate().any(|(i, face)| (face - new.face(axis, i)).abs() > rounding);
+        new.faces[axis] = Some((Arc::new(super::stretching::table(cells + 1, |i| faces[i])?), is_uneven));
+        new.checked()
+    }
+
+    pub fn check_face_count(&self, axis: usize, count: usize) -> Result<()> {
+        self.check_axis(axis)?;
+        let (name, cells) = (AXIS_NAMES[axis], self.global_cells[axis]);
+        if count != cells + 1 {
+            refuse!(
+                Argument,
+                "the whole grid has {cells} cells along {name}, and needs {} faces, not {count}",
+                cells + 1
+            );
+        }
+        Ok(())
+    }
+
+    pub fn check_axis(&self, axis: usize) -> Result<()> {
+        if axis >= self.ndim {
+            refuse!(Argument, "a grid of {} dimensions has no axis {axis}; axes count from 0", self.ndim);
+        }
+        Ok(())
+    }
+
+    /// Takes its coordinates and the kinds of its `ends`, and works out its metric if that has changed.
+    pub fn lay_out(&mut self, coordinates: Coordinates, ends: [[End; 2]; 3]) -> Result<()> {
+        let is_known =
+            coordinates == self.coordinates && self.metric.as_ref().is_some_and(|own| own.ends == ends);
+        (self.coordinates, self.periodic) = (coordinates, ends.map(|ends| ends[0] == End::Wrapped));
+        if coordinates == Coordinates::Cartesian && (0..3).all(|axis| self.stretched_faces(axis).is_none()) {
+            self.metric = None;
+        } else if !is_known {
+            self.metric = Some(Arc::new(Metric::new(self, ends)?));
+        }
+        Ok(())
     }
 
     fn checked(self) -> Result<Self> {
@@ -82,8 +168,74 @@ impl Geometry {
         self.cells.iter().product()
     }
 
+    pub fn bounds(&self, axis: usize) -> [f64; 2] {
+        [self.lower[axis], self.upper[axis]]
+    }
+
+    /// The mean width of a cell.
     pub fn spacing(&self, axis: usize) -> f64 {
         (self.upper[axis] - self.lower[axis]) / self.global_cells[axis] as f64
+    }
+
+    /// A face of the whole grid.
+    pub fn face(&self, axis: usize, index: usize) -> f64 {
+        match &self.faces[axis] {
+            Some((faces, _)) => faces[index],
+            None if index == self.global_cells[axis] => self.upper[axis],
+            None => self.lower[axis] + index as f64 * self.spacing(axis),
+        }
+    }
+
+    pub fn stretched_faces(&self, axis: usize) -> Option<&[f64]> {
+        self.faces[axis].as_ref().filter(|(_, is_uneven)| *is_uneven).map(|(faces, _)| &faces[..])
+    }
+
+    /// Whether uniform gravity along an axis is a tilt, which no potential holds.
+    pub fn is_tilted(&self, axis: usize) -> bool {
+        self.periodic[axis] && self.stretched_faces(axis).is_none()
+    }
+
+    /// Those of a curved or stretched grid.
+    pub(super) fn ends(&self, axis: usize) -> [End; 2] {
+        self.metric.as_ref().map_or([End::Open; 2], |metric| metric.ends[axis])
+    }
+
+    /// Along any axis of a grid that is curved or stretched.
+    #[inline(always)]
+    pub fn any_ruler(&self, side: usize) -> Option<Ruler<'_>> {
+        self.metric.as_deref().map(|metric| Ruler { geometry: self, metric, side })
+    }
+
+    /// Along an axis that is itself.
+    #[inline(always)]
+    pub fn ruler(&self, side: usize) -> Option<Ruler<'_>> {
+        self.any_ruler(side).filter(|ruler| !ruler.is_plain())
+    }
+
+    /// For some cells, the mean spacing along such an axis over the length that limits the time step.
+    pub fn paces<'a>(&self, side: usize, cells: &Runs, room: &'a mut Batch) -> Option<&'a [f64]> {
+        let ruler = self.ruler(side)?;
+        gather(cells, room.resized(cells.len).row(0), |first| ruler.scaled(Table::Pace, first));
+        Some(room.points().from(0))
+    }
+
+    /// The width of a cell along an axis.
+    pub fn width(&self, axis: usize, cell: Cell) -> f64 {
+        self.spacing(axis) * self.ruler(axis).map_or(1.0, |ruler| ruler.table(Table::Width, cell)[0])
+    }
+
+    /// The same as a length, where the axis is an angle.
+    pub fn length(&self, axis: usize, cell: Cell) -> f64 {
+        self.spacing(axis)
+            / self.ruler(axis).map_or(1.0, |ruler| ruler.scaled(Table::PerWidth, cell).values(1).sum())
+    }
+
+    /// The weight of a cell in the sums that are conserved.
+    pub fn volume(&self, cell: Cell) -> f64 {
+        let factor = |axis| {
+            self.spacing(axis) / self.ruler(axis).map_or(1.0, |ruler| ruler.table(Table::PerVolume, cell)[0])
+        };
+        (0..self.ndim).map(factor).product::<f64>() * self.coordinates.hidden_angle(self.ndim)
     }
 
     /// The cells of this block.
@@ -102,7 +254,10 @@ impl Geometry {
         if self.periodic[axis] && !(0..cells).contains(&index) {
             index = index.rem_euclid(cells);
         }
-        self.lower[axis] + (index as f64 + 0.5) * self.spacing(axis)
+        match self.metric.as_ref().filter(|_| self.stretched_faces(axis).is_some()) {
+            Some(metric) => metric.table(axis, Table::Centre, index)[0],
+            None => self.lower[axis] + (index as f64 + 0.5) * self.spacing(axis),
+        }
     }
 
     /// "cell 7" or "cell (3, 4)", counted from 0 in the whole grid.

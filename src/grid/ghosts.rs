@@ -40,14 +40,17 @@ impl Ghosts {
             [0, geometry.global_cells[axis] as isize - 1].map(|end| end - geometry.offset[axis] as isize);
         let (mut x, mut u) = (self.positions.packed(cells.len), self.states.packed(cells.len));
         for (i, mut cell) in cells.cells() {
-            (0..geometry.ndim).for_each(|axis| x.row(axis)[i] = geometry.centre(axis, cell[axis]));
+            let (far, _) = geometry.fold(cell);
+            (0..geometry.ndim).for_each(|axis| x.row(axis)[i] = geometry.centre(axis, far[axis]));
             cell[axis] =
                 (if side.upper { 2 * last + 1 } else { 2 * first - 1 } - cell[axis]).clamp(first, last);
             let image = state.points(Run { first: cell, len: 1 });
             (0..state.rows).for_each(|row| u.row(row)[i] = image.get(row, 0));
         }
         let x = matrix(self.positions.points().from(0), geometry.ndim, cells.len);
+        geometry.turn_over(cells, [0; 3], &mut u);
         u.fill_packed(self.components, &mut self.room, |u| callback(side, time, x, u))?;
+        geometry.turn_over(cells, [0; 3], &mut u);
         physics.admissible(u.points(), self.verdicts.resized(cells.len))
     }
 }

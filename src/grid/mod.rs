@@ -2,19 +2,26 @@
 
 mod array;
 mod boundary;
+mod coordinates;
+mod crossing;
 mod geometry;
 mod ghosts;
 mod halo;
 mod links;
+mod metric;
 mod region;
 mod runs;
 mod side;
+mod stretching;
 
 pub use array::GridArray;
 pub use boundary::{Boundaries, Boundary, Seal};
+pub use coordinates::{Coordinates, Role};
+pub use crossing::{Crossing, is_symmetric};
 pub use geometry::{AXIS_NAMES, Geometry};
 pub use ghosts::BoundaryFn;
 pub use links::{Links, Neighbours};
+pub use metric::{CLOSURE, End, Ruler, Spread, Table, gather};
 pub use region::{Cell, Region, Run, shifted};
 pub use runs::Runs;
 pub use side::Side;

@@ -92,10 +92,6 @@ impl<'a> PointsMut<'a> {
         Points::new(self.data, self.stride, self.len)
     }
 
-    pub fn into_points(self) -> Points<'a> {
-        Points::new(self.data, self.stride, self.len)
-    }
-
     /// As [`Points::part`].
     #[inline(always)]
     pub fn part(&mut self, row: usize, point: usize, len: usize) -> PointsMut<'_> {

@@ -132,9 +132,12 @@ impl Physics for CallbackPhysics {
         Ok(())
     }
 
-    fn top_speed(&mut self, axis: usize, before: Points, u: Points) -> Result<f64> {
+    fn top_speed(&mut self, axis: usize, [before, u]: [Points; 2], paces: Option<&[f64]>) -> Result<f64> {
         self.call_speeds(axis, before, u)?;
-        Ok(self.top_speeds().fold(0.0, f64::max))
+        Ok(match paces {
+            Some(paces) => self.top_speeds().zip(paces).map(|(speed, pace)| speed * pace).fold(0.0, f64::max),
+            None => self.top_speeds().fold(0.0, f64::max),
+        })
     }
 
     fn has_hidden_waves(&self) -> bool {

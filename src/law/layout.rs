@@ -2,6 +2,7 @@
 
 use super::{Friction, Potential};
 use crate::error::Plain;
+use crate::simd::{Number, inlined};
 use std::ops::Range;
 
 /// The most components that a state may have.
@@ -155,6 +156,8 @@ pub struct Layout {
     pub watched: usize,
     /// Whether a callback sees the batches, which are then long, since a call may cost much.
     pub has_callbacks: bool,
+    /// For each axis of a curved grid, the first of the directions whose arcs grow along it, and their count.
+    pub arcs: [[usize; 2]; 3],
     /// For each axis, [`Variable::turn`] of the rows that can hold a vector.
     turns: [[usize; 12]; 3],
 }
@@ -175,6 +178,7 @@ impl Layout {
             rates: None,
             watched,
             has_callbacks: false,
+            arcs: [[0; 2]; 3],
             turns,
         }
     }
@@ -206,18 +210,62 @@ impl Layout {
         self.components() + self.coefficients
     }
 
+    /// Whether areas change along `axis`.
+    #[inline(always)]
+    pub fn is_bent(&self, axis: usize) -> bool {
+        self.arcs[axis][1] > 0
+    }
+
+    /// Whether the walls of a cell then push on a momentum.
+    #[inline(always)]
+    pub fn is_pushed(&self, axis: usize) -> bool {
+        self.is_bent(axis) && self.vector_len > 0
+    }
+
+    /// The momenta along those arcs, which are conserved times their arm. No turn to the axis moves their rows.
+    #[inline(always)]
+    pub fn swirls(&self, axis: usize) -> Range<usize> {
+        let [first, count] = self.arcs[axis];
+        1 + first.min(self.vector_len)..1 + (first + count).min(self.vector_len)
+    }
+
+    /// The power of the arm that the flux of a component goes with.
+    #[inline(always)]
+    pub fn power(&self, axis: usize, c: usize) -> f64 {
+        (self.arcs[axis][1] + usize::from(self.swirls(axis).contains(&c))) as f64
+    }
+
+    /// The flux of the momentum in row `normal`, less the mean stress along the arcs: ρv² − ρv_arc². What is left of
+    /// that flux acts like a pressure, through its gradient.
+    #[inline(always)]
+    pub fn inertia<T: Number>(&self, axis: usize, normal: usize, u: impl Fn(usize) -> T) -> T {
+        let ram = inlined!(|row: usize| u(row) * u(row).over_or_zero(u(0)));
+        let mut sum = ram(normal);
+        for row in self.swirls(axis) {
+            sum = sum.plus(if self.arcs[axis][1] == 1 { -1.0 } else { -0.5 }, ram(row));
+        }
+        sum
+    }
+
+    /// The components whose flux across `axis` differs between the two cells of a face, by the push of curved walls
+    /// or the pull of a potential.
+    #[inline(always)]
+    pub fn two_sided(&self, axis: usize) -> impl Iterator<Item = usize> + use<> {
+        let momentum = (self.potential.is_some() || self.is_pushed(axis)).then_some(1 + axis);
+        momentum.into_iter().chain(self.potential.and_then(|potential| potential.energy))
+    }
+
     /// The values on a face: the flux that leaves the cell below it, and then those components of the flux into the
-    /// cell above which differ from it, by the pull of a potential between the two.
+    /// cell above which differ from it.
     #[inline(always)]
     pub fn face_rows(&self) -> usize {
-        self.components() + self.potential.map_or(0, |potential| potential.pulls(0).count())
+        self.components() + self.two_sided(0).count()
     }
 
     /// The one that the cell above gets of component `c`, on a face across `axis`.
     #[inline(always)]
     pub fn upper_row(&self, axis: usize, c: usize) -> usize {
-        let extra = self.potential.and_then(|potential| potential.pulls(axis).position(|(own, _)| own == c));
-        extra.map_or(c, |extra| self.components() + extra)
+        self.two_sided(axis).position(|own| own == c).map_or(c, |extra| self.components() + extra)
     }
 
     /// The gravity of a layer that lies on a bed.

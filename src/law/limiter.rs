@@ -1,6 +1,6 @@
 //! The limited slope of one wave.
 
-use crate::simd::{Isa, Lanes, Number, inlined};
+use crate::simd::{Isa, Lanes, Number, each, inlined};
 
 /// The thresholds of the middle rung; `docs/options.md` describes each.
 #[derive(Clone, Copy)]
@@ -11,12 +11,60 @@ pub struct Tuning {
     pub shock_jump: f64,
 }
 
+/// The size of a cell along an axis.
+#[derive(Clone, Copy)]
+pub struct Spacing<S: Isa> {
+    /// Δt/Δx
+    pub ratio: Lanes<S>,
+    /// On a stretched axis, its width over each of the gaps between the five cells round it.
+    pub shares: Option<[Lanes<S>; 4]>,
+}
+
+impl<S: Isa> Spacing<S> {
+    /// The same, with the cells in the other order.
+    #[inline(always)]
+    pub fn reversed(self) -> Self {
+        Self { shares: self.shares.map(inlined!(|[a, b, c, d]: [Lanes<S>; 4]| [d, c, b, a])), ..self }
+    }
+
+    /// What the differences between those cells would be if all were as wide as this one.
+    #[inline(always)]
+    pub fn even(&self, differences: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
+        self.shares.map_or(
+            differences,
+            inlined!(|shares: [Lanes<S>; 4]| each(inlined!(|j: usize| differences[j] * shares[j]))),
+        )
+    }
+
+    /// The central slope, up to `most` times either difference: 1 is minmod, and 2 the MC limiter of van Leer (1977).
+    #[inline(always)]
+    pub fn limited_slope(&self, behind: Lanes<S>, ahead: Lanes<S>, most: f64) -> Lanes<S> {
+        let [_, a, b, _] = self.even([behind, behind, ahead, ahead]);
+        ((a + b) * 0.5).minmod(self.bound([behind, ahead], [a, b], most))
+    }
+
+    /// The same from the differences between five cells. Where they all bend one way, it keeps a smooth extremum.
+    #[inline(always)]
+    pub fn central_slope(&self, differences: [Lanes<S>; 4], most: f64) -> Lanes<S> {
+        let [before, a, b, beyond] = self.even(differences);
+        let bend = (a - before).minmod(beyond - b).minmod(b - a).abs();
+        let bound = self.bound([differences[1], differences[2]], [a, b], most).abs().max(bend);
+        ((a + b) * 0.5).min(bound).max(-bound)
+    }
+
+    /// A straight line stays whole, and no edge passes a neighbour.
+    #[inline(always)]
+    fn bound(&self, [behind, ahead]: [Lanes<S>; 2], [a, b]: [Lanes<S>; 2], most: f64) -> Lanes<S> {
+        let bound = a.minmod(b) * most;
+        if self.shares.is_some() { bound.minmod(behind.minmod(ahead) * 2.0) } else { bound }
+    }
+}
+
 /// Carries a wave from a cell's centre to one of its faces.
 #[derive(Clone, Copy)]
 pub struct Limiter<S: Isa> {
     pub tuning: Tuning,
-    /// Δt/Δx
-    pub ratio: f64,
+    pub spacing: Spacing<S>,
     /// Whether the flux is wanted at an instant, or else as a mean over the step.
     pub instant: bool,
     /// The most that the slope of a wave that is only carried along may be of either difference.
@@ -61,8 +109,9 @@ impl<S: Isa> Limiter<S> {
         most: Lanes<S>,
         steepening: Lanes<S>,
     ) -> Lanes<S> {
-        let ([before, a, b, beyond], zero, one) = (differences, speed.splat(0.0), speed.splat(1.0));
-        let courant = (speed * self.ratio).min(one);
+        let ([before, a, b, beyond], zero, one) =
+            (self.spacing.even(differences), speed.splat(0.0), speed.splat(1.0));
+        let courant = (speed * self.spacing.ratio).min(one);
         let nu = if self.instant { zero } else { courant };
         let bends = [a - before, b - a, beyond - b];
         let (second, third) = (bends[2] - bends[1], (bends[2] + bends[0]) - (bends[1] + bends[1]));
@@ -71,7 +120,7 @@ impl<S: Isa> Limiter<S> {
         let target = courant.is_negative().select((a + b) * 0.5, target);
 
         // A monotone step allows 2a/ν and 2b/(1 − ν).
-        let usual = most.min(one * 2.0);
+        let ([_, a, b, _], usual) = (differences, most.min(one * 2.0));
         let most = if self.instant { usual } else { courant.is_negative().select(usual, most) };
         let (upwind, downwind) =
             (a * most.min(one * 2.0 / nu.abs()), b * most.min(one * 2.0 / (one - nu.max(zero))));
@@ -93,16 +142,8 @@ impl<S: Isa> Limiter<S> {
     }
 }
 
-/// The central slope, up to `most` times either difference: 1 is minmod, and 2 the MC limiter of van Leer (1977).
+/// [`Spacing::limited_slope`] with the MC limiter, between even cells.
 #[inline(always)]
-pub fn limited_slope<S: Isa>(behind: Lanes<S>, ahead: Lanes<S>, most: f64) -> Lanes<S> {
-    ((behind + ahead) * 0.5).minmod(behind.minmod(ahead) * most)
-}
-
-/// The same from the differences between five cells. Where they all bend one way, it keeps a smooth extremum.
-#[inline(always)]
-pub fn central_slope<S: Isa>([before, a, b, beyond]: [Lanes<S>; 4], most: f64) -> Lanes<S> {
-    let bend = (a - before).minmod(beyond - b).minmod(b - a).abs();
-    let bound = (a.minmod(b).abs() * most).max(bend);
-    ((a + b) * 0.5).min(bound).max(-bound)
+pub fn limited_slope<S: Isa>(behind: Lanes<S>, ahead: Lanes<S>) -> Lanes<S> {
+    Spacing { ratio: behind, shares: None }.limited_slope(behind, ahead, 2.0)
 }

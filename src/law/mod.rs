@@ -15,7 +15,7 @@ pub use batch::{Batch, Points, PointsMut, matrix};
 pub use callbacks::{CallbackPhysics, Callbacks, SourceFn, check_finite};
 pub use forces::{Friction, Potential};
 pub use layout::{FRACTION_SLACK, Layout, MAX_COMPONENTS, MAX_ROWS, Rank, Variable};
-pub use limiter::{Limiter, Tuning, central_slope, limited_slope};
+pub use limiter::{Limiter, Spacing, Tuning, limited_slope};
 pub use on_lanes::OnLanes;
 pub use physics::{Physics, SERIES_TERMS};
 pub use pointwise::Law;

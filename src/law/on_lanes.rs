@@ -123,7 +123,7 @@ impl<S: Isa, L: Law<M>, const M: usize> Physics for OnLanes<S, L, M> {
         })
     }
 
-    fn top_speed(&mut self, axis: usize, _before: Points, states: Points) -> Result<f64> {
+    fn top_speed(&mut self, axis: usize, [_, states]: [Points; 2], paces: Option<&[f64]>) -> Result<f64> {
         let (simd, system) = (self.simd, self.system);
         Ok(vectorised!(simd, {
             let (system, states, axis) = (system, states, axis);
@@ -132,7 +132,9 @@ impl<S: Isa, L: Law<M>, const M: usize> Physics for OnLanes<S, L, M> {
             for at in (0..states.len).step_by(S::LANES) {
                 let u = system.read(inlined!(|row| states.load(simd, system.layout.turned(axis, row), at)));
                 let [slowest, fastest] = system.law.speeds(u, System::<L, M>::turned_axis(axis));
-                top = lane.lt(remaining).select(top.max(fastest.max(-slowest)), top);
+                let speed = fastest.max(-slowest);
+                let speed = paces.map_or(speed, inlined!(|paces| speed * simd.load(paces, at)));
+                top = lane.lt(remaining).select(top.max(speed), top);
                 remaining = remaining - S::LANES as f64;
             }
             top.largest()

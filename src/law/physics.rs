@@ -23,8 +23,9 @@ pub trait Physics: Send {
     /// Two rows: bounds on the slowest and the fastest wave between admissible states.
     fn speeds_between(&mut self, axis: usize, left: Points, right: Points, speeds: PointsMut) -> Result<()>;
 
-    /// The largest magnitude of any wave speed in the states `u`, or hidden between them and `before`.
-    fn top_speed(&mut self, axis: usize, before: Points, u: Points) -> Result<f64>;
+    /// The largest magnitude of any wave speed in the second `states`, or hidden between them and the first; each
+    /// times its pace, if there are any.
+    fn top_speed(&mut self, axis: usize, states: [Points; 2], paces: Option<&[f64]>) -> Result<f64>;
 
     /// Whether there can be any such.
     fn has_hidden_waves(&self) -> bool {

@@ -3,7 +3,7 @@
 use super::criteria::flags::{NAD, PAD};
 use super::detectors::{NewState, Verdicts};
 use crate::error::Result;
-use crate::grid::{Region, Run, Runs};
+use crate::grid::{Region, Ruler, Run, Runs};
 use crate::law::{Batch, Points, PointsMut, Rank};
 use crate::schemes::marks::{LEVEL, STEEP, SUSPECT};
 use crate::schemes::{Candidate, Context, Plan};
@@ -54,7 +54,8 @@ impl Extrema {
         let (sweep, criteria, layout) = (context.sweep, found.criteria, context.sweep.layout);
         let ([reach, y, z], count, axes) = (sweep.margin(criteria.reach), layout.watched, sweep.axes());
         let (axes, is_hosts) = (&axes[..sweep.directions.len()], sweep.top != Candidate::Cat);
-        let ratio = sweep.directions.iter().fold(0.0, |most, direction| direction.ratio.max(most));
+        let finest = |side: usize| sweep.geometry.ruler(side).map_or(1.0, Ruler::finest);
+        let ratio = sweep.directions.iter().fold(0.0, |most, own| (own.ratio * finest(own.side)).max(most));
         let pull = 0.5 * ratio * layout.surface().unwrap_or(0.0);
         self.runs.halo = reach;
         self.runs.batches(cells, |cells| {

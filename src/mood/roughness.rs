@@ -7,7 +7,7 @@
 use super::tiling::Pieces;
 use super::{Criteria, SweepArrays};
 use crate::error::Result;
-use crate::grid::{GridArray, Run, Runs, shifted};
+use crate::grid::{GridArray, Run, Runs, Table, shifted};
 use crate::law::{Batch, Physics, Rank};
 use crate::schemes::marks::{FLAT, FRESH, STEEP};
 use crate::schemes::{Plan, Sweep};
@@ -209,7 +209,14 @@ impl Roughness {
         let (centre, steps) = (old.index(run.first), sides.map(|side| old.strides[side]));
         let is_driven =
             sweep.source.is_some() || sweep.directions.iter().any(|direction| direction.tilt != 0.0);
-        let flat_reach = if is_driven { 0 } else { criteria.flat_reach };
+        // Of all uniform states, only one at rest stays so on a curved grid.
+        let (layout, is_curved) = (sweep.layout, sweep.layout.is_bent(0));
+        let flat_reach =
+            if is_driven || is_curved && layout.vector_len == 0 { 0 } else { criteria.flat_reach };
+        let rulers = sides.map(|side| {
+            sweep.geometry.ruler(side).filter(|ruler| ruler.is_stretched() && !criteria.published)
+        });
+        let jumps = rulers.map(|ruler| ruler.map(|ruler| ruler.own(Table::Jump, run.first)));
         let has_shores = sweep.layout.surface().is_some() && criteria.last_level > 0;
         let together = criteria
             .watched
@@ -236,11 +243,20 @@ impl Roughness {
                             flat &= is_alike(row, by.wrapping_mul(step));
                         }
                     }
+                    if is_curved && (1..=layout.vector_len).contains(&row) {
+                        flat &= simd
+                            .load(&old.data, centre + at + row * old.strides[3])
+                            .equals(simd.splat(0.0))
+                            .bits();
+                    }
                     row += 1;
                 }
 
                 let (mut suspect, mut rough, mut steep, mut shore, mut dry) =
                     (if criteria.smoothness > 0.0 { 0 } else { all }, 0, 0, 0, 0);
+                for jumps in jumps.iter().flatten() {
+                    rough |= jumps.load(simd, at).is_positive().bits() & !flat;
+                }
                 for row in criteria.media.clone() {
                     let index = centre.wrapping_add(at).wrapping_add(row.wrapping_mul(old.strides[3]));
                     let lines: [[_; 5]; D] = each(inlined!(|d: usize| each(inlined!(|j: usize| {

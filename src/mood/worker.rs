@@ -20,9 +20,10 @@ pub struct Worker {
     pub physics: Box<dyn Physics>,
     pub rates: Rates,
     pub sources: Option<Sources>,
-    /// For whole rows, and room for two batches of them.
+    /// For whole rows, and room for two batches of them and for their paces.
     pub runs: Runs,
     pub room: [Batch; 2],
+    pub paces: Batch,
     pub set: InstructionSet,
     /// The rung of each level; and then, with an implicit source, one of first order for the trial.
     rungs: Vec<Box<dyn Rung>>,
@@ -45,6 +46,7 @@ impl Worker {
             sources: plan.sources.then(|| Sources::new(plan)).transpose()?,
             runs: plan.row_runs()?,
             room: [plan.batch(plan.layout.rows())?, plan.batch(plan.layout.rows())?],
+            paces: plan.batch(1)?,
             set: plan.set,
             rungs,
             roughness: Roughness::new(plan, margin)?,
@@ -256,7 +258,7 @@ fn flat_fluxes(
             |runs| {
                 context.physics.flux(axis, runs.read(old, [0; 3], states), fluxes.resized(runs.len))?;
                 runs.copy_out(fluxes.points(), components, |c| first + c, &mut faces.values);
-                for (c, _) in layout.potential.iter().flat_map(|potential| potential.pulls(axis)) {
+                for c in layout.two_sided(axis) {
                     let place = |_| first + layout.upper_row(axis, c);
                     runs.copy_out(fluxes.points().part(c, 0, runs.len), 1, place, &mut faces.values);
                 }

@@ -82,7 +82,7 @@ macro_rules! words {
         pub enum $name { $($variant),* }
 
         impl $name {
-            const KIND: $crate::options::Kind = $crate::options::Kind::Word(&[$($word),*]);
+            pub const KIND: $crate::options::Kind = $crate::options::Kind::Word(&[$($word),*]);
         }
 
         impl $crate::options::Setting for $name {

@@ -2,7 +2,7 @@
 
 use super::{Direction, Sweep};
 use crate::error::Result;
-use crate::grid::{GridArray, Region, Run};
+use crate::grid::{GridArray, Region, Run, Spread, Table};
 use crate::law::{Points, PointsMut};
 use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, each, inlined, vectorised, with_constant};
 
@@ -30,7 +30,7 @@ impl Faces {
         sweep.directions.len() * sweep.layout.face_rows()
     }
 
-    /// Σ Δt/Δx · (F above − F below) of some cells.
+    /// Σ Δt/Δx · (F above − F below) of some cells. On a curved grid F holds the area, and Δx is the volume.
     pub fn losses(&self, set: InstructionSet, sweep: &Sweep, cells: Run, mut losses: PointsMut) {
         dispatch!(set, simd => self.each_loss(simd, sweep, cells, false, inlined!(|c, at, loss| losses.store(c, at, loss))));
     }
@@ -81,6 +81,7 @@ impl Faces {
         let steady = self.steady.as_ref().filter(|_| whole).map(|steady| steady.values.points(cells).from(0));
         with_constant!(D = sweep.directions.len(), [1 2 3], {
             let (directions, rows): ([_; D], _) = (each(|n| sweep.directions[n]), layout.face_rows());
+            let is_plain = sweep.geometry.any_ruler(0).is_none();
             vectorised!(simd, {
                 let (mut put, directions) = (put, directions);
                 for c in 0..layout.components() {
@@ -89,18 +90,43 @@ impl Faces {
                         [(n * rows + layout.upper_row(axis, c)) * pitch, (n * rows + c) * pitch + self.values.strides[side]]
                     }));
                     let gains = (D * rows + c) * pitch;
-                    for at in (0..cells.len).step_by(S::LANES) {
-                        let loss = inlined!(|values: &[f64]| {
-                            let load = inlined!(|start: usize| simd.load(values, start.wrapping_add(at)));
-                            let loss = Number::sum(&each::<_, D>(inlined!(|n: usize| {
-                                (load(starts[n][1]) - load(starts[n][0])) * directions[n].ratio
-                            })));
-                            if has_gains { loss - load(gains) } else { loss }
-                        });
-                        put(c, at, if let Some(steady) = steady { loss(own) - loss(steady) } else { loss(own) });
+                    macro_rules! with_ratios {
+                        (|$n:ident, $at:ident| $ratio:expr) => {
+                            for $at in (0..cells.len).step_by(S::LANES) {
+                                let loss = inlined!(|values: &[f64]| {
+                                    let load = inlined!(|start: usize| simd.load(values, start.wrapping_add($at)));
+                                    let loss = Number::sum(&each::<_, D>(inlined!(|$n: usize| {
+                                        (load(starts[$n][1]) - load(starts[$n][0])) * $ratio
+                                    })));
+                                    if has_gains { loss - load(gains) } else { loss }
+                                });
+                                put(c, $at, if let Some(steady) = steady { loss(own) - loss(steady) } else { loss(own) });
+                            }
+                        };
+                    }
+                    if is_plain {
+                        with_ratios!(|n, at| directions[n].ratio);
+                    } else {
+                        let ratios = directions.map(|direction| ratios(sweep, direction, c, cells));
+                        with_ratios!(|n, at| ratios[n].load(simd, at));
                     }
                 }
             })
         })
     }
+}
+
+/// Δt over the volume of some cells, as component `c` has it along a direction of a curved or stretched grid.
+fn ratios<'a>(
+    sweep: &Sweep<'a>,
+    Direction { side, axis, ratio, .. }: Direction,
+    c: usize,
+    cells: Run,
+) -> Spread<'a> {
+    let table = match sweep.layout {
+        layout if layout.swirls(axis).contains(&c) => Table::PerMoment,
+        layout if layout.vector_len > 0 && c == 1 + axis => Table::PerWidth,
+        _ => Table::PerVolume,
+    };
+    sweep.geometry.any_ruler(side).expect("the grid has a metric").scaled(table, cells.first).times(ratio)
 }

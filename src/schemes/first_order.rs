@@ -1,5 +1,6 @@
 //! The last rung: Rusanov's flux and the HLL flux, for any equation.
 
+use super::curved::{Shape, Shapes};
 use super::gravity::{self, Column};
 use super::{Context, Direction, Packed, Plan};
 use crate::error::Result;
@@ -15,7 +16,9 @@ pub struct TwoWave<S> {
     rusanov: bool,
     sides: [Batch; 2],
     speeds: Batch,
+    /// HLL's middle state, and its flux.
     middle: Batch,
+    target: Batch,
     flux: Batch,
 }
 
@@ -30,11 +33,12 @@ impl<S: Isa> TwoWave<S> {
             sides,
             speeds: plan.batch(2)?,
             middle: batch()?,
+            target: batch()?,
             flux: plan.batch(layout.face_rows())?,
         })
     }
 
-    /// The flux between two admissible states, whose vectors are turned to `axis`.
+    /// The flux between two admissible states, whose vectors are turned to the axis that is `normal`.
     ///
     /// To `sharpen` it is to take up to half of the diffusion out of the waves between the two. The flux moves
     /// towards that of HLL's middle state. For a linear system, that bends HLL's viscosity, a chord of |λ|, into
@@ -42,12 +46,12 @@ impl<S: Isa> TwoWave<S> {
     pub fn solve(
         &mut self,
         physics: &mut dyn Physics,
-        axis: usize,
+        (normal, shape): (usize, Shape),
         [left, right]: [Points; 2],
         sharpen: bool,
     ) -> Result<PointsMut<'_>> {
         let (simd, components, len, rusanov) = (self.simd, self.layout.components(), left.len, self.rusanov);
-        let axis = self.layout.axis_when_turned(axis, axis);
+        let axis = self.layout.axis_when_turned(normal, normal);
         for (states, flux) in [left, right].into_iter().zip(&mut self.sides) {
             physics.flux(axis, states, flux.resized(len))?;
             check_finite("flux", flux.points(), components, states, components)?;
@@ -76,8 +80,8 @@ impl<S: Isa> TwoWave<S> {
             }
         });
         if sharpen && !rusanov && components > 1 {
-            physics.flux(axis, middle.points(), self.sides[0].resized(len))?;
-            let target = self.sides[0].points();
+            physics.flux(axis, middle.points(), self.target.resized(len))?;
+            let target = self.target.points();
             vectorised!(simd, {
                 for at in (0..len).step_by(S::LANES) {
                     let (slowest, fastest) = (speeds.load(simd, 0, at), speeds.load(simd, 1, at));
@@ -87,6 +91,21 @@ impl<S: Isa> TwoWave<S> {
                         let sharper = own + share * (target.load(simd, c, at) - own);
                         flux.store(c, at, share.is_positive().select(sharper, own));
                     }
+                }
+            });
+        }
+        if self.layout.is_pushed(normal) {
+            vectorised!(simd, {
+                for at in (0..len).step_by(S::LANES) {
+                    let pressure = inlined!(|u: Points, f: Points| {
+                        f.load(simd, 1, at)
+                            - self.layout.inertia(normal, 1, inlined!(|row| u.load(simd, row, at)))
+                    });
+                    shape.push_walls(
+                        &self.layout,
+                        [pressure(left, f_left), pressure(right, f_right)],
+                        (&mut flux, at),
+                    );
                 }
             });
         }
@@ -113,7 +132,14 @@ impl<S: Isa> FirstOrder<S> {
 }
 
 impl<S: Isa> Packed for FirstOrder<S> {
-    fn solve(&mut self, context: &mut Context, direction: Direction, faces: &Runs) -> Result<Points<'_>> {
+    fn solve(
+        &mut self,
+        context: &mut Context,
+        direction: Direction,
+        faces: &Runs,
+        shapes: &mut Shapes,
+    ) -> Result<PointsMut<'_>> {
+        let shape = shapes.shape();
         for (cells, along) in self.cells.iter_mut().zip([-1, 0]) {
             context.gather(
                 faces,
@@ -151,8 +177,11 @@ impl<S: Isa> Packed for FirstOrder<S> {
             let mut cells = self.cells.each_mut().map(Batch::points_mut);
             vectorised!(simd, {
                 for at in (0..faces.len).step_by(S::LANES) {
-                    let kick =
-                        gravity::kick(direction, cells[1].load(simd, row, at) - cells[0].load(simd, row, at));
+                    let kick = gravity::kick(
+                        direction,
+                        shape.spans(simd, direction, at),
+                        cells[1].load(simd, row, at) - cells[0].load(simd, row, at),
+                    );
                     for (side, cells) in cells.iter_mut().enumerate() {
                         let (momentum, gain) = (cells.load(simd, 1, at), cells.load(simd, 0, at) * kick);
                         cells.store(1, at, momentum + gain);
@@ -169,13 +198,14 @@ impl<S: Isa> Packed for FirstOrder<S> {
             });
         }
         let cells = self.cells.each_ref().map(Batch::points);
-        let mut flux = self.riemann.solve(context.physics, direction.axis, cells, false)?;
+        let mut flux = self.riemann.solve(context.physics, (direction.axis, shape), cells, false)?;
         if let Some(potential) = layout.potential {
             vectorised!(simd, {
                 for at in (0..faces.len).step_by(S::LANES) {
                     if potential.surface.is_some() {
                         gravity::push(
                             layout,
+                            direction.axis,
                             [pushes.load(simd, 0, at), pushes.load(simd, 1, at)],
                             (&mut flux, at),
                         );
@@ -202,11 +232,17 @@ impl<S: Isa> Packed for FirstOrder<S> {
                             simd,
                             at
                         )))));
-                    gravity::weigh(layout, direction, (columns, pressures), rise, (&mut flux, at));
+                    gravity::weigh(
+                        layout,
+                        (direction, shape.spans(simd, direction, at)),
+                        (columns, pressures),
+                        rise,
+                        (&mut flux, at),
+                    );
                 }
             });
         }
-        Ok(flux.into_points())
+        Ok(flux)
     }
 }
 

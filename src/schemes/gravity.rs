@@ -3,6 +3,7 @@
 //! can be mixed.
 
 use super::Direction;
+use super::curved::Span;
 use crate::law::{Layout, PointsMut};
 use crate::simd::{Isa, Lanes, Number, each, inlined};
 
@@ -29,33 +30,33 @@ pub struct Column<S: Isa> {
 #[inline(always)]
 pub fn weigh<S: Isa>(
     layout: &Layout,
-    direction @ Direction { ratio, tilt, .. }: Direction,
+    (direction @ Direction { axis, tilt, .. }, spans): (Direction, [Span<S>; 2]),
     (columns, pressures): ([Column<S>; 2], Option<[Lanes<S>; 2]>),
     rise: Lanes<S>,
     (flux, at): (&mut PointsMut, usize),
 ) {
     let simd = rise.simd();
-    let (mass, momentum) = (flux.load(simd, 0, at), flux.load(simd, 1, at));
+    let (mass, momenta) = (flux.load(simd, 0, at), momenta(layout, axis, simd, (flux, at)));
     let row = layout.potential.and_then(|potential| potential.energy);
     // With v rising by 2k in the step, the means of v² and v³ exceed their values at the half step by k²/3 and vk².
     // Without these terms, and the `part`s below, cold gas in free fall would be stirred wherever two rungs meet.
-    let (kick, gain) = (kick(direction, rise), (columns[0].gain + columns[1].gain) * 0.5);
+    let (kick, gain) = (kick(direction, spans, rise), (columns[0].gain + columns[1].gain) * 0.5);
     let energy = row.map(inlined!(|row| flux.load(simd, row, at).plus(0.5, mass * kick * kick)));
     // Each side's share of its cell's mean density over the step.
     let share = inlined!(|side: usize, part: f64| {
         let Column { density, momentum, .. } = columns[side];
-        (density * WAYS[side]).plus(-0.5 * ratio, mass - momentum.plus(part, density * gain))
+        (mass - momentum.plus(part, density * gain)).mul_add(spans[side].ratio * -0.5, density * WAYS[side])
     });
     let shares = [share(0, 2.0 / 3.0), share(1, 2.0 / 3.0)];
     let [weights, lifted] = match pressures {
-        Some(pressures) => leaning(columns, pressures, mass),
-        None => [shares, [mass * WAYS[0], mass * WAYS[1]]],
+        Some(pressures) => leaning(columns, spans, pressures, mass),
+        None => [shares, each(inlined!(|side: usize| mass * spans[side].share * WAYS[side]))],
     };
     for side in 0..2 {
         flux.store(
             [1, layout.components()][side],
             at,
-            momentum + (weights[side] * rise).plus(tilt, shares[side]),
+            momenta[side] + (weights[side] * spans[side].share * rise).plus(tilt, shares[side]),
         );
         if let (Some(row), Some(energy)) = (row, energy) {
             let work = (lifted[side] * rise).plus(tilt, share(side, 1.0) * columns[side].velocity);
@@ -69,13 +70,20 @@ pub fn weigh<S: Isa>(
 /// Cold gas has no heat to make up for work that does not match its pull. So a cell feels the face that it moves
 /// towards, by the ratio ρv²/(ρv² + p), and works for just that. What is left is shared by the pressures.
 #[inline(always)]
-fn leaning<S: Isa>(columns: [Column<S>; 2], pressures: [Lanes<S>; 2], mass: Lanes<S>) -> [[Lanes<S>; 2]; 2] {
+fn leaning<S: Isa>(
+    columns: [Column<S>; 2],
+    spans: [Span<S>; 2],
+    pressures: [Lanes<S>; 2],
+    mass: Lanes<S>,
+) -> [[Lanes<S>; 2]; 2] {
     let weights: [_; 2] = each(inlined!(|side: usize| {
         let Column { density, velocity, .. } = columns[side];
         let ram = density * velocity * velocity.abs();
         density * (ram.over_or_zero(ram.abs() + pressures[side]) * 0.5 + WAYS[side])
     }));
-    let sent = [weights[0] * columns[0].velocity, weights[1] * columns[1].velocity];
+    let sent: [_; 2] = each(inlined!(|side: usize| {
+        (weights[side] * columns[side].velocity * spans[side].share).over_or_zero(spans[side].outlet)
+    }));
     let (rest, excess) =
         (mass - (sent[0] - sent[1]), (pressures[0] - pressures[1]).over_or_zero(pressures[0] + pressures[1]));
     [weights, each(inlined!(|side: usize| sent[side] + rest * (excess * 0.5 + WAYS[side])))]
@@ -83,8 +91,14 @@ fn leaning<S: Isa>(columns: [Column<S>; 2], pressures: [Lanes<S>; 2], mass: Lane
 
 /// What the last rung adds to the velocities on a face: half a step of the pull across it.
 #[inline(always)]
-pub fn kick<S: Isa>(direction: Direction, rise: Lanes<S>) -> Lanes<S> {
-    (rise + direction.tilt) * (-0.5 * direction.ratio)
+pub fn kick<S: Isa>(direction: Direction, [below, _]: [Span<S>; 2], rise: Lanes<S>) -> Lanes<S> {
+    (rise + direction.tilt) * (below.ratio * below.share * -0.5)
+}
+
+/// The flux of the normal momentum on each side, before gravity. Curved walls have made it two-sided already.
+#[inline(always)]
+fn momenta<S: Isa>(layout: &Layout, axis: usize, simd: S, (flux, at): (&PointsMut, usize)) -> [Lanes<S>; 2] {
+    [flux.load(simd, 1, at), flux.load(simd, if layout.is_bent(axis) { layout.components() } else { 1 }, at)]
 }
 
 /// The hydrostatic reconstruction of Audusse and others (2004). Across a `rise` of g·b, it gives the depths that
@@ -100,8 +114,13 @@ pub fn level<S: Isa>(gravity: f64, depths: [Lanes<S>; 2], rise: Lanes<S>) -> [[L
 
 /// Makes the `flux` of a layer two-sided.
 #[inline(always)]
-pub fn push<S: Isa>(layout: &Layout, pushes: [Lanes<S>; 2], (flux, at): (&mut PointsMut, usize)) {
-    let momentum = flux.load(pushes[0].simd(), 1, at);
-    flux.store(1, at, momentum + pushes[0]);
-    flux.store(layout.components(), at, momentum + pushes[1]);
+pub fn push<S: Isa>(
+    layout: &Layout,
+    axis: usize,
+    pushes: [Lanes<S>; 2],
+    (flux, at): (&mut PointsMut, usize),
+) {
+    let momenta = momenta(layout, axis, pushes[0].simd(), (flux, at));
+    flux.store(1, at, momenta[0] + pushes[0]);
+    flux.store(layout.components(), at, momenta[1] + pushes[1]);
 }

@@ -1,6 +1,7 @@
 //! The rungs of the cascade: ways to get the flux at a face from the old state round it.
 
 pub mod cat;
+mod curved;
 mod faces;
 mod first_order;
 mod gravity;
@@ -17,8 +18,9 @@ pub use upwind::Upwind;
 
 use crate::error::Result;
 use crate::grid::{Cell, Geometry, GridArray, Region, Runs};
-use crate::law::{Batch, Layout, Physics, Points, PointsMut};
+use crate::law::{Batch, Layout, Physics, PointsMut};
 use crate::simd::InstructionSet;
+use curved::Shapes;
 use marks::Wanted;
 
 /// What a thread's scratch space must have room for.
@@ -73,7 +75,7 @@ pub struct Direction {
     pub side: usize,
     /// The axis of the equation. It is another only in a host's row, which is always held along x.
     pub axis: usize,
-    /// Δt/Δx
+    /// Δt/Δx, with the mean spacing of the coordinate.
     pub ratio: f64,
     /// What the potential rises by from each cell to the next, beyond what its row says.
     pub tilt: f64,
@@ -109,6 +111,11 @@ impl Sweep<'_> {
         self.source.is_some_and(|source| source.is_known)
     }
 
+    /// Whether anything but the differences of its fluxes and gravity changes a cell.
+    pub fn has_gains(&self) -> bool {
+        self.source.is_some() || self.directions.iter().any(|direction| self.layout.is_bent(direction.axis))
+    }
+
     /// The direction of the sweep that runs along a side of the arrays.
     pub fn along(&self, side: usize) -> Option<Direction> {
         self.directions.iter().copied().find(|direction| direction.side == side)
@@ -142,23 +149,6 @@ impl Context<'_> {
         let layout = self.sweep.layout;
         faces.copy_in(self.old, layout.rows(), shift, |row| layout.turned(direction.axis, row), &mut batch);
     }
-
-    /// What half a step of the source adds to those cells, turned likewise.
-    fn half_gain(
-        &mut self,
-        faces: &Runs,
-        direction: Direction,
-        shift: Cell,
-        mut gains: PointsMut,
-    ) -> Result<()> {
-        let (sweep, Some(source)) = (self.sweep, self.sweep.source) else { return Ok(()) };
-        let rates = self.rates.now(sweep, self.physics, self.old, faces, shift)?;
-        for c in 0..sweep.layout.components() {
-            let gains = gains.row(sweep.layout.turned(direction.axis, c));
-            gains.iter_mut().zip(rates.row(c)).for_each(|(gain, rate)| *gain = 0.5 * source.dt * rate);
-        }
-        Ok(())
-    }
 }
 
 /// A scheme, with the scratch space of one thread.
@@ -169,19 +159,26 @@ pub trait Rung: Send {
 
 /// A rung that works on any faces, packed into batches.
 pub trait Packed: Send {
-    /// The fluxes, with every vector turned to the direction.
-    fn solve(&mut self, context: &mut Context, direction: Direction, faces: &Runs) -> Result<Points<'_>>;
+    /// The fluxes through a unit area, with every vector turned to the direction.
+    fn solve(
+        &mut self,
+        context: &mut Context,
+        direction: Direction,
+        faces: &Runs,
+        shapes: &mut Shapes,
+    ) -> Result<PointsMut<'_>>;
 }
 
 /// Finds the faces for such a rung.
 pub struct Gathered<R> {
     rung: R,
     runs: Runs,
+    shapes: Shapes,
 }
 
 impl<R: Packed + 'static> Gathered<R> {
-    pub fn boxed(rung: R, capacity: usize) -> Result<Box<dyn Rung>> {
-        Ok(Box::new(Self { rung, runs: Runs::new(capacity)? }))
+    pub fn boxed(rung: R, plan: &Plan, capacity: usize) -> Result<Box<dyn Rung>> {
+        Ok(Box::new(Self { rung, runs: Runs::new(capacity)?, shapes: Shapes::new(plan, capacity)? }))
     }
 }
 
@@ -191,9 +188,11 @@ impl<R: Packed> Rung for Gathered<R> {
         for (n, &direction) in sweep.directions.iter().enumerate() {
             let rows = context.cells.faces(direction.side).runs();
             self.runs.batches(rows.flat_map(|row| wanted.faces(marks, row, direction.side)), |runs| {
-                let fluxes = self.rung.solve(context, direction, runs)?;
+                self.shapes.measure(sweep, direction, runs);
+                let mut fluxes = self.rung.solve(context, direction, runs, &mut self.shapes)?;
+                self.shapes.take_areas(sweep.layout, direction.axis, fluxes.reborrow());
                 let place = |c| n * values + sweep.layout.turned(direction.axis, c);
-                runs.copy_out(fluxes, values, place, &mut faces.values);
+                runs.copy_out(fluxes.points(), values, place, &mut faces.values);
                 Ok(())
             })?;
         }

@@ -1,11 +1,12 @@
 //! The middle rung of a law with no Riemann solver: MUSCL-Hancock (van Leer 1984) on its components, with a
 //! two-wave flux.
 
+use super::curved::{Shape, Shapes};
 use super::gravity::{self, Column};
 use super::{Candidate, Context, Direction, Packed, Plan, TwoWave};
 use crate::error::Result;
-use crate::grid::{Cell, Runs, shifted};
-use crate::law::{Batch, Points, central_slope, limited_slope};
+use crate::grid::{Runs, shifted};
+use crate::law::{Batch, PointsMut};
 use crate::simd::{Isa, Number, each, inlined, vectorised};
 
 pub struct Muscl<S> {
@@ -47,16 +48,16 @@ impl<S: Isa> Muscl<S> {
         })
     }
 
-    /// Fills `self.edges` of the cells `shift` away from the faces, along a side of the arrays.
+    /// Fills `self.edges` of the `cell` below or above the faces, along a side of the arrays.
     fn reconstruct(
         &mut self,
         context: &Context,
-        direction: Direction,
-        faces: &Runs,
-        shift: Cell,
+        (direction, faces, shape): (Direction, &Runs, Shape),
+        cell: usize,
         side: usize,
     ) {
         let (simd, len, most, is_normal) = (self.simd, faces.len, self.compression, side == direction.side);
+        let shift = shifted([0; 3], direction.side, cell as isize - 1);
         for j in if is_normal { 0..5 } else { 1..4 } {
             context.gather(faces, direction, shifted(shift, side, j as isize - 2), self.line[j].resized(len));
         }
@@ -67,9 +68,10 @@ impl<S: Isa> Muscl<S> {
             for row in 0..layout.rows() {
                 for at in (0..len).step_by(S::LANES) {
                     let u = inlined!(|j: usize| line[j].load(simd, row, at));
+                    let spacing = shape.spacing(simd, cell, (side, 0.0), at);
                     let slope = match is_normal {
-                        true => central_slope(each(inlined!(|j: usize| u(j + 1) - u(j))), most),
-                        false => limited_slope(u(2) - u(1), u(3) - u(2), most),
+                        true => spacing.central_slope(each(inlined!(|j: usize| u(j + 1) - u(j))), most),
+                        false => spacing.limited_slope(u(2) - u(1), u(3) - u(2), most),
                     };
                     lower.store(row, at, u(2) - slope * 0.5);
                     upper.store(row, at, u(2) + slope * 0.5);
@@ -79,14 +81,19 @@ impl<S: Isa> Muscl<S> {
     }
 
     /// Fills `self.states[side]` with the edges that touch the faces, half a step on.
-    fn predict(&mut self, context: &mut Context, normal: Direction, faces: &Runs, side: usize) -> Result<()> {
+    fn predict(
+        &mut self,
+        context: &mut Context,
+        (normal, faces, shapes): (Direction, &Runs, &mut Shapes),
+        side: usize,
+    ) -> Result<()> {
         let (simd, sweep, len, layout) = (self.simd, context.sweep, faces.len, context.sweep.layout);
         let shift = shifted([0; 3], normal.side, side as isize - 1);
         let moving = if sweep.top == Candidate::HostStage { 0 } else { sweep.directions.len() };
         // The direction of the faces comes last, so that its edges are the ones left.
         let across = sweep.directions.iter().filter(|direction| direction.side != normal.side && moving > 0);
         for (n, direction) in (1..).zip(across).chain([(0, &normal)]) {
-            self.reconstruct(context, normal, faces, shift, direction.side);
+            self.reconstruct(context, (normal, faces, shapes.shape()), side, direction.side);
             if moving == 0 {
                 continue;
             }
@@ -98,25 +105,29 @@ impl<S: Isa> Muscl<S> {
                 )?;
             }
             let mut losses = self.losses[n].resized(len);
-            for c in 0..layout.components() {
-                let fluxes = self.fluxes[0].row(c).iter().zip(self.fluxes[1].row(c));
-                for (loss, (below, above)) in losses.row(c).iter_mut().zip(fluxes) {
-                    *loss = 0.5 * direction.ratio * (above - below);
-                }
-            }
-            if let Some(potential) = layout.potential {
-                let [lower, upper] = self.edges.each_ref().map(|edges| edges.row(potential.row));
-                for (c, of) in potential.pulls(layout.axis_when_turned(normal.axis, direction.axis)) {
-                    for (i, loss) in losses.row(c).iter_mut().enumerate() {
-                        *loss += 0.5
-                            * direction.ratio
-                            * self.line[2].row(of)[i]
-                            * (upper[i] - lower[i] + direction.tilt);
+            let ([below, above], [lower, upper]) =
+                (self.fluxes.each_ref().map(Batch::points), self.edges.each_ref().map(Batch::points));
+            let (shape, own, axis) =
+                (shapes.shape(), self.line[2].points(), layout.axis_when_turned(normal.axis, direction.axis));
+            vectorised!(simd, {
+                for at in (0..len).step_by(S::LANES) {
+                    let half = shape.spacing(simd, side, (direction.side, direction.ratio), at).ratio * 0.5;
+                    for c in 0..layout.components() {
+                        losses.store(c, at, half * (above.load(simd, c, at) - below.load(simd, c, at)));
+                    }
+                    let Some(potential) = layout.potential else { continue };
+                    let rise = upper.load(simd, potential.row, at) - lower.load(simd, potential.row, at)
+                        + direction.tilt;
+                    for (c, of) in potential.pulls(axis) {
+                        losses.store(c, at, losses.load(simd, c, at) + half * own.load(simd, of, at) * rise);
                     }
                 }
-            }
+            });
         }
-        context.half_gain(faces, normal, shift, self.gains.resized(len))?;
+        let has_gains = sweep.has_gains();
+        if has_gains {
+            shapes.half_gain(context, (faces, normal), shift, self.gains.resized(len))?;
+        }
         let (losses, gains) = (self.losses.each_ref().map(Batch::points), self.gains.points());
         for (edge, verdicts) in self.edges.iter_mut().zip(&mut self.verdicts) {
             let mut edge = edge.points_mut();
@@ -126,7 +137,7 @@ impl<S: Isa> Muscl<S> {
                         let all: [_; 3] =
                             each(inlined!(|n: usize| losses[n.min(moving - 1)].load(simd, c, at)));
                         let loss = Number::sum(&all[..moving]);
-                        let loss = if sweep.source.is_some() { loss - gains.load(simd, c, at) } else { loss };
+                        let loss = if has_gains { loss - gains.load(simd, c, at) } else { loss };
                         edge.store(c, at, edge.load(simd, c, at) - loss);
                     }
                 }
@@ -148,8 +159,7 @@ impl<S: Isa> Muscl<S> {
                     );
                 }
                 if let Some(potential) = layout.potential {
-                    let mut brought =
-                        if sweep.source.is_some() { gains.load(simd, 0, at) } else { simd.splat(0.0) };
+                    let mut brought = if has_gains { gains.load(simd, 0, at) } else { simd.splat(0.0) };
                     let across = inlined!(|n: usize| if n < moving {
                         losses[n].load(simd, 0, at)
                     } else {
@@ -167,11 +177,17 @@ impl<S: Isa> Muscl<S> {
 }
 
 impl<S: Isa> Packed for Muscl<S> {
-    fn solve(&mut self, context: &mut Context, direction: Direction, faces: &Runs) -> Result<Points<'_>> {
-        (0..2).try_for_each(|side| self.predict(context, direction, faces, side))?;
-        let (simd, layout) = (self.simd, context.sweep.layout);
+    fn solve(
+        &mut self,
+        context: &mut Context,
+        direction: Direction,
+        faces: &Runs,
+        shapes: &mut Shapes,
+    ) -> Result<PointsMut<'_>> {
+        (0..2).try_for_each(|side| self.predict(context, (direction, faces, shapes), side))?;
+        let (simd, layout, shape) = (self.simd, context.sweep.layout, shapes.shape());
         let [states, cells] = [&self.states, &self.columns].map(|pair| pair.each_ref().map(Batch::points));
-        let mut flux = self.riemann.solve(context.physics, direction.axis, states, true)?;
+        let mut flux = self.riemann.solve(context.physics, (direction.axis, shape), states, true)?;
         if layout.potential.is_some() {
             vectorised!(simd, {
                 for at in (0..faces.len).step_by(S::LANES) {
@@ -187,10 +203,16 @@ impl<S: Isa> Packed for Muscl<S> {
                         }
                     }));
                     let rise = cells[1].load(simd, 2, at) - cells[0].load(simd, 2, at);
-                    gravity::weigh(layout, direction, (columns, None), rise, (&mut flux, at));
+                    gravity::weigh(
+                        layout,
+                        (direction, shape.spans(simd, direction, at)),
+                        (columns, None),
+                        rise,
+                        (&mut flux, at),
+                    );
                 }
             });
         }
-        Ok(flux.into_points())
+        Ok(flux)
     }
 }

@@ -167,6 +167,7 @@ const STATUS: &[OptionInfo] = &[
     report!("ghosts", COUNT, |s| s.settings.ghosts, "The ghost cells that a host's row needs at each end."),
     report!("ndim", COUNT, |s| s.setup.geometry.ndim, "The dimensions of the grid."),
     report!("cells", NUMBERS, |s| numbers(s.cells().iter().copied()), "The cells along each axis, in this block."),
+    report!("global_cells", NUMBERS, |s| numbers(s.setup.geometry.global_cells.into_iter().take(s.cells().len())), "The same in the whole grid."),
     report!("lower", NUMBERS, |s| (&s.setup.geometry.lower[..s.setup.geometry.ndim]), "The lower bounds of the whole grid."),
     report!("upper", NUMBERS, |s| (&s.setup.geometry.upper[..s.setup.geometry.ndim]), "The upper bounds of the whole grid."),
 ];

@@ -30,7 +30,7 @@ pub struct Progress {
     pub(super) passes: usize,
 }
 
-/// A conservation law on a uniform grid, with its options, its state and its time.
+/// A conservation law on a grid, with its options, its state and its time.
 ///
 /// The state is point values at the cell centres. A call that returns an error leaves the solver as it was
 /// after the last whole step.
@@ -60,7 +60,7 @@ impl Solver {
 
     pub(super) fn with_setup(mut setup: Setup) -> Result<Self> {
         let settings = setup.settings()?;
-        setup.geometry.periodic = settings.sides.periodic();
+        setup.geometry.lay_out(settings.coordinates, settings.sides.ends())?;
         let (state, workspace) = Workspace::allocate(&settings)?;
         let marks = Marks::new(setup.geometry.cell_count())?;
         let pool = settings.pool()?;
@@ -97,11 +97,27 @@ impl Solver {
 
     /// The coordinates of the cell centres along `axis`.
     pub fn centres(&self, axis: usize) -> Result<impl ExactSizeIterator<Item = f64> + use<>> {
-        let geometry = self.setup.geometry;
-        if axis >= geometry.ndim {
-            refuse!(Argument, "a grid of {} dimensions has no axis {axis}; axes count from 0", geometry.ndim);
-        }
+        let geometry = self.setup.geometry.clone();
+        geometry.check_axis(axis)?;
         Ok((0..geometry.cells[axis]).map(move |i| geometry.centre(axis, i as isize)))
+    }
+
+    /// The coordinates of the faces along `axis`, in the whole grid.
+    pub fn faces(&self, axis: usize) -> Result<impl ExactSizeIterator<Item = f64> + use<>> {
+        let geometry = self.setup.geometry.clone();
+        geometry.check_axis(axis)?;
+        Ok((0..geometry.global_cells[axis] + 1).map(move |i| geometry.face(axis, i)))
+    }
+
+    /// Stretches an axis: `faces` rise, and are one more than the cells of the whole grid. The outer two become its
+    /// bounds. The [centres](Self::centres) move, so the state and the fields come after this.
+    pub fn set_faces(&mut self, axis: usize, faces: &[f64]) -> Result<()> {
+        let geometry = self.setup.geometry.with_faces(axis, faces)?;
+        self.configure(Setup { geometry, ..self.setup.clone() }, false)
+    }
+
+    pub(crate) fn check_face_count(&self, axis: usize, count: usize) -> Result<()> {
+        self.setup.geometry.check_face_count(axis, count)
     }
 
     /// The time of the state.
@@ -118,7 +134,7 @@ impl Solver {
     pub(super) fn configure(&mut self, mut setup: Setup, new_workers: bool) -> Result<()> {
         check_room(0)?;
         let settings = setup.settings()?;
-        setup.geometry.periodic = settings.sides.periodic();
+        setup.geometry.lay_out(settings.coordinates, settings.sides.ends())?;
         let shape =
             |settings: &Settings| (settings.model.layout.components(), settings.model.layout.vector_len);
         let reshaped = shape(&settings) != shape(&self.settings);

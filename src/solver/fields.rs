@@ -1,7 +1,7 @@
-//! Given values on the cells: beds, roughness, potentials, coefficients and equilibria.
+//! Given values on the cells: beds, roughness, potentials, coefficients and equilibria; and their volumes.
 
 use super::core::{Condition, Solver};
-use super::settings::EQUILIBRIUM;
+use super::settings::{EQUILIBRIUM, VOLUME};
 use super::state::Variables;
 use crate::equations::Field;
 use crate::error::{Error, Plain, Result, refuse};
@@ -13,7 +13,7 @@ impl Solver {
     /// Sets a field from its values at the cell centres, indexed by row, x, y and z. One with a single row needs no
     /// axis for it. `docs/forces.md` lists the fields of each equation.
     pub fn set_field<D: Dimension>(&mut self, name: &str, values: ArrayView<f64, D>) -> Result<()> {
-        let field @ Field { name, rows, least, .. } = self.find_field(name)?;
+        let field @ Field { name, rows, least, .. } = self.find_writable_field(name)?;
         let values = self.arranged_field(field, values)?;
         if let Some(((_, z, y, x), &value)) =
             values.indexed_iter().find(|(_, value)| !(least..=f64::MAX).contains(value))
@@ -39,7 +39,7 @@ impl Solver {
 
     /// Takes a field away.
     pub fn clear_field(&mut self, name: &str) -> Result<()> {
-        let (name, mut setup) = (self.find_field(name)?.name, self.setup.clone());
+        let (name, mut setup) = (self.find_writable_field(name)?.name, self.setup.clone());
         setup.fields.retain(|(own, _)| *own != name);
         self.configure(setup, true)
     }
@@ -50,6 +50,9 @@ impl Solver {
         let mut values = self.arranged_field(field, values)?;
         match self.setup.field(field.name) {
             Some(own) => values.assign(own),
+            None if field.name == VOLUME => values.indexed_iter_mut().for_each(|((_, z, y, x), value)| {
+                *value = self.setup.geometry.volume([x, y, z].map(|index| index as isize));
+            }),
             None => refuse!(NotReady, "the field '{}' is not set", field.name),
         }
         Ok(())
@@ -65,6 +68,15 @@ impl Solver {
     /// How many values a field has in each cell.
     pub fn field_rows(&self, name: &str) -> Result<usize> {
         self.find_field(name).map(|field| field.rows)
+    }
+
+    fn find_writable_field(&self, name: &str) -> Result<Field> {
+        match self.find_field(name)? {
+            Field { name: VOLUME, .. } => {
+                refuse!(Argument, "the field '{VOLUME}' is read-only: the geometry and the faces make it")
+            }
+            field => Ok(field),
+        }
     }
 
     fn find_field(&self, name: &str) -> Result<Field> {
@@ -103,6 +115,9 @@ impl Solver {
         let mut done = Ok(());
         if layout.fields > 0 {
             done = boundaries.extend(state, layout.components()..layout.rows(), depth);
+        }
+        if let Some(potential) = layout.potential.filter(|potential| potential.acceleration != [0.0; 3]) {
+            setup.unwrap_potential(potential, state, depth);
         }
         if let (Some(equilibrium), Some(values)) = (&mut workspace.equilibrium, setup.field(EQUILIBRIUM)) {
             equilibrium.copy_from(state);

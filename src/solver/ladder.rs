@@ -38,12 +38,12 @@ impl Scheme {
             (Self::Traced { tuning, .. }, Some(upwind)) => upwind(Some(tuning), plan),
             (Self::Traced { tuning, rusanov }, None) => dispatch!(plan.set, simd => {
                 let riemann = TwoWave::new(simd, plan, rusanov)?;
-                Gathered::boxed(Muscl::new(simd, plan, tuning.compression.min(2.0), riemann)?, batch)
+                Gathered::boxed(Muscl::new(simd, plan, tuning.compression.min(2.0), riemann)?, plan, batch)
             }),
             (Self::FirstOrder(FirstOrderFlux::Godunov), Some(upwind)) => upwind(None, plan),
             (Self::FirstOrder(flux), _) => dispatch!(plan.set, simd => {
                 let riemann = TwoWave::new(simd, plan, flux == FirstOrderFlux::Rusanov)?;
-                Gathered::boxed(FirstOrder::new(riemann, plan)?, batch)
+                Gathered::boxed(FirstOrder::new(riemann, plan)?, plan, batch)
             }),
         }
     }
@@ -181,7 +181,7 @@ pub fn criteria(
         spread: Depths::new(ladder, false).marks,
         first_level: options.get(&FIRST_RUNG).min(ladder.len() - 1) as u8,
         // The waves of a system make new extrema by right; those of a scalar law in a uniform medium never do.
-        nad_levels: cat_levels + u8::from(layout.arguments() == 1),
+        nad_levels: cat_levels + u8::from(layout.arguments() == 1 && !layout.is_bent(0)),
         cat_levels,
         last_level: ladder.len() as u8 - 1,
         published: !robust,

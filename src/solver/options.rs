@@ -1,5 +1,6 @@
 //! The options of every solver. Those of an equation are in its folder.
 
+use crate::grid::Coordinates;
 use crate::law::MAX_COMPONENTS;
 use crate::options::{Key, Kind, Scope, by_side, option, words};
 
@@ -26,6 +27,8 @@ macro_rules! declare {
 }
 
 declare! { SCHEME_OPTIONS:
+    GEOMETRY: Coordinates = ("geometry", Coordinates::KIND, "cartesian",
+        "The coordinates. The axes x, y and z stand for r and z; for r, φ and z; or for r, θ and φ.");
     PROFILE: Profile = ("profile", Profile::KIND, "robust",
         "The limiter: the default one, the published one, or none. It gives other options their defaults.");
     ORDER: usize = ("order", Kind::Int("2, 4, 6, 8 or 10", |n| matches!(n, 2 | 4 | 6 | 8 | 10)), "6",
@@ -93,7 +96,7 @@ pub const BOUNDARY: Key<BoundaryKind> = option!(
 pub const BOUNDARIES: [Key<BoundaryKind>; 6] = by_side!(
     "boundary_",
     BoundaryKind::KIND,
-    "`boundary`; the one that the side has a value for",
+    "`boundary`; the one that the side has a value for; wall at r = 0 or a pole; periodic round a full circle",
     "The condition on one side."
 );
 pub const INFLOWS: [Key<Vec<f64>>; 6] =

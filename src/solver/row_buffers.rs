@@ -30,7 +30,7 @@ impl RowBuffers {
         let (geometry, layout) = (Geometry::new(&[1], &[0.0], &[1.0])?, &settings.model.layout);
         let ends = |end: Boundary| {
             Boundaries::new(
-                geometry,
+                geometry.clone(),
                 layout,
                 [0; 3].map(|_| [end.clone(), end.clone()]),
                 Links::default(),

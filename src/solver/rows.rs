@@ -199,6 +199,12 @@ impl Solver {
         if self.settings.model.layout.fields > 0 || self.settings.has_equilibrium {
             refuse!(Argument, "a row carries no fields, gravity or stiff source, and this solver has one");
         }
+        if self.setup.geometry.any_ruler(0).is_some() {
+            refuse!(
+                Argument,
+                "a row has even cells on a straight line, and this solver's grid is curved or stretched"
+            );
+        }
         let (components, len) = row.state.dim();
         if components != self.components() {
             refuse!(
@@ -247,7 +253,7 @@ impl Solver {
     /// The time in which the fastest wave of the loaded row crosses a cell.
     fn row_crossing_time(&self, row: Row) -> Result<f64> {
         let rows = self.rows.as_ref().expect("a row is loaded");
-        Ok(row.dx / top_speed(&rows.pool, &rows.old, rows.old.region, [0, row.axis])?)
+        Ok(row.dx / top_speed(&rows.pool, (&self.setup.geometry, &rows.old), rows.old.region, [0, row.axis])?)
     }
 
     /// Runs the cascade on the loaded row.

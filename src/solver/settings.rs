@@ -7,16 +7,19 @@ use crate::equations::{
     COEFFICIENTS, COMPONENTS, Description, Field, LOWER_BOUND, MAXIMUM_PRINCIPLE, Model, Problem, UPPER_BOUND,
 };
 use crate::error::{Error, ErrorKind, Plain, Result, refuse};
+use crate::grid::Coordinates;
 use crate::mood::{Criteria, Tiling, Worker, WorkerPool};
 use crate::options::{Resolver, Values};
 use crate::schemes::Plan;
 use crate::simd::InstructionSet;
 
-/// The field that any equation can have.
+/// The fields that any equation has.
 pub const EQUILIBRIUM: &str = "equilibrium";
+pub const VOLUME: &str = "volume";
 
 pub struct Settings {
     pub model: Model,
+    pub coordinates: Coordinates,
     pub sides: Sides,
     pub plan: Plan,
     pub tiling: Tiling,
@@ -85,9 +88,12 @@ impl Settings {
     ) -> Result<Self> {
         let options = &mut Resolver::new(chosen);
         let mut model = (equation.model)(options, problem)?;
+        let coordinates = options.get(&GEOMETRY);
+        model.bend(coordinates, &problem.bounds[..problem.ndim])?;
         let components = options.put_in_force(&COMPONENTS, model.layout.components());
         options.put_in_force(&COEFFICIENTS, if model.is_compiled { 0 } else { model.layout.coefficients });
         model.read(Field { rows: components, ..Field::single(EQUILIBRIUM, 1.0) }, false);
+        model.read(Field::single(VOLUME, 1.0), false);
         let (is_stiff, has_equilibrium) = (options.get(&STIFF) && has_source, problem.has(EQUILIBRIUM));
         if is_stiff || model.layout.friction.is_some() {
             model.layout.rates = Some(model.layout.add_fields(components));
@@ -125,7 +131,7 @@ impl Settings {
             },
             tiling,
             criteria: criteria(options, profile, &model, &ladder, (bounds, has_equilibrium)),
-            sides: Sides::new(options, &model),
+            sides: Sides::new(options, &model, coordinates, problem),
             is_forced,
             is_stiff,
             has_equilibrium,
@@ -133,6 +139,7 @@ impl Settings {
             ladder,
             threads,
             model,
+            coordinates,
             cfl: options.get_or(&CFL, usual_cfl),
             courant,
             dt_max: options.get(&DT_MAX),

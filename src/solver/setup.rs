@@ -3,8 +3,8 @@
 use super::settings::Settings;
 use crate::equations::{Description, Equation, Problem};
 use crate::error::{ErrorKind, Result, refuse};
-use crate::grid::{AXIS_NAMES, Boundaries, Boundary, BoundaryFn, Geometry, GridArray, Links, Side};
-use crate::law::{Callbacks, Physics, SourceFn};
+use crate::grid::{AXIS_NAMES, Boundaries, Boundary, BoundaryFn, Geometry, GridArray, Links, Run, Side};
+use crate::law::{Callbacks, Physics, Potential, SourceFn};
 use crate::mood::WorkerPool;
 use crate::options::Values;
 use crate::simd::Number;
@@ -66,6 +66,7 @@ impl Setup {
         let problem = Problem {
             ndim: self.geometry.ndim,
             cells: self.geometry.cells,
+            bounds: [0, 1, 2].map(|axis| self.geometry.bounds(axis)),
             callbacks: &self.custom,
             fields: &fields,
         };
@@ -80,7 +81,10 @@ impl Setup {
         }
         if self.links.0.is_some() {
             // The blocks have not yet agreed on their extremes.
-            settings.fingerprint = resolve([0.0; 2])?.in_force.fingerprint(&(self.description.name, &fields));
+            let faces =
+                [0, 1, 2].map(|axis| self.geometry.stretched_faces(axis).map(bytemuck::cast_slice::<_, u64>));
+            settings.fingerprint =
+                resolve([0.0; 2])?.in_force.fingerprint(&(self.description.name, &fields, faces));
         }
         Ok(settings)
     }
@@ -106,7 +110,7 @@ impl Setup {
         };
         for cell @ [x, y, z] in geometry.region().cells() {
             let fall = |axis: usize| {
-                if geometry.periodic[axis] {
+                if geometry.is_tilted(axis) {
                     0.0
                 } else {
                     potential.acceleration[axis] * geometry.centre(axis, cell[axis])
@@ -116,12 +120,32 @@ impl Setup {
         }
     }
 
+    /// Along a periodic axis that is stretched, uniform gravity is in the potential, which must then go on rising
+    /// through the ghost cells that have just been wrapped.
+    pub fn unwrap_potential(&self, potential: Potential, state: &mut GridArray<f64>, depth: [usize; 3]) {
+        let geometry = &self.geometry;
+        for axis in (0..geometry.ndim).filter(|&axis| geometry.periodic[axis] && !geometry.is_tilted(axis)) {
+            let rise = -potential.acceleration[axis] * (geometry.upper[axis] - geometry.lower[axis]);
+            for first in geometry.region().grown(depth).cells() {
+                let turns = (first[axis] + geometry.offset[axis] as isize)
+                    .div_euclid(geometry.global_cells[axis] as isize);
+                state.row_mut(potential.row, Run { first, len: 1 })[0] += turns as f64 * rise;
+            }
+        }
+    }
+
     /// The outer error refuses the setup now. The inner one waits for a step, as a later choice may mend it.
-    pub fn boundaries(&self, settings: &Settings, pool: &WorkerPool) -> Result<Result<Boundaries>> {
+    pub fn boundaries(&mut self, settings: &Settings, pool: &WorkerPool) -> Result<Result<Boundaries>> {
         let sides = pool.with_worker(|worker| self.sides(settings, &*worker.physics));
+        self.geometry.crossings = [0, 1].map(|axis| {
+            [0, 1].map(|end| match sides.as_ref().map(|sides| &sides[axis][end]) {
+                Ok(Boundary::Axis(crossing)) => Some(crossing.clone()),
+                _ => None,
+            })
+        });
         match sides.and_then(|sides| {
             let layers = [settings.ghosts, settings.depths(settings.plan.directions).state];
-            Boundaries::new(self.geometry, &settings.model.layout, sides, self.links.clone(), layers)
+            Boundaries::new(self.geometry.clone(), &settings.model.layout, sides, self.links.clone(), layers)
         }) {
             Err(error) if error.kind() == ErrorKind::Memory => Err(error),
             boundaries => Ok(boundaries),
@@ -140,7 +164,7 @@ impl Setup {
             }
             for (boundary, upper) in pair.iter_mut().zip([false, true]) {
                 *boundary = settings.sides.boundary(
-                    Side { axis, upper },
+                    (&self.geometry, Side { axis, upper }),
                     &settings.model,
                     self.boundary.as_ref(),
                     physics,

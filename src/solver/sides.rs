@@ -1,9 +1,9 @@
 //! From the boundary options to the conditions on each side.
 
 use super::options::{BOUNDARIES, BOUNDARY, BoundaryKind, INFLOWS};
-use crate::equations::Model;
+use crate::equations::{Model, Problem};
 use crate::error::{Result, refuse};
-use crate::grid::{Boundary, BoundaryFn, Side};
+use crate::grid::{Boundary, BoundaryFn, Coordinates, Crossing, End, Geometry, Role, Side, is_symmetric};
 use crate::law::Physics;
 use crate::options::{Resolver, Setting};
 use std::array::from_fn;
@@ -13,31 +13,46 @@ use std::sync::Arc;
 pub struct Sides {
     kinds: [BoundaryKind; 6],
     inflows: [Vec<f64>; 6],
+    /// Whether each has no area.
+    singular: [bool; 6],
 }
 
 impl Sides {
-    pub fn new(options: &mut Resolver, model: &Model) -> Self {
+    pub fn new(options: &mut Resolver, model: &Model, coordinates: Coordinates, problem: &Problem) -> Self {
         let (usual, inflows) = (options.get(&BOUNDARY), INFLOWS.map(|key| options.get_or(&key, Vec::new())));
+        let axis =
+            |n: usize| (n / 2 < problem.ndim).then(|| (coordinates.roles()[n / 2], problem.bounds[n / 2]));
+        let singular = from_fn(|n| axis(n).is_some_and(|(role, bounds)| role.singular_ends(bounds)[n % 2]));
         let default = |n: usize| {
             let side = Side { axis: n / 2, upper: n % 2 == 1 };
             let own = model.sides.iter().find(|own| own.side == side && own.is_default);
             let own = own.and_then(|own| BoundaryKind::from_value(&own.kind.into()));
             match own {
                 _ if !inflows[n].is_empty() => BoundaryKind::Inflow,
+                None if singular[n] => BoundaryKind::Wall,
+                None if axis(n).is_some_and(|(role, bounds)| role.is_full_circle(bounds)) => {
+                    BoundaryKind::Periodic
+                }
                 // A level also serves a side that absorbs.
                 Some(BoundaryKind::Level) if usual == BoundaryKind::Absorbing => usual,
                 _ => own.unwrap_or(usual),
             }
         };
-        Self { kinds: from_fn(|n| options.get_or(&BOUNDARIES[n], default(n))), inflows }
+        Self { kinds: from_fn(|n| options.get_or(&BOUNDARIES[n], default(n))), inflows, singular }
     }
 
     pub fn has_callback(&self, ndim: usize) -> bool {
         self.kinds[..2 * ndim].contains(&BoundaryKind::Callback)
     }
 
-    pub fn periodic(&self) -> [bool; 3] {
-        from_fn(|axis| self.is_periodic(axis).unwrap_or(false))
+    pub fn ends(&self) -> [[End; 2]; 3] {
+        let end = |n: usize| match self.kinds[n] {
+            _ if self.singular[n] => End::Singular,
+            BoundaryKind::Wall => End::Mirrored,
+            _ if self.is_periodic(n / 2).unwrap_or(false) && !self.singular[n ^ 1] => End::Wrapped,
+            _ => End::Open,
+        };
+        from_fn(|axis| [end(2 * axis), end(2 * axis + 1)])
     }
 
     pub fn is_periodic(&self, axis: usize) -> Result<bool> {
@@ -52,14 +67,38 @@ impl Sides {
     /// The condition on one side of the whole grid, or the reason that the options give none yet.
     pub fn boundary(
         &self,
-        side: Side,
+        (geometry, side): (&Geometry, Side),
         model: &Model,
         callback: Option<&Arc<BoundaryFn>>,
         physics: &dyn Physics,
     ) -> Result<Boundary> {
-        self.is_periodic(side.axis)?;
         let n = 2 * side.axis + usize::from(side.upper);
+        if self.kinds[2 * side.axis..][..2].contains(&BoundaryKind::Periodic) {
+            match geometry.coordinates.roles()[side.axis] {
+                Role::Radius => refuse!(
+                    Option,
+                    "the radius cannot be periodic: give sides x_lower and x_upper another boundary"
+                ),
+                Role::Colatitude if !is_symmetric(geometry, side.axis) || self.singular[n] => {
+                    refuse!(
+                        Option,
+                        "the angle theta can be periodic only on a wedge that is symmetric about the equator"
+                    )
+                }
+                _ => _ = self.is_periodic(side.axis)?,
+            }
+        }
         Ok(match (self.kinds[n], callback) {
+            (BoundaryKind::Wall, _) if self.singular[n] => {
+                Boundary::Axis(Arc::new(Crossing::new(geometry, side, &model.layout, &model.mirror_signs)?))
+            }
+            (kind, _) if self.singular[n] => {
+                refuse!(
+                    Option,
+                    "side {side} is the axis, and has no area: its boundary must be 'wall', not '{}'",
+                    kind.to_value()
+                )
+            }
             (BoundaryKind::Outflow, _) => Boundary::Outflow,
             (BoundaryKind::Periodic, _) => Boundary::Periodic,
             (BoundaryKind::Wall, _) => Boundary::Wall(model.mirror_signs[side.axis].clone()?),

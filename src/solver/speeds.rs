@@ -1,23 +1,26 @@
 //! The fastest wave.
 
 use crate::error::Result;
-use crate::grid::{GridArray, Region, shifted};
-use crate::law::Potential;
+use crate::grid::{Geometry, GridArray, Region, Run, Spread, Table, shifted};
+use crate::law::Layout;
 use crate::mood::{Worker, WorkerPool};
 use crate::schemes::Direction;
+use crate::simd::Number;
 use std::ops::Range;
 
 /// The largest wave speed along an `axis` of the equation, in a region whose cells follow each other along `side`.
+/// Where a cell is shorter than the mean spacing, its speed counts as much more.
 pub fn top_speed(
     pool: &WorkerPool,
-    state: &GridArray<f64>,
+    (geometry, state): (&Geometry, &GridArray<f64>),
     region: Region,
     [side, axis]: [usize; 2],
 ) -> Result<f64> {
     const PIECE: usize = 8192;
     let (first, longest) = (region.lower[side], (0..3).rfind(|&axis| region.size()[axis] > 1).unwrap_or(0));
     let thickness = (PIECE * region.size()[longest]).div_ceil(region.count());
-    let task = |Worker { physics, runs, room: [before, own], .. }: &mut Worker, piece: Range<usize>| {
+    let task = |Worker { physics, runs, room: [before, own], paces, .. }: &mut Worker,
+                piece: Range<usize>| {
         let start = region.lower[longest] + (piece.start * thickness) as isize;
         let (piece, mut top) =
             (region.with(longest, start..start + thickness as isize).within(region), 0.0f64);
@@ -28,7 +31,11 @@ pub fn top_speed(
             runs.batches(cells.runs(), |runs| {
                 let before = runs.read(state, shifted([0; 3], side, back), before);
                 physics
-                    .top_speed(axis, before, runs.read(state, [0; 3], own))
+                    .top_speed(
+                        axis,
+                        [before, runs.read(state, [0; 3], own)],
+                        geometry.paces(side, runs, paces),
+                    )
                     .map(|speed| top = top.max(speed))
             })?;
             if is_whole {
@@ -40,22 +47,50 @@ pub fn top_speed(
     pool.divide(0..region.size()[longest].div_ceil(thickness), region.count() > PIECE, &task, f64::max)
 }
 
-/// The largest step in the potential across a face of a region. That of a layer is in its surface, where it is wet.
-pub fn top_fall(state: &GridArray<f64>, region: Region, potential: Potential, direction: &Direction) -> f64 {
-    let (gravity, mut top) = (potential.surface.unwrap_or(0.0), 0);
-    for run in region.faces(direction.side).runs() {
-        let [below, above] = [-1, 0].map(|by| state.points(run.shifted(direction.side, by)));
-        let sides = below
-            .row(0)
-            .iter()
-            .zip(above.row(0))
-            .zip(below.row(potential.row).iter().zip(above.row(potential.row)));
-        // Doubles of one sign are ordered like their bits, whose maximum the compiler can vectorise.
-        let falls = sides.map(|((from, to), (low, high))| {
-            let fall = (high - low + direction.tilt + gravity * (to - from)).abs();
-            if (*from > 0.0) & (*to > 0.0) { (fall.to_bits() >> 32) as i32 } else { 0 }
-        });
-        top = falls.fold(top, i32::max);
+/// The largest step in the potential across a face of a block, counted likewise. That of a layer is in its surface,
+/// where it is wet. A swirl that the grid does not resolve has a potential too.
+pub fn top_fall(
+    (geometry, state): (&Geometry, &GridArray<f64>),
+    layout: &Layout,
+    direction: &Direction,
+) -> f64 {
+    let (side, ruler, mut top) = (direction.side, geometry.ruler(direction.side), 0);
+    let paces = |run: Run| ruler.map(|ruler| ruler.scaled(Table::Pace, run.first));
+    if let Some(potential) = layout.potential {
+        let gravity = potential.surface.unwrap_or(0.0);
+        for run in geometry.region().faces(side).runs() {
+            let [below, above] = [-1, 0].map(|by| state.points(run.shifted(side, by)));
+            let sides = (below.row(0).iter().zip(above.row(0)))
+                .zip(below.row(potential.row).iter().zip(above.row(potential.row)));
+            let falls = sides.map(|((from, to), (low, high))| {
+                let fall = high - low + direction.tilt + gravity * (to - from);
+                if (*from > 0.0) & (*to > 0.0) { fall } else { 0.0 }
+            });
+            top = top.max(largest(falls, paces(run)));
+        }
+    }
+    for (ruler, row) in ruler.iter().flat_map(|ruler| layout.swirls(side).map(move |row| (ruler, row))) {
+        for run in geometry.region().runs().filter(|_| row > geometry.ndim) {
+            let [bends, widths] =
+                [Table::Bend, Table::Width].map(|table| ruler.own(table, run.first).values(run.len));
+            let speeds = state
+                .row(row, run)
+                .iter()
+                .zip(state.row(0, run))
+                .map(|(swirl, &mass)| swirl.over_or_zero(mass));
+            let falls =
+                speeds.zip(bends.zip(widths)).map(|(speed, (bend, width))| speed * speed * bend * width);
+            top = top.max(largest(falls, paces(run)));
+        }
     }
     f64::from_bits((top as u64) << 32)
+}
+
+/// Doubles of one sign are ordered like their upper bits, whose maximum the compiler can vectorise.
+fn largest(falls: impl ExactSizeIterator<Item = f64>, paces: Option<Spread>) -> i32 {
+    let bits = |fall: f64| (fall.abs().to_bits() >> 32) as i32;
+    match paces.map(|paces| paces.values(falls.len())) {
+        Some(paces) => falls.zip(paces).map(|(fall, pace)| bits(fall * pace * pace)).fold(0, i32::max),
+        None => falls.map(bits).fold(0, i32::max),
+    }
 }

@@ -2,6 +2,7 @@
 
 use super::admissibility::first_inadmissible;
 use super::core::{Condition, Solver};
+use super::setup::Setup;
 use crate::error::{Result, refuse};
 use crate::law::MAX_ROWS;
 use crate::mood::Worker;
@@ -49,8 +50,8 @@ impl Solver {
             .fields
             .iter()
             .all(|own| !own.is_required || self.setup.field(own.name).is_some());
-        let (geometry, components, Self { state, pool, .. }) =
-            (self.setup.geometry, self.components(), &mut *self);
+        let (components, Self { state, pool, setup: Setup { geometry, .. }, .. }) =
+            (self.components(), &mut *self);
         pool.with_worker(|Worker { physics, runs, room: [room, verdicts], .. }| {
             runs.batches(geometry.region().runs(), |runs| {
                 let (mut batch, cell) = (room.resized(runs.len), &mut [0.0; MAX_ROWS][..state.rows]);
@@ -94,7 +95,7 @@ impl Solver {
         variables: Variables,
         mut state: impl FnMut(&[f64], &mut [f64]),
     ) -> Result<()> {
-        let (geometry, mut values) = (self.setup.geometry, self.zeros(self.components())?);
+        let (geometry, mut values) = (&self.setup.geometry, self.zeros(self.components())?);
         let packed = values.as_slice_memory_order_mut().expect("a new array is contiguous");
         for (n, values) in packed.chunks_exact_mut(self.components()).enumerate() {
             let cell = [

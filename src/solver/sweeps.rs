@@ -5,7 +5,7 @@ use super::core::Solver;
 use super::settings::Settings;
 use super::setup::Setup;
 use crate::error::Result;
-use crate::grid::{Boundaries, Boundary, GridArray, Seal};
+use crate::grid::{Boundaries, Boundary, Geometry, GridArray, Seal};
 use crate::mood::{Pass, Patience, Seals, SweepArrays, Worker, WorkerPool};
 use crate::schemes::{Candidate, Direction, Source, Sweep};
 
@@ -38,7 +38,7 @@ impl Setup {
         [0, 1, 2].map(|axis| {
             let (dx, potential) = (self.geometry.spacing(axis), settings.model.layout.potential);
             let tilt = potential
-                .filter(|_| self.geometry.periodic[axis])
+                .filter(|_| self.geometry.is_tilted(axis))
                 .map_or(0.0, |own| -own.acceleration[axis] * dx);
             Direction { side: axis, axis, ratio: dt / dx, tilt }
         })
@@ -73,18 +73,21 @@ impl Setup {
 
 impl Settings {
     /// A source breaks the symmetry that would keep mass and energy from crossing a wall.
-    fn seals(&self, boundaries: &Boundaries) -> Seals<'_> {
-        let seal = |axis: usize, boundary: &Boundary| {
+    fn seals<'a>(&'a self, geometry: &'a Geometry, boundaries: &Boundaries) -> Seals<'a> {
+        let seal = |axis: usize, end: usize| {
             let signs = self.model.mirror_signs[axis].as_deref().ok()?;
-            match boundary {
+            match &boundaries.sides[axis][end] {
                 Boundary::Wall(_) if self.plan.sources && signs.contains(&-1.0) => {
                     Some((Seal::Closed, signs))
+                }
+                Boundary::Axis(_) => {
+                    Some((Seal::Closed, geometry.crossings[axis][end].as_ref()?.seal.as_deref()?))
                 }
                 Boundary::Open(_, seal) => seal.map(|seal| (seal, signs)),
                 _ => None,
             }
         };
-        [0, 1, 2].map(|axis| boundaries.sides[axis].each_ref().map(|boundary| seal(axis, boundary)))
+        [0, 1, 2].map(|axis| [seal(axis, 0), seal(axis, 1)])
     }
 
     /// Fills so many layers of ghost cells along each axis, at the time of a sweep.
@@ -97,7 +100,7 @@ impl Settings {
         depth: [usize; 3],
     ) -> Result<()> {
         // An implicit source is mirrored with the state, and so needs no leaning.
-        let (seals, leans) = (self.seals(boundaries), self.model.layout.rates.is_none());
+        let (seals, leans) = (self.seals(sweep.geometry, boundaries), self.model.layout.rates.is_none());
         pool.with_worker(|Worker { physics, rates, sources, .. }| {
             boundaries.fill(
                 state,
@@ -157,7 +160,7 @@ impl Solver {
                 ready = settings.fill(pool, boundaries, &sweep, state, depth);
             }
             let (criteria, seals, cascade) =
-                (&settings.criteria, settings.seals(boundaries), &mut workspace.cascade);
+                (&settings.criteria, settings.seals(&setup.geometry, boundaries), &mut workspace.cascade);
             let layout = &settings.model.layout;
             sweep.source = sweep.source.map(|source| Source { is_known: layout.rates.is_some(), ..source });
             macro_rules! arrays {

@@ -169,18 +169,15 @@ impl Solver {
         (0..geometry.ndim).try_fold(f64::INFINITY, |least, axis| {
             let region =
                 geometry.region().grown([0, 1, 2].map(|side| if side == axis { settings.ghosts } else { 0 }));
-            Ok(least.min(geometry.spacing(axis) / top_speed(pool, state, region, [axis; 2])?))
+            Ok(least.min(geometry.spacing(axis) / top_speed(pool, (geometry, state), region, [axis; 2])?))
         })
     }
 
     /// The least Δx/√Δφ between two cells of this block.
     fn falling_time(&self) -> f64 {
-        let (geometry, Some(potential)) = (&self.setup.geometry, self.settings.model.layout.potential) else {
-            return f64::INFINITY;
-        };
+        let (geometry, layout) = (&self.setup.geometry, &self.settings.model.layout);
         let time = |direction: &Direction| {
-            geometry.spacing(direction.side)
-                / top_fall(&self.state, geometry.region(), potential, direction).sqrt()
+            geometry.spacing(direction.side) / top_fall((geometry, &self.state), layout, direction).sqrt()
         };
         self.setup.directions(&self.settings, 0.0)[..geometry.ndim]
             .iter()

@@ -166,6 +166,20 @@ module catmood_c_api
       real(dp), intent(inout) :: centres(*)
       integer(i8), value :: length
     end function
+    integer(c_int) function c_set_faces(solver, axis, faces, length) bind(c, name='catmood_set_faces')
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: axis
+      real(dp), intent(in) :: faces(*)
+      integer(i8), value :: length
+    end function
+    integer(c_int) function c_get_faces(solver, axis, faces, length) bind(c, name='catmood_get_faces')
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: axis
+      real(dp), intent(inout) :: faces(*)
+      integer(i8), value :: length
+    end function
     integer(c_int) function c_step(solver, dt_max, dt_taken) bind(c, name='catmood_step')
       import
       type(c_ptr), value :: solver

@@ -85,6 +85,25 @@
     if (status == CATMOOD_OK) status = c_get_centres(self%c, int(axis - 1, c_int), centres, size(centres, kind=i8))
   end function
 
+  !> Stretches an axis. A block passes the faces of the whole grid, after set_block.
+  integer function set_faces(self, axis, faces) result(status)
+    class(catmood_solver), intent(inout) :: self
+    integer, intent(in) :: axis
+    real(dp), intent(in) :: faces(:)
+    status = check_created(self)
+    if (status == CATMOOD_OK) status = check_axis(axis, self%host%ndim)
+    if (status == CATMOOD_OK) status = c_set_faces(self%c, int(axis - 1, c_int), faces, size(faces, kind=i8))
+  end function
+
+  integer function get_faces(self, axis, faces) result(status)
+    class(catmood_solver), intent(in) :: self
+    integer, intent(in) :: axis
+    real(dp), intent(inout) :: faces(:)
+    status = check_created(self)
+    if (status == CATMOOD_OK) status = check_axis(axis, self%host%ndim)
+    if (status == CATMOOD_OK) status = c_get_faces(self%c, int(axis - 1, c_int), faces, size(faces, kind=i8))
+  end function
+
   integer function check_axis(axis, last) result(status)
     integer, intent(in) :: axis, last
     character(*), parameter :: CHOICES(3) = ['1        ', '1 or 2   ', '1, 2 or 3']

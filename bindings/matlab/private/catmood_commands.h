@@ -113,6 +113,8 @@ COMMAND(set_state, 1, catmood_set_state(s->solver, WHOLE(0), ARRAY(1), NULL))
 COMMAND(get_state, 1, catmood_get_state(s->solver, WHOLE(0), ARRAY(1), NULL))
 COMMAND(set_field, 1, catmood_set_field(s->solver, DATA(0), s->len[1] ? DATA(1) : NULL, s->len[1], NULL))
 COMMAND(get_field, 1, catmood_get_field(s->solver, DATA(0), ARRAY(1), NULL))
+COMMAND(set_faces, 1, catmood_set_faces(s->solver, WHOLE(0), ARRAY(1)))
+COMMAND(get_faces, 1, catmood_get_faces(s->solver, WHOLE(0), ARRAY(1)))
 COMMAND(get_centres, 1, catmood_get_centres(s->solver, WHOLE(0), ARRAY(1)))
 COMMAND(step, 1, catmood_step(s->solver, NUMBER(0), DATA(0)))
 COMMAND(get_flags, 1, catmood_get_flags(s->solver, ARRAY(0)))
@@ -153,4 +155,5 @@ static const command commands[] = {
     CALLING(limit, "dlddii"),    CALLING(pass, "dlddiiil"),   CALLING(detect, "dlddi"),   CALLING(stable_dt, "dldn"),
     PLAIN(set_flux, "n"),        PLAIN(set_admissible, "n"),  PLAIN(set_watch, "nn"),     PLAIN(set_source, "n"),
     PLAIN(set_boundary, "n"),    PLAIN(set_block, "nll"),     PLAIN(exact_riemann, "ndddd"),
-    CALLING(set_field, "sd"),    PLAIN(get_field, "sd"),      {NULL, NULL, NULL, 0}};
+    CALLING(set_field, "sd"),    PLAIN(get_field, "sd"),      PLAIN(set_faces, "nd"),    PLAIN(get_faces, "nd"),
+    {NULL, NULL, NULL, 0}};

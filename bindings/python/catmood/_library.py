@@ -48,6 +48,8 @@ PARAMETERS: dict[str, tuple[type, ...]] = {
     "catmood_set_field": (*_OPTION, *_STRIDED),
     "catmood_get_field": (*_OPTION, *_STRIDED),
     "catmood_get_centres": (address, c_int, *_BUFFER),
+    "catmood_set_faces": (address, c_int, *_BUFFER),
+    "catmood_get_faces": (address, c_int, *_BUFFER),
     "catmood_step": (address, c_double, POINTER(c_double)),
     "catmood_advance": (address, c_double),
     "catmood_get_flags": (address, *_BUFFER),

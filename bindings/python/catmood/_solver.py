@@ -7,9 +7,11 @@ from ctypes import c_double
 from enum import IntFlag
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ._arguments import Components, Integers, Reals, components, strided, text, whole, written
+from ._arguments import Components, Integers, Reals, components, reals, strided, text, whole, written
 from ._callbacks import Callbacks, require_callable
+from ._errors import ArgumentError
 from ._failures import in_main_thread
 from ._library import MonitorFn, library
 from ._rows import Rows
@@ -29,7 +31,7 @@ class Flag(IntFlag):
 
 
 class Solver(Rows, Callbacks):
-    """A conservation law on a uniform grid, with its options, its state and its time.
+    """A conservation law on a grid, with its options, its state and its time.
 
     >>> solver = Solver("burgers", 100, 0, 1, boundary="periodic")
     >>> solver.set_state(np.sin(2 * np.pi * solver.centres()))
@@ -58,6 +60,23 @@ class Solver(Rows, Callbacks):
         centres = np.empty(max(self.cells))
         self._call(library.catmood_get_centres, whole("axis", axis), centres.ctypes, centres.size)
         return centres[: self.cells[axis]]
+
+    def faces(self, axis: int = 0) -> Reals:
+        """The coordinates of the faces along one axis, in the whole grid."""
+        cells = np.ravel(self.get("global_cells")).astype(int)
+        faces = np.empty(cells.max() + 1)
+        self._call(library.catmood_get_faces, whole("axis", axis), faces.ctypes, faces.size)
+        return faces[: cells[axis] + 1]
+
+    def set_faces(self, axis: int, faces: ArrayLike) -> None:
+        """Stretches one axis. The centres move, so set the state and the fields after it.
+
+        faces: rising coordinates, one more than the cells of the whole grid. The outer two become its bounds.
+        """
+        values = np.ascontiguousarray(reals("the faces", faces))
+        if values.ndim != 1:
+            raise ArgumentError(f"the faces must be a list of numbers, not of the shape {values.shape}")
+        self._call(library.catmood_set_faces, whole("axis", axis), values.ctypes, values.size)
 
     def mesh(self) -> tuple[Reals, ...]:
         """The coordinates of every cell's centre, as one array of shape `cells` for each axis."""
@@ -96,7 +115,10 @@ class Solver(Rows, Callbacks):
         return self._call(library.catmood_set_field, key, *strided(field))
 
     def get_field(self, name: str, *, out: Reals | None = None) -> Reals:
-        """Copies out a field as it was set, into a new array of shape (rows, *cells) or into `out`."""
+        """Copies out a field as it was set, into a new array of shape (rows, *cells) or into `out`.
+
+        "volume" is always there, and holds the weights under which sums over the cells are conserved.
+        """
         key, shape = text(name), self._field_shape(name)
         field = np.empty(shape) if out is None else out
         with written(f"out for the field '{name}'", field, shape) as target:

@@ -1,7 +1,7 @@
 //! The waves of a perfect gas: two of sound, and a contact that carries the shear.
 
 use super::{Euler, Gas};
-use crate::law::{Limiter, State, Stencil, Waves, central_slope};
+use crate::law::{Limiter, State, Stencil, Waves};
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
 impl<const M: usize> Waves<M> for Euler {
@@ -38,15 +38,15 @@ impl<const M: usize> Waves<M> for Euler {
         let contact = by_density.steep_rise(entropy, velocity, in_shock.select(one, sharpest), steepening);
         // Waves that cancel in the density must not leave more of it than its neighbours and the squeeze can give.
         let largest = inlined!(|d: [Lanes<S>; 4]| d[1].abs().max(d[2].abs()));
-        let most = largest(d_density).plus(0.5 * limiter.ratio, density * largest(d_velocity));
+        let most = (density * largest(d_velocity)).mul_add(limiter.spacing.ratio * 0.5, largest(d_density));
         edge[0] = density + (contact + (backward + forward)).min(most).max(-most);
         edge[1] = edge[1] + ((forward - backward) * sound * sign).over(density);
         edge[energy] = pressure + (backward + forward) * sound_squared;
 
         let cold = is_cold(stencil, sound);
         if cold.any() {
-            let half_step = if limiter.instant { 0.0 } else { 0.5 * limiter.ratio };
-            let slope = inlined!(|d: [Lanes<S>; 4]| central_slope(d, 2.0) * half_step);
+            let half_step = limiter.spacing.ratio * if limiter.instant { 0.0 } else { 0.5 };
+            let slope = inlined!(|d: [Lanes<S>; 4]| limiter.spacing.central_slope(d, 2.0) * half_step);
             let squeeze = -slope(d_velocity) * sign;
             let plain = [
                 density + (limiter.for_positive(density).rise(d_density, velocity) + density * squeeze),

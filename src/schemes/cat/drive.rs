@@ -9,6 +9,7 @@
 //! T_k along an axis is U_{k+1} without that axis's own C. A tile is worked through in slabs, each term some
 //! layers ahead of the next, so that only a few layers of each are held.
 
+use super::curved::shape_cells;
 use super::gravity::{DriveRow, pull_cells};
 use super::samples::{Rule, Samples};
 use super::weights::{Weights, forward, gauss};
@@ -254,16 +255,29 @@ impl<S: Isa> Drive<S> {
         for (word, part) in self.rough.iter_mut().zip(words(run)) {
             *word = cell_bits(context.marks, part, |mark| mark & NEAR_ROUGH != 0);
         }
-        for (n, &direction) in context.sweep.directions.iter().enumerate() {
-            with_constant!(W = self.stages[k].reach.width, [1 2 3 4 5], {
-                self.difference::<W>(k, n, direction, run);
-                if let Some(potential) = context.sweep.layout.potential {
-                    let (old, fluxes) = (context.old, &self.stages[k].fluxes[direction.side]);
-                    let term = k.checked_sub(1).map_or(old, |before| &self.stages[before].next).points(run);
-                    let row = DriveRow { run, old, term, fluxes, rough: &self.rough };
-                    pull_cells::<S, W>(self.simd, (potential, k, direction), row, self.changes[n].points_mut());
-                }
-            });
+        let (sweep, old, width) = (context.sweep, context.old, self.stages[k].reach.width);
+        for (n, &direction) in sweep.directions.iter().enumerate() {
+            with_constant!(W = width, [1 2 3 4 5], self.difference::<W>(k, n, direction, run));
+            let ruler = sweep.geometry.ruler(direction.side);
+            if sweep.layout.potential.is_none() && ruler.is_none() {
+                continue;
+            }
+            let term =
+                |k: usize| k.checked_sub(1).map_or(old, |before| &self.stages[before].next).points(run);
+            let (fluxes, mut change) = (&self.stages[k].fluxes[direction.side], self.changes[n].points_mut());
+            let row = DriveRow { run, old, term: term(k), fluxes, rough: &self.rough };
+            if let Some(potential) = sweep.layout.potential {
+                with_constant!(W = width, [1 2 3 4 5], {
+                    pull_cells::<S, W>(self.simd, (potential, k, direction), row, change.reborrow());
+                });
+            }
+            if let Some(ruler) = ruler {
+                let (along, weights) =
+                    ((sweep.layout, ruler, direction), &Weights::of_order(2 * width).central[..width]);
+                with_constant!(TERMS = k + 1, [1 2 3 4 5 6 7 8 9], {
+                    shape_cells::<S, TERMS>(self.simd, along, (each(term), weights), row, change);
+                });
+            }
         }
         with_constant!(D = context.sweep.directions.len(), [1 2 3], self.combine::<D>(context, k, run));
     }
@@ -293,7 +307,7 @@ impl<S: Isa> Drive<S> {
                         let [below, own, above] =
                             [simd.load(rows[0][0], at), own.load(simd, c, at), simd.load(rows[0][1], at)];
                         let limited = if k == 0 {
-                            limited_slope(own - below, above - own, 2.0) * factor
+                            limited_slope(own - below, above - own) * factor
                         } else {
                             simd.splat(0.0)
                         };

@@ -4,6 +4,7 @@
 //! mean density of the two points. That cancels the pressure of a lake at rest exactly, on any bed; and that of gas
 //! to second order at the kink which a wall's mirror makes.
 
+use super::curved::Frame;
 use super::pairs::MirrorPairs;
 use super::stencils::{Arrays, FaceRow};
 use super::weights::Weights;
@@ -23,13 +24,13 @@ pub fn pull<S: Isa>(
     simd: S,
     (cat, k): (Cat, usize),
     (faces, x): (&FaceRow, usize),
-    arrays: &Arrays,
+    (arrays, frame): (&Arrays, &Frame<S>),
     line: &mut Line<S>,
     u: &mut [Line<S>],
 ) {
     let Some(potential) = arrays.layout.potential else { return };
     if k == 0 {
-        return with_constant!(P = cat.order / 2, [1 2 3 4 5], first_pull::<S, P, { 2 * P }>(simd, potential, faces.old + x, arrays, line, u));
+        return with_constant!(P = cat.order / 2, [1 2 3 4 5], first_pull::<S, P, { 2 * P }>(simd, potential, faces.old + x, (arrays, frame), line, u));
     }
     let (points, energy) = (cat.points(k + 1), potential.energy);
     with_constant!(N = points.len(), [2 4 6 8 10], later_pull::<S, N>(simd, k, points.start, energy, line, u));
@@ -63,7 +64,7 @@ fn first_pull<S: Isa, const P: usize, const N: usize>(
     simd: S,
     potential: Potential,
     first: usize,
-    arrays: &Arrays,
+    (arrays, frame): (&Arrays, &Frame<S>),
     line: &mut Line<S>,
     u: &mut [Line<S>],
 ) {
@@ -81,6 +82,9 @@ fn first_pull<S: Isa, const P: usize, const N: usize>(
                 0,
                 inlined!(|j: usize, change| changes[j] = change),
             );
+            if arrays.ruler.is_some() {
+                changes = each(inlined!(|j: usize| changes[j] * frame.scales()[j]));
+            }
             changes
         });
         let (kicks, of_density) = (changes(heights), changes(densities));
@@ -103,7 +107,7 @@ pub fn make_two_sided<S: Isa>(
     simd: S,
     cat: Cat,
     place: (&FaceRow, usize),
-    arrays: &mut Arrays,
+    (arrays, frame): (&mut Arrays, &Frame<S>),
     line: &Line<S>,
     u: &[Line<S>],
 ) {
@@ -124,8 +128,9 @@ pub fn make_two_sided<S: Isa>(
         let heights: [_; 2 * P] = each(inlined!(|j: usize| line[j][HEIGHT]));
         let (height, density) = (on_face(0, &heights), on_face(0, &each(inlined!(|j: usize| u[0][j][0]))));
         let product = on_face(0, &each(inlined!(|j: usize| u[0][j][0] * heights[j])));
-        let (mass, momentum) = (arrays.delivered(simd, place, 0), arrays.delivered(simd, place, normal));
-        for (i, row) in [(P - 1, normal), (P, layout.components())] {
+        let above = if layout.is_bent(arrays.axis) { layout.components() } else { normal };
+        let [mass, below, above] = each(inlined!(|n: usize| arrays.delivered(simd, place, [0, normal, above][n])));
+        for (i, row, momentum) in [(P - 1, normal, below), (P, layout.components(), above)] {
             let mut later = zero;
             for k in 1..2 * P {
                 later = later.plus(1.0 / (k + 1) as f64, u[0][i][k]);
@@ -135,8 +140,15 @@ pub fn make_two_sided<S: Isa>(
         }
         if let Some(energy) = potential.energy {
             let mut total = arrays.delivered(simd, place, energy);
-            for k in 0..2 * P {
-                total = total + on_face(k, &each(inlined!(|j: usize| u[1][j][k] * heights[j])));
+            let lifted = inlined!(|k: usize| each::<_, { 2 * P }>(inlined!(|j: usize| u[1][j][k] * heights[j])));
+            if layout.is_bent(arrays.axis) {
+                for k in 0..2 * P {
+                    frame.carry((cat, k, &arrays.sums[k]), &lifted(k), &mut total);
+                }
+            } else {
+                for k in 0..2 * P {
+                    total = total + on_face(k, &lifted(k));
+                }
             }
             arrays.deliver(simd, place, energy, total - heights[P - 1] * mass);
             arrays.deliver(simd, place, layout.components() + 1, total - heights[P] * mass);
@@ -162,7 +174,7 @@ impl<'a> DriveRow<'a> {
     }
 
     #[inline(always)]
-    fn rough_bits(&self, at: usize) -> u8 {
+    pub fn rough_bits(&self, at: usize) -> u8 {
         (self.rough[at / 64] >> (at % 64)) as u8
     }
 }
@@ -207,8 +219,7 @@ fn first_pull_cells<S: Isa, const W: usize>(
                     let step = inlined!(|end: usize| (flux[2 * end].load(simd, c, at)
                         - flux[1].load(simd, c, at))
                         + weight(0, end));
-                    sum =
-                        simd.mask(bits).select(limited_slope(-step(0), step(1), 2.0) * -direction.ratio, sum);
+                    sum = simd.mask(bits).select(limited_slope(-step(0), step(1)) * -direction.ratio, sum);
                 }
                 change.store(c, at, sum);
             }

@@ -2,8 +2,9 @@
 //!
 //! It gives the bits of the general [`super::Recursion`].
 
+use super::curved::Frame;
 use super::stencils::{Arrays, FaceRow, Stencils, Strided, advance};
-use super::{Cat, Line, MAX_ORDER, Pointwise, Terms, filled, gravity};
+use super::{Cat, Line, MAX_ORDER, Pointwise, PowerSeries, Terms, filled, gravity};
 use crate::error::Result;
 use crate::law::{Law, System};
 use crate::simd::{Fixed, Isa, Lanes, Number, Series, Tape, each, inlined, vectorised};
@@ -23,6 +24,7 @@ struct Scratch<S: Isa, const M: usize, const N: usize> {
 /// The passive scalars, which the velocity carries like the mass.
 struct Passive<S: Isa, const N: usize> {
     u: Vec<Line<S>>,
+    f: Vec<Terms<S>>,
     fluxes: Vec<Lanes<S>>,
     /// The velocity's tape at each point.
     memories: Vec<[Series<S>; 2]>,
@@ -33,6 +35,7 @@ pub struct Kernel<S: Isa, L, P, const M: usize, const N: usize> {
     system: System<L, M>,
     scratch: Vec<Scratch<S, M, N>>,
     passive: Passive<S, N>,
+    frame: Frame<S>,
     predictor: PhantomData<fn() -> P>,
 }
 
@@ -78,16 +81,18 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Kernel<S, 
         });
         let passive = Passive {
             u: filled([zeros; _], passive)?,
+            f: filled(zeros, passive)?,
             fluxes: filled(zeros[0], passive)?,
             memories: filled([zeros; 2], N)?,
         };
-        Ok(Some(Self { simd, system, scratch, passive, predictor: PhantomData }))
+        let frame = Frame::new(simd, &system.layout)?;
+        Ok(Some(Self { simd, system, scratch, passive, frame, predictor: PhantomData }))
     }
 }
 
 impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S> for Kernel<S, L, P, M, N> {
     fn push(&mut self, faces: &FaceRow, arrays: &mut Arrays) -> Result<()> {
-        let Self { simd, system, scratch, passive, .. } = self;
+        let Self { simd, system, scratch, passive, frame, .. } = self;
         vectorised!(*simd, {
             let (simd, bare, Scratch { u, f, potential, memories }) = (*simd, system.bare(), &mut scratch[0]);
             let (axis, layout, sums, components) =
@@ -95,12 +100,16 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S
             let rows: [usize; M] = system.read(inlined!(|row| layout.turned(axis, row)));
             let has_passive = const { P::SERIES && System::<L, M>::VECTOR_LEN > 0 } && !passive.u.is_empty();
             let is_pulled = const { System::<L, M>::VECTOR_LEN > 0 } && layout.potential.is_some();
+            let ruler = arrays.ruler;
             for x in faces.vectors::<S>() {
                 let old = arrays.old.stencil::<S, N>(simd, faces.old.wrapping_add(x), N, layout.rows());
                 for c in 0..M {
                     for j in 0..N {
                         u[c][j][0] = old(j, rows[c]);
                     }
+                }
+                if let Some(ruler) = ruler {
+                    frame.place::<N>(simd, ruler, (faces, x), arrays);
                 }
                 let mut fluxes = [simd.splat(0.0); M];
                 unrolled!(K < N, {
@@ -112,10 +121,26 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S
                         P::term(&bare, (Fixed::<K>, N), axis, terms, &mut memories[j], put);
                     }
                     if has_passive {
-                        passive.carry::<K>(simd, (faces, x), arrays, [&u[0], &u[1.min(M - 1)]], &mut f[0]);
+                        passive.carry::<K>(
+                            simd,
+                            (faces, x),
+                            (arrays, frame),
+                            [&u[0], &u[1.min(M - 1)]],
+                            &mut f[0],
+                        );
                     }
                     let points = const { Self::CAT.points(K + 1) }.len();
                     match arrays.drive.as_ref().filter(|_| K + 1 < N) {
+                        _ if ruler.is_some() => {
+                            curved_term::<S, P, N, K>(
+                                simd,
+                                frame,
+                                (faces, x),
+                                arrays,
+                                (0, &f[..Self::ACTIVE]),
+                                u,
+                            );
+                        }
                         None => {
                             for c in 0..Self::ACTIVE {
                                 advance_term!(
@@ -150,19 +175,51 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S
                         }
                     }
                     if is_pulled && K + 1 < N {
-                        gravity::pull(simd, (Self::CAT, K), (faces, x), arrays, potential, u);
+                        gravity::pull(simd, (Self::CAT, K), (faces, x), (arrays, frame), potential, u);
                     }
                 });
-                for c in 0..Self::ACTIVE {
-                    arrays.deliver(simd, (faces, x), rows[c], fluxes[c]);
+                if ruler.is_some() {
+                    frame.deliver(simd, (faces, x), arrays);
+                } else {
+                    for c in 0..Self::ACTIVE {
+                        arrays.deliver(simd, (faces, x), rows[c], fluxes[c]);
+                    }
                 }
                 if is_pulled {
-                    gravity::make_two_sided(simd, Self::CAT, (faces, x), arrays, potential, u);
+                    gravity::make_two_sided(simd, Self::CAT, (faces, x), (arrays, frame), potential, u);
                 }
             }
         });
         Ok(())
     }
+}
+
+/// [`Frame::advance`] with its bounds known. Inside the kernel, it would slow that of a plain grid.
+#[inline(never)]
+fn curved_term<S: Isa, P: Pointwise, const N: usize, const K: usize>(
+    simd: S,
+    frame: &mut Frame<S>,
+    place: (&FaceRow, usize),
+    arrays: &Arrays,
+    f: (usize, &[Terms<S>]),
+    u: &mut [Line<S>],
+) {
+    vectorised!(simd, {
+        unrolled!(HALF < MAX_ORDER / 2, {
+            if const {
+                let points = Cat { order: N, series: P::SERIES }.points(K);
+                points.end - points.start == 2 * (HALF + 1)
+            } {
+                frame.advance::<{ HALF + 1 }>(
+                    (Cat { order: N, series: P::SERIES }, Fixed::<K>),
+                    place,
+                    arrays,
+                    f,
+                    u,
+                );
+            }
+        });
+    });
 }
 
 impl<S: Isa, const N: usize> Passive<S, N> {
@@ -174,11 +231,11 @@ impl<S: Isa, const N: usize> Passive<S, N> {
         &mut self,
         simd: S,
         (faces, x): (&FaceRow, usize),
-        arrays: &mut Arrays,
+        (arrays, frame): (&mut Arrays, &mut Frame<S>),
         [density, momentum]: [&Line<S>; 2],
         mass: &mut Terms<S>,
     ) {
-        let (layout, Self { u, fluxes, memories }) = (arrays.layout, self);
+        let (layout, Self { u, f, fluxes, memories }) = (arrays.layout, self);
         vectorised!(simd, {
             let memories = &mut memories[..N];
             for j in const { Self::CAT.points(K) } {
@@ -195,7 +252,9 @@ impl<S: Isa, const N: usize> Passive<S, N> {
                 points,
                 layout.components()
             )));
-            for ((row, u), flux) in layout.fractions().zip(u.iter_mut()).zip(fluxes.iter_mut()) {
+            for (((row, u), flux), held) in
+                layout.fractions().zip(u.iter_mut()).zip(fluxes.iter_mut()).zip(f.iter_mut())
+            {
                 if K == 0 {
                     let old = arrays.old.stencil::<S, N>(simd, faces.old + x, N, layout.rows());
                     for j in 0..N {
@@ -209,6 +268,10 @@ impl<S: Isa, const N: usize> Passive<S, N> {
                         true => crate::simd::product(K, &u[j], &memories[j][0]),
                         false => *flux,
                     }));
+                if arrays.ruler.is_some() {
+                    *held = f;
+                    continue;
+                }
                 advance_term!(
                     Self::CAT,
                     K,
@@ -223,5 +286,8 @@ impl<S: Isa, const N: usize> Passive<S, N> {
                 }
             }
         });
+        if arrays.ruler.is_some() {
+            curved_term::<S, PowerSeries, N, K>(simd, frame, (faces, x), arrays, (layout.active, f), u);
+        }
     }
 }

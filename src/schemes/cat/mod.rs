@@ -9,9 +9,10 @@
 //!
 //! `recursion` is this formula for any equation, and `kernel` the same unrolled; `pairs` applies D and w. T_k is what the other directions and the sources
 //! add; `drive` works it out once a cell. A predictor gets F_k from U_0 … U_k: `series` by arithmetic on power
-//! series, `approximate` and `sampled` by evaluating the flux at 2P times.
+//! series, `approximate` and `sampled` by evaluating the flux at 2P times. `gravity` and `curved` add their terms.
 
 mod approximate;
+mod curved;
 mod drive;
 mod gravity;
 mod kernel;

@@ -11,6 +11,8 @@ pub struct Sums {
     derivative: Derivative,
     /// w_j / (k + 1) for the outer pairs, and then 1 / (2(k + 1)).
     face: [f64; MAX_ORDER / 2],
+    /// 1 / (k + 1)
+    pub share: f64,
 }
 
 impl Sums {
@@ -21,7 +23,7 @@ impl Sums {
             *row = row.map(|weight| -ratio / (k + 1) as f64 * weight);
         }
         face[points / 2 - 1] = 0.5;
-        Self { derivative, face: face.map(|weight| share * weight) }
+        Self { derivative, face: face.map(|weight| share * weight), share }
     }
 }
 

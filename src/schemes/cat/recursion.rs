@@ -1,5 +1,6 @@
 //! The Cauchy-Kovalevskaya recursion of any order, on the stencils of a few vectors of faces.
 
+use super::curved::Frame;
 use super::stencils::{Arrays, FaceRow, Stencils, Strided, advance};
 use super::{Cat, Line, MAX_ORDER, Pointwise, Terms, filled, gravity, with_degree};
 use crate::error::Result;
@@ -29,6 +30,7 @@ pub struct Recursion<S: Isa> {
     predictor: Box<dyn Predictor<S>>,
     /// The vectors of faces that wait for their turn.
     groups: Vec<(FaceRow, usize)>,
+    frames: Vec<Frame<S>>,
     /// For each of them, and each row.
     u: Vec<Line<S>>,
     f: Vec<Terms<S>>,
@@ -46,7 +48,8 @@ impl<S: Isa> Recursion<S> {
         let (zero, lines) = (simd.splat(0.0), groups * layout.rows());
         let (u, f, fluxes) =
             (filled([[zero; _]; _], lines)?, filled([zero; _], lines)?, filled(zero, lines)?);
-        Ok(Box::new(Self { simd, cat, predictor, groups: Vec::with_capacity(groups), u, f, fluxes }))
+        let frames = filled(Frame::new(simd, &layout)?, groups)?;
+        Ok(Box::new(Self { simd, cat, predictor, groups: Vec::with_capacity(groups), frames, u, f, fluxes }))
     }
 
     fn recurse(&mut self, arrays: &mut Arrays) -> Result<()> {
@@ -62,6 +65,9 @@ impl<S: Isa> Recursion<S> {
                 }
             }
             self.fluxes[..lines].fill(simd.splat(0.0));
+            for (ruler, ((faces, x), frame)) in arrays.ruler.into_iter().cycle().zip(self.groups.iter().zip(&mut self.frames)) {
+                frame.place::<N>(simd, ruler, (faces, *x), arrays);
+            }
         }));
         for k in 0..cat.order {
             self.predictor.term(
@@ -72,27 +78,44 @@ impl<S: Isa> Recursion<S> {
                 &mut self.f[..lines],
                 arrays.physics,
             )?;
-            with_constant!(P = cat.points(k).len() / 2, [1 2 3 4 5], self.advance::<P, { 2 * P }>(k, arrays));
+            with_constant!(P = cat.points(k).len() / 2, [1 2 3 4 5], match arrays.ruler {
+                None => self.advance::<P, { 2 * P }>(k, arrays),
+                Some(_) => self.advance_curved::<P>(k, arrays),
+            });
             if let Some(potential) = layout.potential.filter(|_| k + 1 < cat.order) {
-                for ((faces, x), u) in self.groups.iter().zip(self.u.chunks_exact_mut(rows)) {
+                for (((faces, x), u), frame) in
+                    self.groups.iter().zip(self.u.chunks_exact_mut(rows)).zip(&self.frames)
+                {
                     let (u, fields) = u.split_at_mut(potential.row);
-                    gravity::pull(simd, (cat, k), (faces, *x), arrays, &mut fields[0], u);
+                    gravity::pull(simd, (cat, k), (faces, *x), (arrays, frame), &mut fields[0], u);
                 }
             }
         }
-        vectorised!(simd, {
-            for ((faces, x), fluxes) in self.groups.iter().zip(self.fluxes.chunks_exact(rows)) {
-                for (c, &flux) in fluxes[..layout.components()].iter().enumerate() {
-                    arrays.deliver(simd, (faces, *x), layout.turned(axis, c), flux);
-                }
+        for (n, ((faces, x), frame)) in self.groups.iter().zip(&self.frames).enumerate() {
+            let (place, u) = ((faces, *x), &self.u[n * rows..][..rows]);
+            match arrays.ruler {
+                Some(_) => frame.deliver(simd, place, arrays),
+                None => vectorised!(simd, {
+                    for (c, &flux) in self.fluxes[n * rows..][..layout.components()].iter().enumerate() {
+                        arrays.deliver(simd, place, layout.turned(axis, c), flux);
+                    }
+                }),
             }
-        });
-        if let Some(potential) = layout.potential {
-            for ((faces, x), u) in self.groups.iter().zip(self.u.chunks_exact(rows)) {
-                gravity::make_two_sided(simd, cat, (faces, *x), arrays, &u[potential.row], u);
+            if let Some(potential) = layout.potential {
+                gravity::make_two_sided(simd, cat, place, (arrays, frame), &u[potential.row], u);
             }
         }
         Ok(())
+    }
+
+    fn advance_curved<const P: usize>(&mut self, k: usize, arrays: &Arrays) {
+        let (rows, components) = (arrays.layout.rows(), arrays.layout.components());
+        vectorised!(self.simd, {
+            for (n, ((faces, x), frame)) in self.groups.iter().zip(&mut self.frames).enumerate() {
+                let (f, u) = (&self.f[n * rows..][..components], &mut self.u[n * rows..][..components]);
+                frame.advance::<P>((self.cat, k), (faces, *x), arrays, (0, f), u);
+            }
+        });
     }
 
     fn advance<const P: usize, const N: usize>(&mut self, k: usize, arrays: &Arrays) {

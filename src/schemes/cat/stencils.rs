@@ -4,15 +4,16 @@ use super::drive::Drive;
 use super::pairs::{MirrorPairs, Sums};
 use super::{Cat, Line, MAX_ORDER};
 use crate::error::Result;
-use crate::grid::{GridArray, Region, shifted};
+use crate::grid::{Cell, GridArray, Region, Ruler, shifted};
 use crate::law::{Layout, Physics};
 use crate::schemes::marks::{Wanted, face_bits, is_flat, words};
 use crate::schemes::{Context, Direction, Faces};
 use crate::simd::{Isa, Lanes, WIDEST, each, inlined, prefetch};
 
 /// Some faces along x: where their stencils start in each array, and a bit for each that is wanted.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct FaceRow {
+    pub first: Cell,
     pub old: usize,
     pub faces: usize,
     /// For each term.
@@ -75,6 +76,8 @@ impl<'a> Strided<'a> {
 pub struct Arrays<'a> {
     pub axis: usize,
     pub tilt: f64,
+    /// If the direction is curved or stretched.
+    pub ruler: Option<Ruler<'a>>,
     pub layout: &'a Layout,
     pub sums: &'a [Sums; MAX_ORDER],
     pub old: Strided<'a>,
@@ -167,6 +170,7 @@ impl<S: Isa> FaceFinder<S> {
         let arrays = &mut Arrays {
             axis,
             tilt,
+            ruler: context.sweep.geometry.ruler(side),
             layout,
             sums,
             old: Strided::new(context.old, side),
@@ -186,7 +190,8 @@ impl<S: Isa> FaceFinder<S> {
             let start = |k: usize| shifted(word.first, side, -(cat.points(k).len() as isize) / 2);
             let faces =
                 (0..3).map(|axis| (word.first[axis] - region.lower[axis]) as usize * steps[axis]).sum();
-            let mut row = FaceRow { old: context.old.index(start(0)), faces, wanted, ..FaceRow::default() };
+            let mut row =
+                FaceRow { first: word.first, old: context.old.index(start(0)), faces, wanted, drive: [0; _] };
             if let Some(drive) = drive {
                 (0..terms).for_each(|k| row.drive[k] = drive.term(k, side).index(start(k + 1)));
             }

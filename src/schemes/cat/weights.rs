@@ -37,6 +37,17 @@ pub fn forward(nodes: usize, k: usize, j: usize) -> f64 {
     lagrange(nodes, 0, j, k) as f64 / DENOMINATOR as f64 * (nodes as f64).powi(k as i32)
 }
 
+/// The weight of the value at point `j` in the first derivative at point `i`.
+pub fn slope(points: usize, i: usize, j: usize) -> f64 {
+    let Derivative { even, odd } = &Weights::of_order(points).derivative;
+    let (i, j, sign) = if 2 * i < points { (i, j, 1.0) } else { (points - 1 - i, points - 1 - j, -1.0) };
+    sign * if 2 * j < points {
+        even[i][j] + odd[i][j]
+    } else {
+        even[i][points - 1 - j] - odd[i][points - 1 - j]
+    }
+}
+
 /// The times and the weights of Gauss's rule of this order on [0, 1] (Abramowitz and Stegun, table 25.4).
 pub fn gauss(order: usize) -> impl Iterator<Item = (f64, f64)> {
     const RULES: [&[(f64, f64)]; HALF] = [

@@ -215,9 +215,9 @@ impl Sources {
             }
             keep_admissible(*physics, rows, &mut states, u, spare)?;
             for direction in sweep.directions {
-                found.courant = found
-                    .courant
-                    .max(direction.ratio * physics.top_speed(direction.axis, u, states.points())?);
+                let paces = sweep.geometry.paces(direction.side, cells, spare);
+                let speed = physics.top_speed(direction.axis, [u, states.points()], paces)?;
+                found.courant = found.courant.max(direction.ratio * speed);
             }
             Ok(())
         })?;

@@ -107,11 +107,12 @@ fn evaluate(
     match sweep.source.and_then(|source| source.callback) {
         None => (0..components).for_each(|c| rates.row(c).fill(0.0)),
         Some(callback) => {
-            let mut x = events.packed(u.len);
+            let (mut x, wholes) = (events.packed(u.len), shift.map(|by| by as isize));
             for axis in 0..geometry.ndim {
-                let (whole, part) = (shift[axis] as isize, shift[axis].fract() * geometry.spacing(axis));
-                let row = x.row(axis);
+                let (row, whole) = (x.row(axis), wholes[axis]);
                 for (at, run) in cells.iter() {
+                    // A part of a cell is asked for only at a wall, where a run has one width.
+                    let part = shift[axis].fract() * geometry.width(axis, run.first);
                     let position =
                         |i: usize| geometry.centre(axis, run.first[axis] + whole + i as isize) + part;
                     match axis {
@@ -119,15 +120,26 @@ fn evaluate(
                         _ => row[at..][..run.len].fill(position(0)),
                     }
                 }
+                for (i, cell) in geometry.folded(cells, wholes) {
+                    row[i] = geometry.centre(axis, geometry.fold(cell).0[axis])
+                        + (row[i] - geometry.centre(axis, cell[axis]));
+                }
                 (1..times.len()).for_each(|r| row.copy_within(..cells.len, r * cells.len));
             }
             for (instants, time) in x.row(geometry.ndim).chunks_exact_mut(cells.len).zip(times) {
                 instants.fill(if is_frozen { 0.0 } else { sweep.time + time * sweep.dt });
             }
             let (x, t) = (matrix(events.points().from(0), geometry.ndim, u.len), events.row(geometry.ndim));
-            rates.fill_packed(components, room, |rates| {
-                callback(x, t, u.packed(sweep.layout.arguments(), input), rates)
-            })?;
+            let arguments = sweep.layout.arguments();
+            let states = if geometry.folded(cells, wholes).next().is_some() {
+                input.packed(u.len).assign(arguments, u);
+                geometry.turn_over(cells, wholes, &mut input.points_mut());
+                matrix(input.points().from(0), arguments, u.len)
+            } else {
+                u.packed(arguments, input)
+            };
+            rates.fill_packed(components, room, |rates| callback(x, t, states, rates))?;
+            geometry.turn_over(cells, wholes, &mut rates);
         }
     }
     physics.add_source(u, rates);

@@ -21,7 +21,7 @@ impl Sources {
         layers: Range<isize>,
     ) -> Result<()> {
         let (axis, rows, components) = (wall.axis, sweep.layout.rows(), sweep.layout.components());
-        let (outwards, dx) = (wall.outwards(), sweep.geometry.spacing(axis));
+        let outwards = wall.outwards();
         let [edge, at_wall, rates, speeds, pushed, gradient, flux, verdicts] = &mut self.work;
         self.runs.batches(wall.layers(section, -1..0).runs(), |cells| {
             let len = cells.len;
@@ -47,9 +47,11 @@ impl Sources {
             (0..components).for_each(|c| gradient.row(c).fill(0.0));
             for way in [-1.0, 1.0] {
                 pushed.assign(rows, at_wall.points());
-                for (c, i) in
-                    (0..components).filter(|&c| signs[c] < 0.0).flat_map(|c| (0..len).map(move |i| (c, i)))
+                for (c, (i, cell)) in (0..components)
+                    .filter(|&c| signs[c] < 0.0)
+                    .flat_map(|c| cells.cells().map(move |own| (c, own)))
                 {
+                    let dx = sweep.geometry.length(axis, cell);
                     pushed.row(c)[i] += way * shift[axis] * dx * rates.row(c)[i] / sound(i);
                 }
                 physics.flux(axis, pushed.points(), flux.reborrow())?;

@@ -5,7 +5,7 @@
 
 use super::stencils::Cells;
 use super::{LIFT, PUSH, SHOCK};
-use crate::law::{Batch, Layout, Points, Potential, Tuning, limited_slope, shock_share};
+use crate::law::{Batch, Layout, Points, Potential, Spacing, Tuning, shock_share};
 use crate::schemes::gravity;
 use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised};
 
@@ -44,22 +44,23 @@ pub fn trace<S: Isa>(
             let centre = cells.along[2 + side];
             let own: [_; 4] = each(inlined!(|c: usize| load(centre, c)));
             // The slopes of h, v and g·η between two neighbours, and what they do in half a step.
-            let along = inlined!(|ends: [Points; 2], axis: usize, ratio: f64| {
+            let along = inlined!(|ends: [Points; 2], axis: usize, spacing: Spacing<S>| {
                 let step = inlined!(|end: usize, c: usize| {
                     let step = load(ends[end], c) - own[c];
                     // Dry land has no velocity.
                     if c == 0 { step } else { load(ends[end], 0).is_positive().then(step) }
                 });
                 let rise = inlined!(|end: usize| ends[end].load(simd, bed, at) - centre.load(simd, bed, at));
-                let trust = trust(
-                    own[0],
-                    [step(0, 0), step(1, 0)],
-                    each(inlined!(|end: usize| rise(end) * (1.0 / gravity))),
-                );
+                let even = inlined!(|[below, above]: [Lanes<S>; 2]| {
+                    let [_, below, above, _] = spacing.even([below, below, above, above]);
+                    [below, above]
+                });
+                let rises = each(inlined!(|end: usize| rise(end) * (1.0 / gravity)));
+                let trust = trust(own[0], even([step(0, 0), step(1, 0)]), even(rises));
                 let slopes: [_; 4] =
-                    each(inlined!(|c: usize| limited_slope(-step(0, c), step(1, c), 2.0) * trust));
+                    each(inlined!(|c: usize| spacing.limited_slope(-step(0, c), step(1, c), 2.0) * trust));
                 let head = inlined!(|end: usize| rise(end).plus(gravity, step(end, 0)));
-                let (head, speed) = (limited_slope(-head(0), head(1), 2.0) * trust, own[1 + axis]);
+                let (head, speed) = (spacing.limited_slope(-head(0), head(1), 2.0) * trust, own[1 + axis]);
                 let changes: [_; 4] = each(inlined!(|c: usize| {
                     let force = if c == 0 {
                         own[0] * slopes[1 + axis]
@@ -68,18 +69,19 @@ pub fn trace<S: Isa>(
                     } else {
                         zero
                     };
-                    (speed * slopes[c] + force) * (-0.5 * ratio)
+                    (speed * slopes[c] + force) * (spacing.ratio * -0.5)
                 }));
                 (slopes, head, changes)
             });
-            let ratio = if cells.instant { 0.0 } else { cells.normal.ratio };
-            let (slopes, head, normal) = along([cells.along[1 + side], cells.along[3 + side]], 0, ratio);
+            let spacing = cells.spacing(simd, side, at);
+            let spacing = Spacing { ratio: if cells.instant { zero } else { spacing.ratio }, ..spacing };
+            let (slopes, head, normal) = along([cells.along[1 + side], cells.along[3 + side]], 0, spacing);
             let (mut others, mut shock) = ([[zero; 4]; 2], zero);
             for (changes, across) in others.iter_mut().zip(cells.across(side)) {
                 let [below, above] = across.cells;
                 let drop = load(below, 1 + across.axis) - load(above, 1 + across.axis);
                 shock = shock.max(shock_share(load(below, 0).max(load(above, 0)) * gravity, drop, &tuning));
-                *changes = along(across.cells, across.axis, across.ratio).2;
+                *changes = along(across.cells, across.axis, cells.spacing_across(simd, side, across, at)).2;
             }
             let moved: [Lanes<S>; 4] =
                 each(inlined!(|c: usize| own[c] + Number::sum(&[normal[c], others[0][c], others[1][c]])));

@@ -2,7 +2,7 @@
 
 use super::stencils::Cells;
 use super::{DENSITY, PUSH};
-use crate::law::{Batch, Layout, Points, PointsMut, limited_slope};
+use crate::law::{Batch, Layout, Points, PointsMut};
 use crate::schemes::gravity::{self, Column};
 use crate::simd::{Isa, Lanes, each, inlined, vectorised};
 
@@ -21,15 +21,22 @@ impl<S: Isa> Fall<S> {
         let own = cells.along[2 + side].load(simd, row, at);
         let rise = inlined!(|cell: Points| cell.load(simd, row, at) - own);
         let rises: [_; 5] = each(inlined!(|j: usize| rise(cells.along[[j, 5 - j][side]])));
-        let (slope, mut kicks) = (limited_slope(-rises[1], rises[3], 2.0), [simd.splat(0.0); 3]);
+        let spacing = cells.leading_spacing(simd, side, at);
+        let (slope, mut kicks) = (spacing.limited_slope(-rises[1], rises[3], 2.0), [simd.splat(0.0); 3]);
         if !cells.instant {
-            kicks[0] = (slope * [1.0, -1.0][side] + cells.normal.tilt) * (-0.5 * cells.normal.ratio);
+            kicks[0] = (slope * [1.0, -1.0][side] + cells.normal.tilt) * (spacing.ratio * -0.5);
         }
         for across in cells.across(side) {
-            let slope = limited_slope(-rise(across.cells[0]), rise(across.cells[1]), 2.0);
-            kicks[across.axis] = (slope + across.tilt) * (-0.5 * across.ratio);
+            let spacing = cells.spacing_across(simd, side, across, at);
+            let slope = spacing.limited_slope(-rise(across.cells[0]), rise(across.cells[1]), 2.0);
+            kicks[across.axis] = (slope + across.tilt) * (spacing.ratio * -0.5);
         }
-        Self { kicks, bends: each(inlined!(|j: usize| rises[j] - slope * (j as f64 - 2.0))) }
+        let [a, b, c, d] = spacing.shares.map_or(
+            [slope; 4],
+            inlined!(|shares: [Lanes<S>; 4]| each(inlined!(|gap: usize| slope / shares[gap]))),
+        );
+        let line = [-(a + b), -b, simd.splat(0.0), c, c + d];
+        Self { kicks, bends: each(inlined!(|j: usize| rises[j] - line[j])) }
     }
 }
 
@@ -42,7 +49,12 @@ pub fn kick<S: Isa>(simd: S, layout: &Layout, cells: &Cells, edges: &mut [Batch;
             let rise =
                 cells.along[3].load(simd, potential.row, at) - cells.along[2].load(simd, potential.row, at);
             for edges in &mut edges {
-                edges.store(1, at, edges.load(simd, 1, at) + gravity::kick(cells.normal, rise));
+                edges.store(
+                    1,
+                    at,
+                    edges.load(simd, 1, at)
+                        + gravity::kick(cells.normal, cells.shape.spans(simd, cells.normal, at), rise),
+                );
             }
         }
     });
@@ -66,6 +78,7 @@ pub fn make_two_sided<S: Isa>(
             if potential.surface.is_some() {
                 gravity::push(
                     layout,
+                    cells.normal.axis,
                     each(inlined!(|side: usize| notes[side].load(simd, PUSH, at))),
                     (&mut flux, at),
                 );
@@ -81,7 +94,13 @@ pub fn make_two_sided<S: Isa>(
             let rise = own(1, potential.row) - own(0, potential.row);
             let pressures =
                 potential.energy.filter(|_| is_last).map(inlined!(|row| [own(0, row), own(1, row)]));
-            gravity::weigh(layout, cells.normal, (columns, pressures), rise, (&mut flux, at));
+            gravity::weigh(
+                layout,
+                (cells.normal, cells.shape.spans(simd, cells.normal, at)),
+                (columns, pressures),
+                rise,
+                (&mut flux, at),
+            );
         }
     });
 }

@@ -1,7 +1,7 @@
 //! Mass fractions go with the mass, from the cell that it leaves (Larrouturou 1991).
 
 use super::stencils::Cells;
-use crate::law::{FRACTION_SLACK, Layout, Points, PointsMut, Tuning, limited_slope};
+use crate::law::{FRACTION_SLACK, Layout, Points, PointsMut, Spacing, Tuning};
 use crate::simd::{Isa, Lanes, each, inlined, vectorised};
 
 /// Fills in their rows of `flux`, from that of the mass.
@@ -25,6 +25,14 @@ pub fn carry<S: Isa>(simd: S, layout: &Layout, cells: &Cells, tuning: Option<Tun
                 continue;
             };
 
+            let spacing = inlined!(|[below, above]: [Spacing<S>; 2]| Spacing {
+                ratio: from_above.select(above.ratio, below.ratio),
+                shares: above
+                    .shares
+                    .zip(below.shares)
+                    .map(inlined!(|(above, below)| from_above.select_each(above, below))),
+            });
+            let leading = spacing(each(inlined!(|side| cells.leading_spacing(simd, side, at))));
             let speed = from_above.select(-along(2, 1), along(2, 1));
             let (mut sums, mut rise, mut fall) = ([zero; 3], zero, zero);
             for c in layout.fractions() {
@@ -37,8 +45,9 @@ pub fn carry<S: Isa>(simd: S, layout: &Layout, cells: &Cells, tuning: Option<Tun
                         upstream(below.cells[0], above.cells[0], c),
                         upstream(below.cells[1], above.cells[1], c),
                     ];
-                    let slope = limited_slope(y[2] - ends[0], ends[1] - y[2], 2.0);
-                    drift = drift - along(2, 1 + below.axis) * slope * (0.5 * below.ratio);
+                    let spacing = spacing(each(inlined!(|side| cells.spacing_across(simd, side, below, at))));
+                    let slope = spacing.limited_slope(y[2] - ends[0], ends[1] - y[2], 2.0);
+                    drift = drift - along(2, 1 + below.axis) * slope * (spacing.ratio * 0.5);
                     sharpest = (ends[0].equals(y[2]) & ends[1].equals(y[2])).select(sharpest, one * 2.0);
                 }
                 if let (Some(below), Some(above)) = (cells.gains(0), cells.gains(1)) {
@@ -47,7 +56,8 @@ pub fn carry<S: Isa>(simd: S, layout: &Layout, cells: &Cells, tuning: Option<Tun
                 }
                 let differences = each(inlined!(|j: usize| y[j + 1] - y[j]));
                 let change =
-                    cells.limiter(tuning, sharpest).steep_rise(differences, speed, sharpest, one) + drift;
+                    cells.limiter(tuning, leading, sharpest).steep_rise(differences, speed, sharpest, one)
+                        + drift;
                 let change = change.min(one - y[2]).max(-y[2]);
                 flux.store(c, at, change);
                 (rise, fall) = (rise + change.max(zero), fall - change.min(zero));

@@ -10,12 +10,13 @@ mod fractions;
 mod slow_shock;
 mod stencils;
 
-use super::{Context, Direction, Gathered, Packed, Rung};
+use super::curved::Shapes;
+use super::{Context, Direction, Gathered, Packed, Plan, Rung};
 use crate::error::Result;
 use crate::grid::Runs;
-use crate::law::{Batch, Points, State, Stencil, System, Tuning, Waves, hll, limited_slope};
+use crate::law::{Batch, Points, PointsMut, Spacing, State, Stencil, System, Tuning, Waves, hll};
 use crate::simd::{Isa, Jet, Lanes, Mask, each, inlined, vectorised};
-use stencils::{Across, Cells, Stencils};
+use stencils::{Cells, Stencils};
 
 /// The rows of the notes: the share of a strong shock in the cell; its density after the other directions and the
 /// source have had half a step; and for a layer, the rise of g·b to the edge, and what that adds to the flux.
@@ -41,7 +42,12 @@ struct Riemann<S, L, const M: usize> {
 }
 
 impl<S: Isa, L: Waves<M>, const M: usize> Upwind<S, L, M> {
-    pub fn boxed(simd: S, system: System<L, M>, tuning: Option<Tuning>) -> Result<Box<dyn Rung>> {
+    pub fn boxed(
+        simd: S,
+        system: System<L, M>,
+        plan: &Plan,
+        tuning: Option<Tuning>,
+    ) -> Result<Box<dyn Rung>> {
         // Few enough faces that their stencils stay in the cache.
         const FACES: usize = 96;
         let (rows, batch) = (system.layout.rows(), |rows| Batch::new(rows, FACES));
@@ -53,7 +59,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Upwind<S, L, M> {
             notes: [batch(4)?, batch(4)?],
             flux: batch(system.layout.face_rows())?,
         };
-        Gathered::boxed(Self { stencils: Stencils::new(rows, FACES)?, riemann }, FACES)
+        Gathered::boxed(Self { stencils: Stencils::new(rows, FACES)?, riemann }, plan, FACES)
     }
 }
 
@@ -84,12 +90,20 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                         for c in 0..M {
                             varies = varies | !(below[c].equals(own[c]) & above[c].equals(own[c]));
                         }
-                        *change = Self::drift(&law, [below, own, above], across);
+                        *change = Self::drift(
+                            &law,
+                            [below, own, above],
+                            across.axis,
+                            cells.spacing_across(simd, side, across, at),
+                        );
                     }
                 }
                 // The sharpest slopes would use up the monotonicity that the directions must share.
-                let limiter =
-                    cells.limiter(tuning, varies.select(zero.splat(2.0), zero.splat(tuning.compression)));
+                let limiter = cells.limiter(
+                    tuning,
+                    cells.leading_spacing(simd, side, at),
+                    varies.select(zero.splat(2.0), zero.splat(tuning.compression)),
+                );
                 let mut moved = each(inlined!(|c: usize| own[c] + (changes[0][c] + changes[1][c])));
                 if let Some(gains) = cells.gains(side) {
                     let u = law.conserved(own);
@@ -107,7 +121,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                     for axis in 0..System::<L, M>::VECTOR_LEN {
                         moved[1 + axis] = moved[1 + axis] + fall.kicks[axis];
                     }
-                    unloading = own[0] * fall.bends[3] * 0.5;
+                    unloading = own[0] * limiter.spacing.even([fall.bends[3]; 4])[2] * 0.5;
                 }
                 let moved = Self::is_in_domain(moved).select_each(moved, own);
                 let mut edge =
@@ -127,14 +141,19 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
 
     /// −Δt/2 · A(w) ∂w along another direction, where A comes from the law's flux by the chain rule.
     #[inline(always)]
-    fn drift(law: &L, [below, own, above]: [State<S, M>; 3], across: &Across) -> State<S, M> {
-        let slope = inlined!(|c: usize| limited_slope(own[c] - below[c], above[c] - own[c], 2.0));
-        let u = law.conserved(each(inlined!(|c: usize| Jet([own[c], slope(c) * (-0.5 * across.ratio)]))));
-        let turn = inlined!(|values| match across.axis {
+    fn drift(
+        law: &L,
+        [below, own, above]: [State<S, M>; 3],
+        axis: usize,
+        spacing: Spacing<S>,
+    ) -> State<S, M> {
+        let slope = inlined!(|c: usize| spacing.limited_slope(own[c] - below[c], above[c] - own[c], 2.0));
+        let u = law.conserved(each(inlined!(|c: usize| Jet([own[c], slope(c) * (spacing.ratio * -0.5)]))));
+        let turn = inlined!(|values| match axis {
             1 => System::<L, M>::turn(values, 1),
             _ => System::<L, M>::turn(values, 2),
         });
-        let flux = turn(law.flux(turn(u), System::<L, M>::turned_axis(across.axis)));
+        let flux = turn(law.flux(turn(u), System::<L, M>::turned_axis(axis)));
         let change =
             inlined!(|c: usize| if c < System::<L, M>::ACTIVE { flux[c].0[1] } else { own[c].splat(0.0) });
         let w = law.primitive(each(inlined!(|c: usize| Jet([u[c].0[0], change(c)]))));
@@ -187,12 +206,29 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                 if let Some(tuning) = tuning.filter(|_| System::<L, M>::VECTOR_LEN > 0 && is_level) {
                     let strength = law.shock([cell(0), cell(5)], cell(0)[1] - cell(5)[1], &tuning);
                     if strength.is_positive().any() {
-                        flux = slow_shock::blend(&law, each(cell), cells.normal.ratio, strength, flux);
+                        let ratio = cells.spacing(simd, 0, at).ratio.max(cells.spacing(simd, 1, at).ratio);
+                        flux = slow_shock::blend(&law, each(cell), ratio, strength, flux);
                     }
                 }
                 for c in 0..System::<L, M>::ACTIVE {
                     fluxes.store(c, at, flux[c]);
                 }
+            }
+        });
+    }
+
+    /// Adds the push of a curved cell's other walls.
+    fn push_walls(&mut self, cells: &Cells) {
+        let (simd, system, mut flux) = (self.simd, self.system, self.flux.points_mut());
+        let edges = self.edges.each_ref().map(Batch::points);
+        vectorised!(simd, {
+            for at in (0..cells.len).step_by(S::LANES) {
+                let pressures = each(inlined!(|side: usize| {
+                    let u = system.law.conserved(each(inlined!(|c: usize| edges[side].load(simd, c, at))));
+                    system.law.flux(u, 0)[1.min(M - 1)]
+                        - system.layout.inertia(cells.normal.axis, 1, inlined!(|row: usize| u[row]))
+                }));
+                cells.shape.push_walls(&system.layout, pressures, (&mut flux, at));
             }
         });
     }
@@ -214,23 +250,30 @@ fn mix<S: Isa, const M: usize>(flux: State<S, M>, share: Lanes<S>, other: State<
 }
 
 impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
-    fn solve(&mut self, context: &mut Context, direction: Direction, faces: &Runs) -> Result<Points<'_>> {
+    fn solve(
+        &mut self,
+        context: &mut Context,
+        direction: Direction,
+        faces: &Runs,
+        shapes: &mut Shapes,
+    ) -> Result<PointsMut<'_>> {
         let riemann @ &mut Riemann { simd, system, tuning, .. } = &mut self.riemann;
-        let cells = self.stencils.gather(context, direction, faces, tuning.is_some(), &|mut cells| {
-            vectorised!(simd, {
-                let (system, mut cells) = (system, cells.reborrow());
-                for at in (0..cells.len).step_by(S::LANES) {
-                    let u = system.read(inlined!(|row| cells.load(simd, row, at)));
-                    let w = system.law.primitive(u);
-                    for c in 0..System::<L, M>::ACTIVE {
-                        cells.store(c, at, w[c]);
+        let cells =
+            self.stencils.gather(context, (direction, faces, shapes), tuning.is_some(), &|mut cells| {
+                vectorised!(simd, {
+                    let (system, mut cells) = (system, cells.reborrow());
+                    for at in (0..cells.len).step_by(S::LANES) {
+                        let u = system.read(inlined!(|row| cells.load(simd, row, at)));
+                        let w = system.law.primitive(u);
+                        for c in 0..System::<L, M>::ACTIVE {
+                            cells.store(c, at, w[c]);
+                        }
+                        for c in system.layout.fractions() {
+                            cells.store(c, at, cells.load(simd, c, at) / u[0]);
+                        }
                     }
-                    for c in system.layout.fractions() {
-                        cells.store(c, at, cells.load(simd, c, at) / u[0]);
-                    }
-                }
-            })
-        })?;
+                })
+            })?;
         let layout = &system.layout;
         for side in 0..2 {
             match (tuning, layout.surface()) {
@@ -258,6 +301,9 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
             falling::kick(simd, layout, &cells, &mut riemann.edges);
         }
         riemann.solve_riemann(&cells);
+        if const { System::<L, M>::VECTOR_LEN > 0 } && layout.is_bent(direction.axis) {
+            riemann.push_walls(&cells);
+        }
         if layout.potential.is_some() {
             falling::make_two_sided(
                 simd,
@@ -271,6 +317,6 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
         if system.layout.passive > 0 {
             fractions::carry(simd, &system.layout, &cells, tuning, riemann.flux.points_mut());
         }
-        Ok(riemann.flux.points())
+        Ok(riemann.flux.points_mut())
     }
 }

@@ -19,7 +19,7 @@ const MISMATCH: f64 = 0.4;
 pub fn blend<S: Isa, L: Waves<M>, const M: usize>(
     law: &L,
     cells: [State<S, M>; 6],
-    ratio: f64,
+    ratio: Lanes<S>,
     strength: Lanes<S>,
     flux: State<S, M>,
 ) -> State<S, M> {

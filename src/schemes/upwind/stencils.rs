@@ -2,7 +2,8 @@
 
 use crate::error::Result;
 use crate::grid::{Runs, shifted};
-use crate::law::{Batch, Limiter, Points, PointsMut, Tuning};
+use crate::law::{Batch, Limiter, Points, PointsMut, Spacing, Tuning};
+use crate::schemes::curved::{Shape, Shapes};
 use crate::schemes::{Candidate, Context, Direction};
 use crate::simd::{Isa, Lanes};
 
@@ -19,6 +20,7 @@ pub struct Stencils {
 #[derive(Clone, Copy, Default)]
 pub struct Across<'a> {
     pub cells: [Points<'a>; 2],
+    pub side: usize,
     /// As it is called once the vectors are turned.
     pub axis: usize,
     /// Δt/Δx; 0 if the sweep does not move along it.
@@ -30,6 +32,7 @@ pub struct Cells<'a> {
     pub len: usize,
     pub normal: Direction,
     pub instant: bool,
+    pub shape: Shape<'a>,
     /// The faces lie between the third and the fourth.
     pub along: [Points<'a>; 6],
     across: [[Across<'a>; 2]; 2],
@@ -48,21 +51,32 @@ impl<'a> Cells<'a> {
         &self.across[side][..self.other_axes]
     }
 
-    /// What half a step of the source adds to the conserved variables of that cell.
+    /// What half a step of the source and of the curvature adds to the conserved variables of that cell.
     #[inline(always)]
     pub fn gains(&self, side: usize) -> Option<Points<'a>> {
         self.gains.map(|gains| gains[side])
     }
 
+    /// That of the cell on a side of the faces, along their direction.
     #[inline(always)]
-    pub fn limiter<S: Isa>(&self, tuning: Tuning, sharpest: Lanes<S>) -> Limiter<S> {
-        Limiter {
-            tuning,
-            ratio: self.normal.ratio,
-            instant: self.instant,
-            sharpest,
-            smoothest: sharpest.splat(f64::INFINITY),
-        }
+    pub fn spacing<S: Isa>(&self, simd: S, side: usize, at: usize) -> Spacing<S> {
+        self.shape.spacing(simd, side, (self.normal.side, self.normal.ratio), at)
+    }
+
+    /// The same in the order of its [line](Self::line).
+    #[inline(always)]
+    pub fn leading_spacing<S: Isa>(&self, simd: S, side: usize, at: usize) -> Spacing<S> {
+        if side == 0 { self.spacing(simd, 0, at) } else { self.spacing(simd, 1, at).reversed() }
+    }
+
+    #[inline(always)]
+    pub fn spacing_across<S: Isa>(&self, simd: S, side: usize, across: &Across, at: usize) -> Spacing<S> {
+        self.shape.spacing(simd, side, (across.side, across.ratio), at)
+    }
+
+    #[inline(always)]
+    pub fn limiter<S: Isa>(&self, tuning: Tuning, spacing: Spacing<S>, sharpest: Lanes<S>) -> Limiter<S> {
+        Limiter { tuning, spacing, instant: self.instant, sharpest, smoothest: sharpest.splat(f64::INFINITY) }
     }
 }
 
@@ -76,14 +90,13 @@ impl Stencils {
     }
 
     /// Only the two cells of each face, unless the `whole` stencil is wanted.
-    pub fn gather(
-        &mut self,
+    pub fn gather<'a>(
+        &'a mut self,
         context: &mut Context,
-        normal: Direction,
-        faces: &Runs,
+        (normal, faces, shapes): (Direction, &Runs, &'a mut Shapes),
         whole: bool,
         make_primitive: &dyn Fn(PointsMut),
-    ) -> Result<Cells<'_>> {
+    ) -> Result<Cells<'a>> {
         let (sweep, rows, len) = (context.sweep, self.rows, faces.len);
         let instant = sweep.top == Candidate::HostStage;
         let beside = |j: usize| shifted([0; 3], normal.side, j as isize - 3);
@@ -103,9 +116,9 @@ impl Stencils {
             context.gather(faces, normal, shift, cells.part(slot * rows, 0, len));
             make_primitive(cells.part(slot * rows, 0, len));
         }
-        let has_gains = whole && sweep.source.is_some();
+        let has_gains = whole && sweep.has_gains();
         for (side, gains) in self.gains.iter_mut().enumerate().filter(|_| has_gains) {
-            context.half_gain(faces, normal, beside(2 + side), gains.resized(len))?;
+            shapes.half_gain(context, (faces, normal), beside(2 + side), gains.resized(len))?;
         }
 
         let points = |slot: usize| self.cells.points().part(slot * rows, 0, len);
@@ -115,6 +128,7 @@ impl Stencils {
         {
             across[side][n] = Across {
                 cells: [0, 1].map(|end| points(slot(side, n, end))),
+                side: other,
                 axis: sweep.layout.axis_when_turned(normal.axis, other),
                 ratio: sweep.along(other).filter(|_| !instant).map_or(0.0, |direction| direction.ratio),
                 tilt: sweep.along(other).map_or(0.0, |direction| direction.tilt),
@@ -124,6 +138,7 @@ impl Stencils {
             len,
             normal,
             instant,
+            shape: shapes.shape(),
             along: std::array::from_fn(points),
             across,
             other_axes: others.count(),

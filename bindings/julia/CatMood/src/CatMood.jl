@@ -10,7 +10,7 @@ using Libdl
 
 export Solver, CatMoodError, set!, options, centres, set_state!, state, state!, step!, advance!, flags, orders
 export set_field!, field, field!, set_flux!, set_admissible!, set_watch!, set_source!, set_boundary!, set_block!
-export fluxes!, limit!, pass!, detect, stable_dt, exact_riemann
+export set_faces!, get_faces, fluxes!, limit!, pass!, detect, stable_dt, exact_riemann
 
 include("library.jl")
 include("solver.jl")

@@ -94,7 +94,7 @@ function Base.getindex(s::Solver, option)
     end
 end
 
-"The options in force. The `writable` ones, the conserved state and the fields are a whole restart."
+"The options in force. The `writable` ones, the faces, the conserved state and the fields are a whole restart."
 function options(s::Solver; writable=false)
     found, name = Dict{Symbol,Any}(), Ref{Cstring}()
     for index in Iterators.countfrom(0)
@@ -111,6 +111,22 @@ function centres(s::Solver, axis=1)
     x = zeros(s.cells[axis])
     check(@c catmood_get_centres(s::Ptr{Cvoid}, (axis - 1)::Cint, x::Ptr{Cdouble}, length(x)::Int64)::Cint)
     x
+end
+
+"The coordinates of the faces along an axis, in the whole grid."
+function get_faces(s::Solver, axis=1)
+    axis in eachindex(s.cells) || refuse("the grid has no axis $axis")
+    x = zeros(Int(s[:global_cells][axis]) + 1)
+    check(@c catmood_get_faces(s::Ptr{Cvoid}, (axis - 1)::Cint, x::Ptr{Cdouble}, length(x)::Int64)::Cint)
+    x
+end
+
+"Stretches an axis to have these rising `faces`. The centres move, so set the state and the fields after it."
+function set_faces!(s::Solver, axis, faces::AbstractVector)
+    axis in eachindex(s.cells) || refuse("the grid has no axis $axis")
+    x = collect(Float64, faces)
+    check(@c catmood_set_faces(s::Ptr{Cvoid}, (axis - 1)::Cint, x::Ptr{Cdouble}, length(x)::Int64)::Cint)
+    s
 end
 
 """

@@ -1,0 +1,297 @@
+//! The lengths, areas and volumes of a curved or stretched grid. Each is a product of one factor for each axis.
+//!
+//! Along an axis with the arm h (r, or sin θ) and α arcs, areas go with s = hᵅ. A cell has the volume νsw, where w is
+//! its width, and ν is 1 but beside a cylinder's axis or a pole.
+
+use super::coordinates::Role;
+use super::stretching::{Line, MARGIN, is_near_jump, table};
+use super::{Cell, Geometry, Runs};
+use crate::error::Result;
+use crate::simd::{Isa, Lanes};
+use std::f64::consts::PI;
+
+/// 1 − ν of the first cells. With them, the sum over r·q(r) is exact to sixth order for an even q, so that nothing
+/// need pass through the axis.
+pub const CLOSURE: [f64; 2] = [(1.0 / 24.0 + 17.0 / 1920.0) / 0.5, -17.0 / 1920.0 / 1.5];
+
+/// The Courant number at which a cell at a singular end is stable, from the spectrum of CAT for sound.
+const SINGULAR_COURANT: f64 = 0.9;
+
+/// How an axis goes on beyond one of its ends.
+#[derive(Clone, Copy, PartialEq)]
+pub enum End {
+    Open,
+    Wrapped,
+    Mirrored,
+    /// Through a point of no area, beyond which the arm is negative.
+    Singular,
+}
+
+/// What is known of each cell along an axis. Widths are in units of the mean spacing.
+#[derive(Clone, Copy)]
+pub enum Table {
+    Centre,
+    /// w, and 1/w
+    Width,
+    PerWidth,
+    /// 1 over the way from the cell below.
+    PerGap,
+    /// h, 1/h, and δh/(hw)
+    Arm,
+    PerArm,
+    Bend,
+    /// s, which weighs a flux, and sh, which weighs that of a momentum along an arc.
+    Weight,
+    Lever,
+    /// 1/(sw) and 1/(shw)
+    PerWeight,
+    PerLever,
+    /// The same with ν.
+    PerVolume,
+    PerMoment,
+    /// 1/(νs)
+    PerSection,
+    /// The area and the arm of the face below, for the lower rungs.
+    Area,
+    FaceArm,
+    /// 1 over the length that limits the time step.
+    Pace,
+    /// 1 where the widths jump nearby.
+    Jump,
+    One,
+}
+
+struct Axis {
+    tables: [Vec<f64>; Table::One as usize + 1],
+    is_stretched: bool,
+    /// The largest 1/w and 1/h in the grid.
+    finest: [f64; 2],
+    /// Whether each end has the [`CLOSURE`].
+    closed: [bool; 2],
+}
+
+/// Of the whole grid.
+pub struct Metric {
+    axes: Vec<Axis>,
+    pub ends: [[End; 2]; 3],
+}
+
+impl Metric {
+    pub fn new(geometry: &Geometry, ends: [[End; 2]; 3]) -> Result<Self> {
+        let axes = (0..geometry.ndim).map(|axis| Axis::new(geometry, axis, ends[axis]));
+        Ok(Self { axes: axes.collect::<Result<_>>()?, ends })
+    }
+
+    /// A table from a cell of the whole grid on.
+    #[inline(always)]
+    pub fn table(&self, axis: usize, table: Table, index: isize) -> &[f64] {
+        &self.axes[axis].tables[table as usize][index.wrapping_add(MARGIN as isize) as usize..]
+    }
+}
+
+impl Axis {
+    fn new(geometry: &Geometry, axis: usize, ends: [End; 2]) -> Result<Self> {
+        let (cells, spacing) = (geometry.global_cells[axis], geometry.spacing(axis));
+        let (role, power) =
+            (geometry.coordinates.roles()[axis], geometry.coordinates.arcs(axis).len() as i32);
+        let (first, last, len) = (MARGIN, MARGIN + cells - 1, cells + 2 * MARGIN);
+        let (bounds, singular) = (geometry.bounds(axis), ends.map(|end| end == End::Singular));
+        let Line { mut widths, mut centres } = match geometry.stretched_faces(axis) {
+            Some(faces) => Line::through(faces)?,
+            None => Line::uniform(cells, bounds[0], spacing)?,
+        };
+        let poles = [0, 1].map(|end| if singular[end] { bounds[end] } else { [0.0, PI][end] });
+        let arm = |x: f64| match role {
+            Role::Radius => x,
+            Role::Colatitude => libm::sin((x - poles[0]).min(poles[1] - x)),
+            _ => 1.0,
+        };
+        let mut arms = table(len, |i| arm(centres[i]))?;
+        for (layer, end) in (0..MARGIN).flat_map(|layer| [(layer, 0), (layer, 1)]) {
+            let (ghost, images) = ([first - 1 - layer, last + 1 + layer][end], [first + layer, last - layer]);
+            let (image, edge) =
+                (images[if ends[end] == End::Wrapped { 1 - end } else { end }], [first, last][end]);
+            let mirrored = 2.0 * bounds[end] - centres[image];
+            (widths[ghost], centres[ghost], arms[ghost]) = match ends[end] {
+                // A side may lie closer to the axis than its ghost cells reach.
+                End::Open => {
+                    (widths[ghost], centres[ghost], arms[ghost].max(arms[edge].min(0.5 * widths[edge])))
+                }
+                End::Wrapped => (widths[image], centres[image], arms[image]),
+                End::Mirrored => (widths[image], mirrored, arms[image]),
+                End::Singular => (widths[image], mirrored, -arms[image]),
+            };
+        }
+        widths.iter_mut().for_each(|width| *width /= spacing);
+
+        let closed = singular.map(|is_singular| is_singular && power == 1 && cells >= 2 * CLOSURE.len());
+        let inwards = |end: usize, n: usize| [first + n, last - n][end];
+        let weight = |i: usize| arms[i].powi(power);
+        let mut volumes = table(len, |i| weight(i) * widths[i])?;
+        for end in (0..2).filter(|&end| closed[end]) {
+            CLOSURE.iter().enumerate().for_each(|(n, part)| volumes[inwards(end, n)] *= 1.0 - part);
+        }
+
+        let face = |i: usize| geometry.face(axis, i.clamp(first, last + 1) - first);
+        let face_arms =
+            table(len, |i| arm(if i > last && ends[1] == End::Wrapped { bounds[0] } else { face(i) }))?;
+        let mut areas = table(len, |i| face_arms[i].powi(power))?;
+        // From a singular end, each area bears the same ratio to the volume within it as the true one does.
+        for end in (0..2).filter(|&end| singular[end]) {
+            let mut within = 0.0;
+            for i in (0..if singular[1 - end] { cells / 2 } else { cells }).map(|n| inwards(end, n)) {
+                let radius = (face(i + 1 - end) - bounds[end]).abs();
+                let depth = if role == Role::Radius {
+                    radius / f64::from(power + 1)
+                } else {
+                    libm::tan(0.5 * radius)
+                };
+                within += volumes[i] * spacing;
+                areas[i + 1 - end] = within / depth;
+            }
+        }
+
+        let inner = |i: usize| i.clamp(4, len - 5);
+        let bend = |i: usize| {
+            let span = widths[i] + widths[i - 1].midpoint(widths[i + 1]);
+            (arms[i + 1] - arms[i - 1]) / (arms[i] * span)
+        };
+        let pace = |i: usize| {
+            let is_singular = singular[0] && i == first || singular[1] && i == last;
+            let outlet = areas[i].midpoint(areas[i + 1]) / volumes[i];
+            outlet.max(1.0 / widths[i]) / if is_singular { SINGULAR_COURANT } else { 1.0 }
+        };
+        let tables = [
+            centres,
+            table(len, |i| widths[i])?,
+            table(len, |i| 1.0 / widths[i])?,
+            table(len, |i| 1.0 / widths[i].midpoint(widths[i.saturating_sub(1)]))?,
+            table(len, |i| arms[i])?,
+            table(len, |i| 1.0 / arms[i])?,
+            table(len, |i| bend(inner(i)))?,
+            table(len, weight)?,
+            table(len, |i| weight(i) * arms[i])?,
+            table(len, |i| 1.0 / (weight(i) * widths[i]))?,
+            table(len, |i| 1.0 / (weight(i) * widths[i] * arms[i]))?,
+            table(len, |i| 1.0 / volumes[i])?,
+            table(len, |i| 1.0 / (volumes[i] * arms[i]))?,
+            table(len, |i| widths[i] / volumes[i])?,
+            table(len, |i| areas[i])?,
+            face_arms,
+            table(len, |i| pace(i.clamp(first, last)))?,
+            table(len, |i| f64::from(is_near_jump(&widths, inner(i))))?,
+            table(len, |_| 1.0)?,
+        ];
+        let finest = [Table::PerWidth, Table::PerArm]
+            .map(|own| tables[own as usize][first..=last].iter().copied().fold(0.0, f64::max));
+        Ok(Self { tables, finest, is_stretched: geometry.stretched_faces(axis).is_some(), closed })
+    }
+}
+
+/// The metric along one axis of a block.
+#[derive(Clone, Copy)]
+pub struct Ruler<'a> {
+    pub(super) geometry: &'a Geometry,
+    pub(super) metric: &'a Metric,
+    pub side: usize,
+}
+
+/// A value for each cell of a run.
+#[derive(Clone, Copy)]
+pub struct Spread<'a> {
+    along_x: &'a [f64],
+    factor: f64,
+}
+
+impl<'a> Spread<'a> {
+    #[inline(always)]
+    pub fn load<S: Isa>(self, simd: S, at: usize) -> Lanes<S> {
+        simd.load(self.along_x, at) * self.factor
+    }
+
+    #[inline(always)]
+    pub fn values(self, len: usize) -> impl ExactSizeIterator<Item = f64> + use<'a> {
+        self.along_x[..len].iter().map(move |value| value * self.factor)
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { factor: self.factor * factor, ..self }
+    }
+}
+
+impl<'a> Ruler<'a> {
+    pub fn is_stretched(self) -> bool {
+        self.metric.axes[self.side].is_stretched
+    }
+
+    /// The mean spacing over the length of the shortest cell.
+    pub fn finest(self) -> f64 {
+        let arms = (0..2).filter(|&side| self.geometry.coordinates.arcs(side).contains(&self.side));
+        arms.fold(self.metric.axes[self.side].finest[0], |finest, side| {
+            finest * self.metric.axes[side].finest[1]
+        })
+    }
+
+    /// Whether it is just a Cartesian axis of even cells.
+    pub fn is_plain(self) -> bool {
+        !self.is_stretched() && self.geometry.coordinates.roles()[self.side] == Role::Length
+    }
+
+    /// A table from a cell of the block on.
+    #[inline(always)]
+    pub fn table(self, table: Table, cell: Cell) -> &'a [f64] {
+        self.metric.table(
+            self.side,
+            table,
+            cell[self.side].wrapping_add(self.geometry.offset[self.side] as isize),
+        )
+    }
+
+    /// The same for the run that starts there.
+    #[inline(always)]
+    pub fn own(self, table: Table, first: Cell) -> Spread<'a> {
+        match self.side {
+            0 => Spread { along_x: self.table(table, first), factor: 1.0 },
+            _ => Spread {
+                along_x: Self { side: 0, ..self }.table(Table::One, first),
+                factor: self.table(table, first)[0],
+            },
+        }
+    }
+
+    /// The same over the radius of its arc, if the axis is an angle. So [`Table::PerWidth`] becomes 1 over a length.
+    #[inline(always)]
+    pub fn scaled(self, table: Table, first: Cell) -> Spread<'a> {
+        let (mut spread, is_arc) =
+            (self.own(table, first), |side| self.geometry.coordinates.arcs(side).contains(&self.side));
+        if is_arc(0) {
+            spread.along_x = Self { side: 0, ..self }.table(Table::PerArm, first);
+        }
+        if is_arc(1) {
+            spread.factor *= Self { side: 1, ..self }.table(Table::PerArm, first)[0];
+        }
+        spread
+    }
+
+    /// Whether the face below a cell is near a cylinder's axis or a pole at each end: how many cells lie between, and
+    /// whether they have the [`CLOSURE`].
+    pub fn faces_to_axis(self, cell: Cell) -> [Option<(usize, bool)>; 2] {
+        let face = (cell[self.side] + self.geometry.offset[self.side] as isize) as usize;
+        let (distances, closed) = (
+            [face, self.geometry.global_cells[self.side].abs_diff(face)],
+            self.metric.axes[self.side].closed,
+        );
+        [0, 1].map(|end| {
+            let is_line = self.metric.ends[self.side][end] == End::Singular
+                && self.geometry.coordinates.arcs(self.side).len() == 1;
+            (is_line && distances[end] < CLOSURE.len()).then_some((distances[end], closed[end]))
+        })
+    }
+}
+
+/// Writes a value for each cell of a batch.
+pub fn gather<'a>(runs: &Runs, row: &mut [f64], spread: impl Fn(Cell) -> Spread<'a>) {
+    for (at, run) in runs.iter() {
+        row[at..].iter_mut().zip(spread(run.first).values(run.len)).for_each(|(value, own)| *value = own);
+    }
+}
