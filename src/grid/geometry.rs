@@ -1,7 +1,7 @@
 //! A grid, or one block of it.
 
 use super::metric::{End, Metric, Ruler, Table, gather};
-use super::{Cell, Coordinates, Crossing, Region, Runs};
+use super::{Cell, Coordinates, Crossing, Region, Role, Runs, Side};
 use crate::error::{Plain, Result, refuse};
 use crate::law::Batch;
 use std::sync::Arc;
@@ -196,8 +196,16 @@ impl Geometry {
     }
 
     /// Those of a curved or stretched grid.
-    pub(super) fn ends(&self, axis: usize) -> [End; 2] {
+    pub fn ends(&self, axis: usize) -> [End; 2] {
         self.metric.as_ref().map_or([End::Open; 2], |metric| metric.ends[axis])
+    }
+
+    /// s′/s on a wall beyond which the arm goes on.
+    pub fn spreading(&self, wall: Side) -> Option<f64> {
+        let (axis, end) = (wall.axis, usize::from(wall.upper));
+        let place = self.bounds(axis)[end];
+        let depth = if self.coordinates.roles()[axis] == Role::Radius { place } else { libm::tan(place) };
+        (self.ends(axis)[end] == End::Continued).then(|| self.coordinates.arcs(axis).len() as f64 / depth)
     }
 
     /// Along any axis of a grid that is curved or stretched.
@@ -212,6 +220,12 @@ impl Geometry {
         self.any_ruler(side).filter(|ruler| !ruler.is_plain())
     }
 
+    /// Those of the axes whose arcs are along `side`, and shrink to nothing at an end.
+    pub fn singular_arms(&self, side: usize) -> impl Iterator<Item = Ruler<'_>> {
+        let arms = (0..side).filter(move |&arm| self.coordinates.arcs(arm).contains(&side));
+        arms.filter_map(|arm| self.ruler(arm)).filter(|ruler| ruler.has_singular_end())
+    }
+
     /// For some cells, the mean spacing along such an axis over the length that limits the time step.
     pub fn paces<'a>(&self, side: usize, cells: &Runs, room: &'a mut Batch) -> Option<&'a [f64]> {
         let ruler = self.ruler(side)?;
@@ -224,7 +238,12 @@ impl Geometry {
         self.spacing(axis) * self.ruler(axis).map_or(1.0, |ruler| ruler.table(Table::Width, cell)[0])
     }
 
-    /// The same as a length, where the axis is an angle.
+    /// The way from the cell below to a cell.
+    pub fn gap(&self, axis: usize, cell: Cell) -> f64 {
+        self.spacing(axis) / self.ruler(axis).map_or(1.0, |ruler| ruler.table(Table::PerGap, cell)[0])
+    }
+
+    /// Its width as a length, where the axis is an angle.
     pub fn length(&self, axis: usize, cell: Cell) -> f64 {
         self.spacing(axis)
             / self.ruler(axis).map_or(1.0, |ruler| ruler.scaled(Table::PerWidth, cell).values(1).sum())

@@ -17,12 +17,17 @@ pub const CLOSURE: [f64; 2] = [(1.0 / 24.0 + 17.0 / 1920.0) / 0.5, -17.0 / 1920.
 /// The Courant number at which a cell at a singular end is stable, from the spectrum of CAT for sound.
 const SINGULAR_COURANT: f64 = 0.9;
 
+/// The cells that count as near such an end.
+pub const NEAR: usize = 8;
+
 /// How an axis goes on beyond one of its ends.
 #[derive(Clone, Copy, PartialEq)]
 pub enum End {
     Open,
     Wrapped,
     Mirrored,
+    /// A wall beyond which the arm goes on, as a source that is written for the true radius needs.
+    Continued,
     /// Through a point of no area, beyond which the arm is negative.
     Singular,
 }
@@ -36,8 +41,7 @@ pub enum Table {
     PerWidth,
     /// 1 over the way from the cell below.
     PerGap,
-    /// h, 1/h, and δh/(hw)
-    Arm,
+    /// 1/h, and δh/(hw)
     PerArm,
     Bend,
     /// s, which weighs a flux, and sh, which weighs that of a momentum along an arc.
@@ -54,6 +58,11 @@ pub enum Table {
     /// The area and the arm of the face below, for the lower rungs.
     Area,
     FaceArm,
+    /// What the lower rungs scale the faces along its arcs by, so that these make up for the change in those areas.
+    Narrowing,
+    /// From 1 at a singular end to 0 at [`NEAR`] cells from it; and that of the face below, over its distance.
+    Nearness,
+    FaceNearness,
     /// 1 over the length that limits the time step.
     Pace,
     /// 1 where the widths jump nearby.
@@ -112,11 +121,11 @@ impl Axis {
             let (image, edge) =
                 (images[if ends[end] == End::Wrapped { 1 - end } else { end }], [first, last][end]);
             let mirrored = 2.0 * bounds[end] - centres[image];
+            // A side may lie closer to the axis than its ghost cells reach.
+            let beyond = |centre: f64| arm(centre).max(arms[edge].min(0.5 * widths[edge]));
             (widths[ghost], centres[ghost], arms[ghost]) = match ends[end] {
-                // A side may lie closer to the axis than its ghost cells reach.
-                End::Open => {
-                    (widths[ghost], centres[ghost], arms[ghost].max(arms[edge].min(0.5 * widths[edge])))
-                }
+                End::Open => (widths[ghost], centres[ghost], beyond(centres[ghost])),
+                End::Continued => (widths[image], mirrored, beyond(mirrored)),
                 End::Wrapped => (widths[image], centres[image], arms[image]),
                 End::Mirrored => (widths[image], mirrored, arms[image]),
                 End::Singular => (widths[image], mirrored, -arms[image]),
@@ -161,12 +170,24 @@ impl Axis {
             let outlet = areas[i].midpoint(areas[i + 1]) / volumes[i];
             outlet.max(1.0 / widths[i]) / if is_singular { SINGULAR_COURANT } else { 1.0 }
         };
+        // The equator, where sin θ is level, needs none.
+        let narrowing = |i: usize| {
+            let slope = if role == Role::Colatitude { libm::cos(centres[i]) } else { 1.0 };
+            let spread = (areas[i + 1] - areas[i]) * arms[i] / (f64::from(power) * volumes[i] * spacing);
+            if singular.contains(&true) { 1.0 + slope * (spread - slope) } else { 1.0 }
+        };
+        let distance = |face: f64| {
+            let distances = [face - first as f64, (last + 1) as f64 - face];
+            (0..2)
+                .filter(|&end| singular[end])
+                .fold(NEAR as f64, |least, end| least.min(distances[end].abs()))
+        };
+        let nearness = |face: f64| 1.0 - distance(face) / NEAR as f64;
         let tables = [
-            centres,
+            table(len, |i| centres[i])?,
             table(len, |i| widths[i])?,
             table(len, |i| 1.0 / widths[i])?,
             table(len, |i| 1.0 / widths[i].midpoint(widths[i.saturating_sub(1)]))?,
-            table(len, |i| arms[i])?,
             table(len, |i| 1.0 / arms[i])?,
             table(len, |i| bend(inner(i)))?,
             table(len, weight)?,
@@ -178,6 +199,9 @@ impl Axis {
             table(len, |i| widths[i] / volumes[i])?,
             table(len, |i| areas[i])?,
             face_arms,
+            table(len, |i| narrowing(i.clamp(first, last)))?,
+            table(len, |i| nearness(i as f64 + 0.5))?,
+            table(len, |i| nearness(i as f64) / distance(i as f64).max(1.0))?,
             table(len, |i| pace(i.clamp(first, last)))?,
             table(len, |i| f64::from(is_near_jump(&widths, inner(i))))?,
             table(len, |_| 1.0)?,
@@ -222,6 +246,10 @@ impl<'a> Spread<'a> {
 impl<'a> Ruler<'a> {
     pub fn is_stretched(self) -> bool {
         self.metric.axes[self.side].is_stretched
+    }
+
+    pub fn has_singular_end(self) -> bool {
+        self.metric.ends[self.side].contains(&End::Singular)
     }
 
     /// The mean spacing over the length of the shortest cell.

@@ -21,7 +21,7 @@ pub use crossing::{Crossing, is_symmetric};
 pub use geometry::{AXIS_NAMES, Geometry};
 pub use ghosts::BoundaryFn;
 pub use links::{Links, Neighbours};
-pub use metric::{CLOSURE, End, Ruler, Spread, Table, gather};
+pub use metric::{CLOSURE, End, NEAR, Ruler, Spread, Table, gather};
 pub use region::{Cell, Region, Run, shifted};
 pub use runs::Runs;
 pub use side::Side;

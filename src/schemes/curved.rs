@@ -60,7 +60,6 @@ impl Shapes {
     pub fn measure(&mut self, sweep: &Sweep, normal: Direction, faces: &Runs) {
         let (mut rows, mut room) = (self.rows.resized(faces.len), self.room[0].resized(faces.len));
         let beside = |first: Cell, cell: usize| shifted(first, normal.side, cell as isize - 1);
-        let scale = |row: &mut [f64], by: &[f64]| row.iter_mut().zip(by).for_each(|(value, by)| *value *= by);
         for side in 0..3 {
             let ruler = sweep.along(side).and_then(|_| sweep.geometry.ruler(side));
             (self.is_scaled[side], self.is_stretched[side]) =
@@ -144,18 +143,31 @@ impl Shapes {
     }
 
     /// Makes the `fluxes` those through the whole of each face. That of the normal momentum is so already.
-    pub fn take_areas(&self, layout: &Layout, axis: usize, mut fluxes: PointsMut) {
+    pub fn take_areas(&mut self, sweep: &Sweep, normal: Direction, faces: &Runs, mut fluxes: PointsMut) {
+        let (layout, axis) = (sweep.layout, normal.axis);
         let is_normal = |row| layout.vector_len > 0 && (row == 1 || row == layout.components());
-        for row in (0..layout.face_rows()).filter(|&row| self.is_bent && !is_normal(row)) {
-            for factors in [AREA, ARM].into_iter().take(1 + usize::from(layout.swirls(axis).contains(&row))) {
-                fluxes
-                    .row(row)
-                    .iter_mut()
-                    .zip(self.rows.row(factors))
-                    .for_each(|(flux, factor)| *flux *= factor);
+        let rows = (0..layout.face_rows()).filter(|&row| !is_normal(row));
+        for row in rows.clone().filter(|_| self.is_bent) {
+            scale(fluxes.row(row), self.rows.row(AREA));
+            if layout.swirls(axis).contains(&row) {
+                scale(fluxes.row(row), self.rows.row(ARM));
+            }
+        }
+        // Uniform flow through the axis then stays so. A momentum along an arc does already.
+        for ruler in sweep.geometry.singular_arms(normal.side) {
+            let mut narrowing = self.room[0].resized(faces.len);
+            gather(faces, narrowing.row(0), |first| ruler.own(Table::Narrowing, first));
+            for row in
+                rows.clone().filter(|&row| !layout.swirls(ruler.side).contains(&layout.turned(axis, row)))
+            {
+                scale(fluxes.row(row), narrowing.row(0));
             }
         }
     }
+}
+
+fn scale(row: &mut [f64], factors: &[f64]) {
+    row.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
 }
 
 #[inline(always)]

@@ -190,7 +190,7 @@ impl<R: Packed> Rung for Gathered<R> {
             self.runs.batches(rows.flat_map(|row| wanted.faces(marks, row, direction.side)), |runs| {
                 self.shapes.measure(sweep, direction, runs);
                 let mut fluxes = self.rung.solve(context, direction, runs, &mut self.shapes)?;
-                self.shapes.take_areas(sweep.layout, direction.axis, fluxes.reborrow());
+                self.shapes.take_areas(sweep, direction, runs, fluxes.reborrow());
                 let place = |c| n * values + sweep.layout.turned(direction.axis, c);
                 runs.copy_out(fluxes.points(), values, place, &mut faces.values);
                 Ok(())

@@ -4,7 +4,7 @@ use super::options::{BOUNDARIES, BOUNDARY, BoundaryKind, INFLOWS};
 use crate::equations::{Model, Problem};
 use crate::error::{Result, refuse};
 use crate::grid::{Boundary, BoundaryFn, Coordinates, Crossing, End, Geometry, Role, Side, is_symmetric};
-use crate::law::Physics;
+use crate::law::{Layout, Physics};
 use crate::options::{Resolver, Setting};
 use std::array::from_fn;
 use std::sync::Arc;
@@ -45,9 +45,10 @@ impl Sides {
         self.kinds[..2 * ndim].contains(&BoundaryKind::Callback)
     }
 
-    pub fn ends(&self) -> [[End; 2]; 3] {
+    pub fn ends(&self, layout: &Layout) -> [[End; 2]; 3] {
         let end = |n: usize| match self.kinds[n] {
             _ if self.singular[n] => End::Singular,
+            BoundaryKind::Wall if layout.is_bent(n / 2) && layout.has_callbacks => End::Continued,
             BoundaryKind::Wall => End::Mirrored,
             _ if self.is_periodic(n / 2).unwrap_or(false) && !self.singular[n ^ 1] => End::Wrapped,
             _ => End::Open,

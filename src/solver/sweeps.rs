@@ -5,7 +5,7 @@ use super::core::Solver;
 use super::settings::Settings;
 use super::setup::Setup;
 use crate::error::Result;
-use crate::grid::{Boundaries, Boundary, Geometry, GridArray, Seal};
+use crate::grid::{Boundaries, Boundary, End, Geometry, GridArray, Seal};
 use crate::mood::{Pass, Patience, Seals, SweepArrays, Worker, WorkerPool};
 use crate::schemes::{Candidate, Direction, Source, Sweep};
 
@@ -72,14 +72,13 @@ impl Setup {
 }
 
 impl Settings {
-    /// A source breaks the symmetry that would keep mass and energy from crossing a wall.
+    /// A source, or an arm that goes on, breaks the symmetry that would keep mass and energy from crossing a wall.
     fn seals<'a>(&'a self, geometry: &'a Geometry, boundaries: &Boundaries) -> Seals<'a> {
         let seal = |axis: usize, end: usize| {
             let signs = self.model.mirror_signs[axis].as_deref().ok()?;
+            let is_lopsided = self.plan.sources || geometry.ends(axis)[end] == End::Continued;
             match &boundaries.sides[axis][end] {
-                Boundary::Wall(_) if self.plan.sources && signs.contains(&-1.0) => {
-                    Some((Seal::Closed, signs))
-                }
+                Boundary::Wall(_) if is_lopsided && signs.contains(&-1.0) => Some((Seal::Closed, signs)),
                 Boundary::Axis(_) => {
                     Some((Seal::Closed, geometry.crossings[axis][end].as_ref()?.seal.as_deref()?))
                 }

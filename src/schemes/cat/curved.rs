@@ -244,49 +244,67 @@ impl<S: Isa> Frame<S> {
     }
 }
 
-/// Scales C_k of a row of the drive to the lengths of its cells, and adds what their shape does. There, ∂(sF)/s is
-/// taken as ∂F + F ∂s/s. `terms` are U_0 … U_k, and the differences reach so far as there are `weights`.
-pub fn shape_cells<S: Isa, const TERMS: usize>(
+/// Makes C_k of a row of the drive that of its true cells: δF becomes δ(sF)/s, and is scaled to their lengths. The
+/// normal momentum gains its `inertia` times δs/s instead, and so does any flux near a rough cell in the first term.
+pub fn shape_cells<S: Isa, const W: usize>(
     simd: S,
     (layout, ruler, Direction { side, axis, ratio, .. }): (&Layout, Ruler, Direction),
-    (terms, weights): ([Points; TERMS], &[f64]),
+    (k, inertia): (usize, Points),
     row @ DriveRow { run, fluxes, .. }: DriveRow,
     mut change: PointsMut,
 ) {
-    let (scales, fluxes) = (ruler.scaled(Table::PerWidth, run.first), fluxes.points(run));
-    let arms = ruler.table(Table::Arm, shifted(run.first, side, -(weights.len() as isize)));
-    let (per_arm, reach) = (ruler.own(Table::PerArm, run.first), weights.len());
-    vectorised!(simd, {
-        for at in (0..run.len).step_by(S::LANES) {
-            let (scale, mut bend) = (scales.load(simd, at), simd.splat(0.0));
-            if !layout.is_bent(axis) {
-                for c in 0..layout.components() {
-                    change.store(c, at, change.load(simd, c, at) * scale);
-                }
-                continue;
-            }
-            // The arm is differenced like the flux, with which it shares the kink at a wall.
-            let arm =
-                inlined!(|j: usize| if side == 0 { simd.load(arms, at + j) } else { simd.splat(arms[j]) });
-            for (j, &weight) in weights.iter().enumerate() {
-                bend = bend.plus(weight, arm(reach + 1 + j) - arm(reach - 1 - j));
-            }
-            bend = bend * per_arm.load(simd, at) * (-ratio / TERMS as f64);
-            if TERMS > 1 {
-                bend = simd.mask(!row.rough_bits(at)).then(bend);
-            }
-            let mut inertia = bend;
-            if layout.vector_len > 0 {
-                let u =
-                    inlined!(|row| Jet::<S, TERMS>(each(inlined!(|k: usize| terms[k].load(simd, row, at)))));
-                inertia = layout.inertia(axis, 1 + axis, u).0[TERMS - 1];
-            }
+    let scales = ruler.scaled(Table::PerWidth, run.first);
+    if !layout.is_bent(axis) {
+        return vectorised!(simd, {
             for c in 0..layout.components() {
-                let flux =
-                    if layout.vector_len > 0 && c == 1 + axis { inertia } else { fluxes.load(simd, c, at) };
-                let spreading = (!bend.equals(simd.splat(0.0))).then(flux * bend);
-                change.store(c, at, change.load(simd, c, at).plus(layout.power(axis, c), spreading) * scale);
+                for at in (0..run.len).step_by(S::LANES) {
+                    change.store(c, at, change.load(simd, c, at) * scales.load(simd, at));
+                }
             }
+        });
+    }
+    let weights: [f64; W] = each(|j| -ratio / (k + 1) as f64 * Weights::of_order(2 * W).central[j]);
+    let line = |j: isize| fluxes.points(run.shifted(side, j));
+    let (own, pairs) = (line(0), each::<_, W>(|j| [line(-1 - j as isize), line(1 + j as isize)]));
+    let first = shifted(run.first, side, -(W as isize));
+    let ways = [Table::Weight, Table::Lever].map(|table| ruler.table(table, first));
+    vectorised!(simd, {
+        for (c, at) in
+            (0..layout.components()).flat_map(|c| (0..run.len).step_by(S::LANES).map(move |at| (c, at)))
+        {
+            let areas = ways[usize::from(layout.swirls(axis).contains(&c))];
+            let area =
+                inlined!(|j: usize| if side == 0 { simd.load(areas, at + j) } else { simd.splat(areas[j]) });
+            let (is_normal, rough) = (layout.vector_len > 0 && c == 1 + axis, row.rough_bits(at));
+            let (mut spread, mut bend) = (simd.splat(0.0), simd.splat(0.0));
+            for j in 0..W {
+                let [below, above] = [area(W - 1 - j) - area(W), area(W + 1 + j) - area(W)];
+                let flux = inlined!(|end: usize| pairs[j][end].load(simd, c, at));
+                (spread, bend) = (
+                    spread.plus(weights[j], above * flux(1) - below * flux(0)),
+                    bend.plus(weights[j], above - below),
+                );
+            }
+            let local = bend * if is_normal { inertia.load(simd, 0, at) } else { own.load(simd, c, at) };
+            let spread = simd
+                .mask(rough)
+                .select(if k == 0 { local } else { simd.splat(0.0) }, if is_normal { local } else { spread });
+            change.store(c, at, (change.load(simd, c, at) + spread / area(W)) * scales.load(simd, at));
+        }
+    });
+}
+
+/// The last term of the inertia along an axis, from the terms U_0 … U_k of a row.
+pub fn take_inertia<S: Isa, const TERMS: usize>(
+    simd: S,
+    (layout, axis): (&Layout, usize),
+    terms: [Points; TERMS],
+    mut inertia: PointsMut,
+) {
+    vectorised!(simd, {
+        for at in (0..inertia.len).step_by(S::LANES) {
+            let u = inlined!(|row| Jet::<S, TERMS>(each(inlined!(|k: usize| terms[k].load(simd, row, at)))));
+            inertia.store(0, at, layout.inertia(axis, 1 + axis, u).0[TERMS - 1]);
         }
     });
 }

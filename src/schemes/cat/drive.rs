@@ -9,7 +9,7 @@
 //! T_k along an axis is U_{k+1} without that axis's own C. A tile is worked through in slabs, each term some
 //! layers ahead of the next, so that only a few layers of each are held.
 
-use super::curved::shape_cells;
+use super::curved::{shape_cells, take_inertia};
 use super::gravity::{DriveRow, pull_cells};
 use super::samples::{Rule, Samples};
 use super::weights::{Weights, forward, gauss};
@@ -79,6 +79,7 @@ pub struct Drive<S> {
     room: Batch,
     /// C_k of one row along each direction.
     changes: [Batch; 3],
+    inertia: Batch,
     /// A bit for each cell of that row that is near a rough one.
     rough: Vec<u64>,
 }
@@ -125,6 +126,7 @@ impl<S: Isa> Drive<S> {
             runs: Runs::new(plan.layout.batch() / cat.order)?,
             room: plan.batch(components)?,
             changes: [change()?, change()?, change()?],
+            inertia: Batch::new(1, width)?,
             rough: zeroed(width.div_ceil(64))?,
         })
     }
@@ -272,10 +274,14 @@ impl<S: Isa> Drive<S> {
                 });
             }
             if let Some(ruler) = ruler {
-                let (along, weights) =
-                    ((sweep.layout, ruler, direction), &Weights::of_order(2 * width).central[..width]);
-                with_constant!(TERMS = k + 1, [1 2 3 4 5 6 7 8 9], {
-                    shape_cells::<S, TERMS>(self.simd, along, (each(term), weights), row, change);
+                let (layout, axis) = (sweep.layout, direction.axis);
+                if layout.is_pushed(axis) {
+                    with_constant!(TERMS = k + 1, [1 2 3 4 5 6 7 8 9], {
+                        take_inertia::<S, TERMS>(self.simd, (layout, axis), each(term), self.inertia.resized(run.len));
+                    });
+                }
+                with_constant!(W = width, [1 2 3 4 5], {
+                    shape_cells::<S, W>(self.simd, (layout, ruler, direction), (k, self.inertia.points()), row, change);
                 });
             }
         }

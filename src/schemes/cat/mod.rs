@@ -9,10 +9,11 @@
 //!
 //! `recursion` is this formula for any equation, and `kernel` the same unrolled; `pairs` applies D and w. T_k is what the other directions and the sources
 //! add; `drive` works it out once a cell. A predictor gets F_k from U_0 … U_k: `series` by arithmetic on power
-//! series, `approximate` and `sampled` by evaluating the flux at 2P times. `gravity` and `curved` add their terms.
+//! series, `approximate` and `sampled` by evaluating the flux at 2P times. `gravity`, `curved` and `damping` add their terms.
 
 mod approximate;
 mod curved;
+mod damping;
 mod drive;
 mod gravity;
 mod kernel;
@@ -30,6 +31,7 @@ use crate::error::Result;
 use crate::law::{Law, System};
 use crate::simd::{Degree, Isa, Lanes, MAX_TERMS, Series, dispatch};
 use approximate::Approximate;
+use damping::Damping;
 use drive::{Drive, Reach};
 use kernel::Kernel;
 use recursion::{OnPoints, Recursion};
@@ -119,13 +121,15 @@ impl Cat {
     fn rung<S: Isa>(self, simd: S, plan: &Plan, stencils: Box<dyn Stencils<S>>) -> Result<Box<dyn Rung>> {
         let drive =
             (plan.directions > 1 || plan.sources).then(|| Drive::new(simd, self, plan)).transpose()?;
-        Ok(Box::new(CatRung { recursion: FaceFinder::new(self, stencils), drive }))
+        let damping = plan.layout.is_bent(0).then(|| Damping::new(simd, self.order, plan)).transpose()?;
+        Ok(Box::new(CatRung { recursion: FaceFinder::new(self, stencils), drive, damping }))
     }
 }
 
 struct CatRung<S: Isa> {
     recursion: FaceFinder<S>,
     drive: Option<Drive<S>>,
+    damping: Option<Damping<S>>,
 }
 
 impl<S: Isa> Rung for CatRung<S> {
@@ -147,7 +151,8 @@ impl<S: Isa> Rung for CatRung<S> {
                     )
                 })
             }),
-        }
+        }?;
+        self.damping.as_mut().map_or(Ok(()), |damping| damping.add(context, wanted, faces))
     }
 }
 

@@ -40,6 +40,14 @@ impl Sources {
             let mut shift = [0.0; 3];
             shift[axis] = 0.5 * outwards as f64;
             source.evaluate(sweep, physics, (cells, shift), &[0.0], at_wall.points(), rates.reborrow())?;
+            // Where the arm goes on, the flux spreads out, and its gradient bears only the rest.
+            if let Some(spreading) = sweep.geometry.spreading(wall) {
+                physics.flux(axis, at_wall.points(), flux.reborrow())?;
+                for (c, (i, cell)) in (0..components).flat_map(|c| cells.cells().map(move |own| (c, own))) {
+                    let per_length = sweep.geometry.width(axis, cell) / sweep.geometry.length(axis, cell);
+                    rates.row(c)[i] -= spreading * per_length * flux.row(c)[i];
+                }
+            }
             physics.speeds_between(axis, at_wall.points(), at_wall.points(), speeds.reborrow())?;
             let sound = |i: usize| speeds.points().get(1, i).max(-speeds.points().get(0, i));
 
