@@ -19,6 +19,9 @@ use crate::simd::{
 /// Differences below this part of a quantity's size are round-off.
 pub const NOISE: f64 = 1e-12;
 
+/// A slope counts as a bend of this part of it.
+const RIPPLE: f64 = 1e-3;
+
 /// What stands for the level until the marks are spread: whether a cell is rough, and whether it has both wet
 /// and dry cells round it.
 pub const IS_ROUGH: u8 = 1;
@@ -109,25 +112,30 @@ impl<S: Isa> Differences<S> {
     #[inline(always)]
     fn judge(&self, criteria: &Criteria) -> [Mask<S>; 2] {
         let is_rough = self.is_strong([criteria.smoothness, criteria.roughness])
-            | exceeds(self.scalar_fourth, criteria.jump, self.second);
-        // The foot of a smeared jump bends far less than the cell above it.
-        [is_rough | exceeds(self.fourth(), criteria.smoothness, self.own_second), is_rough]
+            | self.exceeds(self.scalar_fourth, criteria.jump, self.second);
+        // The foot of a smeared jump bends far less than the cell above it. So does a smooth inflection, but its δ⁴
+        // is small beside the bends on either side.
+        let own = self.own_second.max(self.second * 0.4);
+        [is_rough | self.exceeds(self.fourth(), criteria.smoothness, own), is_rough]
     }
 
     #[inline(always)]
     fn is_strong(&self, [smoothness, roughness]: [f64; 2]) -> Mask<S> {
-        exceeds(self.fourth(), smoothness, self.second) & self.second.gt(self.second.splat(roughness))
+        self.exceeds(self.fourth(), smoothness, self.second) & self.second.gt(self.second.splat(roughness))
     }
 
     #[inline(always)]
     fn fourth(&self) -> Lanes<S> {
         self.scalar_fourth.max(self.vector_fourth * 0.5)
     }
-}
 
-#[inline(always)]
-fn exceeds<S: Isa>(fourth: Lanes<S>, ratio: f64, second: Lanes<S>) -> Mask<S> {
-    fourth.gt(fourth.splat(if ratio > 0.0 { NOISE } else { -1.0 }).plus(ratio, second))
+    /// A ripple on a straight slope counts for as little as one on a smooth bend.
+    #[inline(always)]
+    fn exceeds(&self, fourth: Lanes<S>, ratio: f64, second: Lanes<S>) -> Mask<S> {
+        fourth.gt(fourth
+            .splat(if ratio > 0.0 { NOISE } else { -1.0 })
+            .plus(ratio, second.plus(RIPPLE, self.first)))
+    }
 }
 
 impl Roughness {
