@@ -12,7 +12,7 @@ use crate::simd::{Isa, Jet, Lanes, Number, each, inlined};
 /// The Courant number of a shock whose waves are too short to last; and the part of their sizes by which two states
 /// that no one shock joins miss its conditions. The blend is whole up to half of each.
 const FASTEST: f64 = 0.7;
-const MISMATCH: f64 = 0.4;
+const MISMATCH: f64 = 0.45;
 
 /// Blends that flux into the `flux` in the middle of six cells, as far as their ends are joined by one slow shock.
 #[inline(always)]
@@ -23,7 +23,11 @@ pub fn blend<S: Isa, L: Waves<M>, const M: usize>(
     strength: Lanes<S>,
     flux: State<S, M>,
 ) -> State<S, M> {
-    let u: [_; 6] = each(inlined!(|j: usize| law.conserved(cells[j])));
+    let mut u: [_; 6] = each(inlined!(|j: usize| law.conserved(cells[j])));
+    // Behind a blast wave the gas thins out at once, and the shock ends at the densest cell.
+    let (falls, rises) = (u[0][0].gt(u[5][0]), u[5][0].gt(u[0][0]));
+    u[0] = (falls & u[1][0].gt(u[0][0])).select_each(u[1], u[0]);
+    u[5] = (rises & u[4][0].gt(u[5][0])).select_each(u[4], u[5]);
     let ends = [law.flux(u[0], 0), law.flux(u[5], 0)];
     let (jump, flux_jump): (State<S, M>, State<S, M>) =
         (each(inlined!(|c: usize| u[5][c] - u[0][c])), each(inlined!(|c: usize| ends[1][c] - ends[0][c])));
