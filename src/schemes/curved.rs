@@ -1,11 +1,12 @@
 //! Curved and stretched grids on the lower rungs: the sizes of the cells round a batch of faces, what their shape
 //! does to them in half a step, and the areas of the faces.
 
+use super::barrier::Barrier;
 use super::{Context, Direction, Plan, Sweep};
 use crate::error::Result;
 use crate::grid::{Cell, Runs, Table, gather, shifted};
 use crate::law::{Batch, Layout, Points, PointsMut, Spacing};
-use crate::simd::{InstructionSet, Isa, Lanes, dispatch, each, inlined, vectorised};
+use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, each, inlined, vectorised};
 
 /// The rows: the area of a face, and its arm; its area over the mean one of each of its cells; and then five for each
 /// of those cells along each side, which make its [`Spacing`].
@@ -23,6 +24,8 @@ pub struct Shapes {
     is_scaled: [bool; 3],
     is_stretched: [bool; 3],
     is_bent: bool,
+    barrier: Barrier,
+    has_barrier: bool,
     room: [Batch; 3],
 }
 
@@ -33,6 +36,8 @@ pub struct Shape<'a> {
     is_scaled: [bool; 3],
     is_stretched: [bool; 3],
     is_bent: bool,
+    /// On the last rung, if a gas swirls.
+    pub barrier: Option<Points<'a>>,
 }
 
 /// A cell, as one of its faces sees it.
@@ -53,6 +58,8 @@ impl Shapes {
             is_scaled: [false; 3],
             is_stretched: [false; 3],
             is_bent: false,
+            barrier: Barrier::new(plan, faces)?,
+            has_barrier: false,
             room: [batch()?, batch()?, batch()?],
         })
     }
@@ -90,9 +97,19 @@ impl Shapes {
         }
     }
 
+    pub fn raise_barrier(&mut self, context: &Context, normal: Direction, faces: &Runs) {
+        self.has_barrier = self.barrier.raise(context, normal, faces);
+    }
+
     pub fn shape(&self) -> Shape<'_> {
         let Self { is_scaled, is_stretched, is_bent, .. } = *self;
-        Shape { rows: self.rows.points(), is_scaled, is_stretched, is_bent }
+        Shape {
+            rows: self.rows.points(),
+            is_scaled,
+            is_stretched,
+            is_bent,
+            barrier: self.has_barrier.then(|| self.barrier.rows()),
+        }
     }
 
     /// What half a step of the source and of the curvature adds to the cells `shift` away from some faces, with the
@@ -126,7 +143,7 @@ impl Shapes {
             gather(faces, bends.resized(len).row(0), |first| ruler.scaled(Table::Bend, moved(first)));
             let (fluxes, bends) = (fluxes.points(), bends.points());
             dispatch!(self.set, simd => vectorised!(simd, {
-                for at in (0..len).step_by(lanes(simd)) {
+                for at in (0..len).step_by(simd.lanes()) {
                     let bend = bends.load(simd, 0, at) * (-0.5 * ratio);
                     for c in 0..layout.components() {
                         let flux = match layout.vector_len > 0 && c == 1 + axis {
@@ -149,7 +166,7 @@ impl Shapes {
         let rows = (0..layout.face_rows()).filter(|&row| !is_normal(row));
         for row in rows.clone().filter(|_| self.is_bent) {
             scale(fluxes.row(row), self.rows.row(AREA));
-            if layout.swirls(axis).contains(&row) {
+            if layout.swirls(axis).contains(&row) && !self.has_barrier {
                 scale(fluxes.row(row), self.rows.row(ARM));
             }
         }
@@ -168,11 +185,6 @@ impl Shapes {
 
 fn scale(row: &mut [f64], factors: &[f64]) {
     row.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
-}
-
-#[inline(always)]
-fn lanes<S: Isa>(_: S) -> usize {
-    S::LANES
 }
 
 impl Shape<'_> {
@@ -204,6 +216,17 @@ impl Shape<'_> {
                 outlet,
             }
         }))
+    }
+
+    /// What is left of the `flux` of the normal momentum of a state, without its inertia. A barrier sees to the swirl.
+    #[inline(always)]
+    pub fn pressure<S: Isa>(
+        &self,
+        (layout, axis): (&Layout, usize),
+        flux: Lanes<S>,
+        u: impl Fn(usize) -> Lanes<S>,
+    ) -> Lanes<S> {
+        flux - if self.barrier.is_some() { u(1) * u(1).over(u(0)) } else { layout.inertia(axis, 1, u) }
     }
 
     /// Makes the flux of the normal momentum two-sided. Only what it has beyond the `pressures` on the two edges goes

@@ -1,12 +1,12 @@
 //! The last rung: Rusanov's flux and the HLL flux, for any equation.
 
 use super::curved::{Shape, Shapes};
-use super::gravity::{self, Column};
+use super::gravity::{self, Column, heat};
 use super::{Context, Direction, Packed, Plan};
 use crate::error::Result;
 use crate::grid::{Runs, shifted};
 use crate::law::{Batch, Layout, Physics, Points, PointsMut, Potential, check_finite, hll};
-use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised};
+use crate::simd::{Isa, Number, each, inlined, vectorised};
 
 /// An approximate Riemann solver with one state between two waves.
 pub struct TwoWave<S> {
@@ -98,8 +98,11 @@ impl<S: Isa> TwoWave<S> {
             vectorised!(simd, {
                 for at in (0..len).step_by(S::LANES) {
                     let pressure = inlined!(|u: Points, f: Points| {
-                        f.load(simd, 1, at)
-                            - self.layout.inertia(normal, 1, inlined!(|row| u.load(simd, row, at)))
+                        shape.pressure(
+                            (&self.layout, normal),
+                            f.load(simd, 1, at),
+                            inlined!(|row| u.load(simd, row, at)),
+                        )
                     });
                     shape.push_walls(
                         &self.layout,
@@ -139,6 +142,7 @@ impl<S: Isa> Packed for FirstOrder<S> {
         faces: &Runs,
         shapes: &mut Shapes,
     ) -> Result<PointsMut<'_>> {
+        shapes.raise_barrier(context, direction, faces);
         let shape = shapes.shape();
         for (cells, along) in self.cells.iter_mut().zip([-1, 0]) {
             context.gather(
@@ -173,14 +177,15 @@ impl<S: Isa> Packed for FirstOrder<S> {
                 }
             });
         }
-        if let Some(Potential { row, energy, surface: None, .. }) = layout.potential {
+        let (is_pulled, energy) = (layout.potential.is_some() || shape.barrier.is_some(), layout.energy());
+        if is_pulled && layout.surface().is_none() {
             let mut cells = self.cells.each_mut().map(Batch::points_mut);
             vectorised!(simd, {
                 for at in (0..faces.len).step_by(S::LANES) {
                     let kick = gravity::kick(
                         direction,
                         shape.spans(simd, direction, at),
-                        cells[1].load(simd, row, at) - cells[0].load(simd, row, at),
+                        shape.rise(simd, layout, [cells[0].points(), cells[1].points()], at),
                     );
                     for (side, cells) in cells.iter_mut().enumerate() {
                         let (momentum, gain) = (cells.load(simd, 1, at), cells.load(simd, 0, at) * kick);
@@ -199,10 +204,10 @@ impl<S: Isa> Packed for FirstOrder<S> {
         }
         let cells = self.cells.each_ref().map(Batch::points);
         let mut flux = self.riemann.solve(context.physics, (direction.axis, shape), cells, false)?;
-        if let Some(potential) = layout.potential {
+        if is_pulled {
             vectorised!(simd, {
                 for at in (0..faces.len).step_by(S::LANES) {
-                    if potential.surface.is_some() {
+                    if layout.surface().is_some() {
                         gravity::push(
                             layout,
                             direction.axis,
@@ -222,37 +227,24 @@ impl<S: Isa> Packed for FirstOrder<S> {
                             gain: (kicked - momentum).over(density),
                         }
                     }));
-                    let rise =
-                        cells[1].load(simd, potential.row, at) - cells[0].load(simd, potential.row, at);
-                    let pressures =
-                        potential.energy.map(inlined!(|energy| each(inlined!(|side: usize| heat(
-                            layout,
-                            cells[side],
-                            energy,
-                            simd,
-                            at
-                        )))));
+                    let pressures = energy.map(inlined!(|energy| each(inlined!(|side: usize| heat(
+                        layout,
+                        cells[side],
+                        energy,
+                        simd,
+                        at
+                    )))));
                     gravity::weigh(
                         layout,
                         (direction, shape.spans(simd, direction, at)),
                         (columns, pressures),
-                        rise,
+                        shape.rise(simd, layout, cells, at),
                         (&mut flux, at),
                     );
+                    shape.cross_barrier(simd, (layout, direction.axis), (&mut flux, at));
                 }
             });
         }
         Ok(flux)
     }
-}
-
-/// The internal energy of a vector of states, which is in proportion to their pressure.
-#[inline(always)]
-fn heat<S: Isa>(layout: &Layout, states: Points, energy: usize, simd: S, at: usize) -> Lanes<S> {
-    let squares: [_; 3] = each(inlined!(|axis: usize| {
-        let momentum = states.load(simd, 1 + axis.min(layout.vector_len - 1), at);
-        momentum * momentum
-    }));
-    let kinetic = (Number::sum(&squares[..layout.vector_len]) * 0.5).over(states.load(simd, 0, at));
-    (states.load(simd, energy, at) - kinetic).max(simd.splat(0.0))
 }

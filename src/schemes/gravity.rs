@@ -4,7 +4,7 @@
 
 use super::Direction;
 use super::curved::Span;
-use crate::law::{Layout, PointsMut};
+use crate::law::{Layout, Points, PointsMut};
 use crate::simd::{Isa, Lanes, Number, each, inlined};
 
 /// From the centre of each side's cell to the face.
@@ -37,7 +37,8 @@ pub fn weigh<S: Isa>(
 ) {
     let simd = rise.simd();
     let (mass, momenta) = (flux.load(simd, 0, at), momenta(layout, axis, simd, (flux, at)));
-    let row = layout.potential.and_then(|potential| potential.energy);
+    // With a barrier and no potential, the energy has one flux.
+    let (row, sides) = (layout.energy(), 1 + usize::from(layout.potential.is_some()));
     // With v rising by 2k in the step, the means of v² and v³ exceed their values at the half step by k²/3 and vk².
     // Without these terms, and the `part`s below, cold gas in free fall would be stirred wherever two rungs meet.
     let (kick, gain) = (kick(direction, spans, rise), (columns[0].gain + columns[1].gain) * 0.5);
@@ -58,7 +59,7 @@ pub fn weigh<S: Isa>(
             at,
             momenta[side] + (weights[side] * spans[side].share * rise).plus(tilt, shares[side]),
         );
-        if let (Some(row), Some(energy)) = (row, energy) {
+        if let (Some(row), Some(energy), true) = (row, energy, side < sides) {
             let work = (lifted[side] * rise).plus(tilt, share(side, 1.0) * columns[side].velocity);
             flux.store([row, layout.components() + 1][side], at, energy + work);
         }
@@ -76,17 +77,25 @@ fn leaning<S: Isa>(
     pressures: [Lanes<S>; 2],
     mass: Lanes<S>,
 ) -> [[Lanes<S>; 2]; 2] {
-    let weights: [_; 2] = each(inlined!(|side: usize| {
-        let Column { density, velocity, .. } = columns[side];
-        let ram = density * velocity * velocity.abs();
-        density * (ram.over_or_zero(ram.abs() + pressures[side]) * 0.5 + WAYS[side])
-    }));
+    let weights: [_; 2] = each(inlined!(|side: usize| lean(
+        side,
+        columns[side].density,
+        columns[side].velocity,
+        pressures[side]
+    )));
     let sent: [_; 2] = each(inlined!(|side: usize| {
         (weights[side] * columns[side].velocity * spans[side].share).over_or_zero(spans[side].outlet)
     }));
     let (rest, excess) =
         (mass - (sent[0] - sent[1]), (pressures[0] - pressures[1]).over_or_zero(pressures[0] + pressures[1]));
     [weights, each(inlined!(|side: usize| sent[side] + rest * (excess * 0.5 + WAYS[side])))]
+}
+
+/// The first of those.
+#[inline(always)]
+pub fn lean<S: Isa>(side: usize, density: Lanes<S>, velocity: Lanes<S>, pressure: Lanes<S>) -> Lanes<S> {
+    let ram = density * velocity * velocity.abs();
+    density * (ram.over_or_zero(ram.abs() + pressure) * 0.5 + WAYS[side])
 }
 
 /// What the last rung adds to the velocities on a face: half a step of the pull across it.
@@ -123,4 +132,15 @@ pub fn push<S: Isa>(
     let momenta = momenta(layout, axis, pushes[0].simd(), (flux, at));
     flux.store(1, at, momenta[0] + pushes[0]);
     flux.store(layout.components(), at, momenta[1] + pushes[1]);
+}
+
+/// The internal energy of a vector of states, which is in proportion to their pressure.
+#[inline(always)]
+pub fn heat<S: Isa>(layout: &Layout, states: Points, energy: usize, simd: S, at: usize) -> Lanes<S> {
+    let squares: [_; 3] = each(inlined!(|axis: usize| {
+        let momentum = states.load(simd, 1 + axis.min(layout.vector_len - 1), at);
+        momentum * momentum
+    }));
+    let kinetic = (Number::sum(&squares[..layout.vector_len]) * 0.5).over(states.load(simd, 0, at));
+    (states.load(simd, energy, at) - kinetic).max(simd.splat(0.0))
 }

@@ -1,5 +1,6 @@
 //! The rungs of the cascade: ways to get the flux at a face from the old state round it.
 
+mod barrier;
 pub mod cat;
 mod curved;
 mod faces;

@@ -31,6 +31,12 @@ pub trait Isa: pulp::Simd {
     /// A type with the alignment of a vector.
     type Alignment: Copy + Send + Sync;
 
+    /// The same where its type has no name.
+    #[inline(always)]
+    fn lanes(self) -> usize {
+        Self::LANES
+    }
+
     /// Bit i is set where lane i is.
     fn bits(self, mask: Self::m64s) -> u32;
 

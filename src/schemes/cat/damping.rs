@@ -11,7 +11,7 @@
 //! depends on z alone, or in a sphere on r alone, stays so.
 
 use crate::error::Result;
-use crate::grid::{Cell, NEAR, Ruler, Run, Runs, Table, gather, shifted};
+use crate::grid::{NEAR, Ruler, Run, Runs, Table, gather, shifted};
 use crate::law::{Batch, Potential};
 use crate::schemes::curved::Shapes;
 use crate::schemes::marks::{Wanted, face_bits, is_flat, runs_where};

@@ -42,12 +42,10 @@ impl<S: Isa> Fall<S> {
 
 /// The last rung's half step.
 pub fn kick<S: Isa>(simd: S, layout: &Layout, cells: &Cells, edges: &mut [Batch; 2]) {
-    let Some(potential) = layout.potential.filter(|_| !cells.instant) else { return };
     let mut edges = edges.each_mut().map(Batch::points_mut);
     vectorised!(simd, {
         for at in (0..cells.len).step_by(S::LANES) {
-            let rise =
-                cells.along[3].load(simd, potential.row, at) - cells.along[2].load(simd, potential.row, at);
+            let rise = cells.rise(simd, layout, at);
             for edges in &mut edges {
                 edges.store(
                     1,
@@ -68,14 +66,10 @@ pub fn make_two_sided<S: Isa>(
     sides: [&[Batch; 2]; 2],
     mut flux: PointsMut,
 ) {
-    let (Some(potential), [edges, notes]) =
-        (layout.potential, sides.map(|pair| pair.each_ref().map(Batch::points)))
-    else {
-        return;
-    };
+    let [edges, notes] = sides.map(|pair| pair.each_ref().map(Batch::points));
     vectorised!(simd, {
         for at in (0..cells.len).step_by(S::LANES) {
-            if potential.surface.is_some() {
+            if layout.surface().is_some() {
                 gravity::push(
                     layout,
                     cells.normal.axis,
@@ -91,9 +85,9 @@ pub fn make_two_sided<S: Isa>(
                 velocity: edges[side].load(simd, 1, at),
                 gain: edges[side].load(simd, 1, at) - own(side, 1),
             }));
-            let rise = own(1, potential.row) - own(0, potential.row);
+            let rise = cells.rise(simd, layout, at);
             let pressures =
-                potential.energy.filter(|_| is_last).map(inlined!(|row| [own(0, row), own(1, row)]));
+                layout.energy().filter(|_| is_last).map(inlined!(|row| [own(0, row), own(1, row)]));
             gravity::weigh(
                 layout,
                 (cells.normal, cells.shape.spans(simd, cells.normal, at)),
@@ -101,6 +95,7 @@ pub fn make_two_sided<S: Isa>(
                 rise,
                 (&mut flux, at),
             );
+            cells.shape.cross_barrier(simd, (layout, cells.normal.axis), (&mut flux, at));
         }
     });
 }

@@ -225,8 +225,12 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
             for at in (0..cells.len).step_by(S::LANES) {
                 let pressures = each(inlined!(|side: usize| {
                     let u = system.law.conserved(each(inlined!(|c: usize| edges[side].load(simd, c, at))));
-                    system.law.flux(u, 0)[1.min(M - 1)]
-                        - system.layout.inertia(cells.normal.axis, 1, inlined!(|row: usize| u[row]))
+                    let along = (&system.layout, cells.normal.axis);
+                    cells.shape.pressure(
+                        along,
+                        system.law.flux(u, 0)[1.min(M - 1)],
+                        inlined!(|row: usize| u[row]),
+                    )
                 }));
                 cells.shape.push_walls(&system.layout, pressures, (&mut flux, at));
             }
@@ -258,6 +262,9 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
         shapes: &mut Shapes,
     ) -> Result<PointsMut<'_>> {
         let riemann @ &mut Riemann { simd, system, tuning, .. } = &mut self.riemann;
+        if tuning.is_none() {
+            shapes.raise_barrier(context, direction, faces);
+        }
         let cells =
             self.stencils.gather(context, (direction, faces, shapes), tuning.is_some(), &|mut cells| {
                 vectorised!(simd, {
@@ -275,6 +282,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
                 })
             })?;
         let layout = &system.layout;
+        let is_pulled = layout.potential.is_some() || cells.shape.barrier.is_some();
         for side in 0..2 {
             match (tuning, layout.surface()) {
                 (Some(tuning), None) => riemann.trace(&cells, tuning, side),
@@ -297,14 +305,14 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
         }
         if layout.surface().is_some() {
             bed::level(simd, layout, &cells, &mut riemann.edges, &mut riemann.notes);
-        } else if tuning.is_none() {
+        } else if is_pulled && tuning.is_none() && !cells.instant {
             falling::kick(simd, layout, &cells, &mut riemann.edges);
         }
         riemann.solve_riemann(&cells);
         if const { System::<L, M>::VECTOR_LEN > 0 } && layout.is_bent(direction.axis) {
             riemann.push_walls(&cells);
         }
-        if layout.potential.is_some() {
+        if is_pulled {
             falling::make_two_sided(
                 simd,
                 layout,
