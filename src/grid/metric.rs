@@ -58,6 +58,9 @@ pub enum Table {
     /// The area and the arm of the face below, for the lower rungs.
     Area,
     FaceArm,
+    /// Δh/h across the face above a cell, and across that below, for the swirl's barrier.
+    ReachUp,
+    ReachDown,
     /// What the lower rungs scale the faces along its arcs by, so that these make up for the change in those areas.
     Narrowing,
     /// From 1 at a singular end to 0 at [`NEAR`] cells from it; and that of the face below, over its distance.
@@ -161,9 +164,11 @@ impl Axis {
         }
 
         let inner = |i: usize| i.clamp(4, len - 5);
+        // At a mirror it is 0, like the limited slope of a potential.
         let bend = |i: usize| {
             let span = widths[i] + widths[i - 1].midpoint(widths[i + 1]);
-            (arms[i + 1] - arms[i - 1]) / (arms[i] * span)
+            let is_level = ends[0] == End::Mirrored && i <= first || ends[1] == End::Mirrored && i >= last;
+            if is_level { 0.0 } else { (arms[i + 1] - arms[i - 1]) / (arms[i] * span) }
         };
         let pace = |i: usize| {
             let is_singular = singular[0] && i == first || singular[1] && i == last;
@@ -183,6 +188,14 @@ impl Axis {
                 .fold(NEAR as f64, |least, end| least.min(distances[end].abs()))
         };
         let nearness = |face: f64| 1.0 - distance(face) / NEAR as f64;
+        // Near the axis the swirl must cancel the inertia of a flow across it, and so goes by the same areas.
+        let reach = |i: usize, other: usize| match nearness(i as f64 + 0.5) > 0.0 {
+            true => {
+                (areas[i.max(other)] * widths[i] / volumes[i] - 1.0) * (widths[i] + widths[other])
+                    / (f64::from(power) * widths[i])
+            }
+            false => 1.0 - arms[i] / arms[other],
+        };
         let tables = [
             table(len, |i| centres[i])?,
             table(len, |i| widths[i])?,
@@ -199,6 +212,8 @@ impl Axis {
             table(len, |i| widths[i] / volumes[i])?,
             table(len, |i| areas[i])?,
             face_arms,
+            table(len, |i| reach(inner(i), inner(i) + 1))?,
+            table(len, |i| -reach(inner(i), inner(i) - 1))?,
             table(len, |i| narrowing(i.clamp(first, last)))?,
             table(len, |i| nearness(i as f64 + 0.5))?,
             table(len, |i| nearness(i as f64) / distance(i as f64).max(1.0))?,

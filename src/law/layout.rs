@@ -247,6 +247,13 @@ impl Layout {
         sum
     }
 
+    /// The square of the speed along those arcs, from the `velocity` in each row.
+    #[inline(always)]
+    pub fn swirl_squared<T: Number>(&self, axis: usize, velocity: impl Fn(usize) -> T) -> T {
+        let (rows, square) = (self.swirls(axis), inlined!(|row: usize| velocity(row) * velocity(row)));
+        if rows.len() > 1 { square(rows.start) + square(rows.start + 1) } else { square(rows.start) }
+    }
+
     /// The components whose flux across `axis` differs between the two cells of a face, by the push of curved walls
     /// or the pull of a potential.
     #[inline(always)]

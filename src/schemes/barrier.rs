@@ -1,108 +1,102 @@
-//! The swirl of a gas on the last rung.
+//! The swirl of a gas on the lower rungs, as a barrier that adds to the potential.
 //!
-//! Gas that keeps its angular momentum ℓ moves along the arm h in the potential ℓ²/2h². Taken as one with gravity, that
-//! barrier does just the work that matches its push. So the pressure of a cold disc stays positive.
+//! In a disc, gravity and the swirl each outweigh the pressure by far. So each cell feels them alike: through the
+//! same density, and half on either face. Then the two cancel on every face, and rungs can be mixed.
 
-use super::curved::Shape;
-use super::gravity::{heat, lean};
-use super::{Context, Direction, Plan};
+use super::{Direction, Sweep};
 use crate::error::Result;
 use crate::grid::{Runs, Table, gather, shifted};
 use crate::law::{Batch, Layout, Points, PointsMut};
-use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, each, inlined, vectorised};
+use crate::simd::{Isa, Lanes, each, inlined};
 
-/// The rows are 1/h of the two cells of a face, and then the rise of the barrier between them.
-const RISE: usize = 2;
+/// How a rung takes the swirl.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Swirl {
+    /// With no gravity to match, it presses on the walls of the cell.
+    Pressing,
+    /// With the barrier −v²Δh/h, which cancels a point mass exactly.
+    Weighed,
+    /// The last rung keeps the angular momentum ℓ of the gas that moves, whose barrier is then ℓ²/2h². That does just the
+    /// work that matches its push, so the pressure of cold gas stays positive.
+    Kept,
+}
 
-pub struct Barrier {
-    set: InstructionSet,
+pub struct Barriers {
+    swirl: Swirl,
+    /// For each cell of a face: Δh/h, or 1/h if ℓ is kept.
     rows: Batch,
-    cells: [Batch; 2],
 }
 
-impl Barrier {
-    pub fn new(plan: &Plan, faces: usize) -> Result<Self> {
-        let cells = || Batch::new(plan.layout.rows(), faces);
-        Ok(Self { set: plan.set, rows: Batch::new(RISE + 1, faces)?, cells: [cells()?, cells()?] })
+/// The same, to read.
+#[derive(Clone, Copy)]
+pub struct Barrier<'a> {
+    pub swirl: Swirl,
+    rows: Points<'a>,
+}
+
+impl Barriers {
+    pub fn new(faces: usize) -> Result<Self> {
+        Ok(Self { swirl: Swirl::Pressing, rows: Batch::new(2, faces)? })
     }
 
-    /// Works it out for some faces, and returns whether there is any.
-    pub fn raise(&mut self, context: &Context, normal: Direction, faces: &Runs) -> bool {
-        let (layout, swirls) = (context.sweep.layout, context.sweep.layout.swirls(normal.axis));
-        let (Some(energy), Some(ruler), 1..) =
-            (layout.energy(), context.sweep.geometry.ruler(normal.side), swirls.len())
-        else {
-            return false;
-        };
-        let mut rows = self.rows.resized(faces.len);
-        for (cell, by) in [-1, 0].into_iter().enumerate() {
-            context.gather(
-                faces,
-                normal,
-                shifted([0; 3], normal.side, by),
-                self.cells[cell].resized(faces.len),
-            );
-            gather(faces, rows.row(cell), |first| ruler.own(Table::PerArm, shifted(first, normal.side, by)));
-        }
-        let cells = self.cells.each_ref().map(Batch::points);
-        dispatch!(self.set, simd => vectorised!(simd, {
-            for at in (0..faces.len).step_by(simd.lanes()) {
-                // ℓ² is the mean of the cells that feel the face.
-                let [mut weights, mut sum, mut rise] = [simd.splat(0.0); 3];
-                for (cell, u) in cells.into_iter().enumerate() {
-                    let (density, per_arm) = (u.load(simd, 0, at), rows.load(simd, cell, at));
-                    let weight = lean(cell, density, u.load(simd, 1, at) / density, heat(layout, u, energy, simd, at)).abs();
-                    for row in swirls.clone() {
-                        let spin = u.load(simd, row, at) / (density * per_arm);
-                        sum = (spin * spin).mul_add(weight, sum);
-                    }
-                    (weights, rise) = (weights + weight, rise.plus([-0.5, 0.5][cell], per_arm * per_arm));
-                }
-                rows.store(RISE, at, sum.over_or_zero(weights) * rise);
+    pub fn measure(&mut self, sweep: &Sweep, normal: Direction, faces: &Runs, is_last: bool) {
+        let (layout, mut rows) = (sweep.layout, self.rows.resized(faces.len));
+        let tables;
+        (self.swirl, tables) = match () {
+            _ if layout.swirls(normal.axis).is_empty() => (Swirl::Pressing, &[][..]),
+            _ if is_last && layout.energy().is_some() => (Swirl::Kept, &[Table::PerArm; 2][..]),
+            _ if layout.potential.is_some() && layout.surface().is_none() => {
+                (Swirl::Weighed, &[Table::ReachUp, Table::ReachDown][..])
             }
-        }));
-        true
+            _ => (Swirl::Pressing, &[][..]),
+        };
+        for (cell, &table) in tables.iter().enumerate() {
+            let ruler = sweep.geometry.ruler(normal.side).expect("it is bent");
+            gather(faces, rows.row(cell), |first| {
+                ruler.own(table, shifted(first, normal.side, cell as isize - 1))
+            });
+        }
     }
 
-    pub fn rows(&self) -> Points<'_> {
-        self.rows.points()
+    pub fn barrier(&self) -> Barrier<'_> {
+        Barrier { swirl: self.swirl, rows: self.rows.points() }
     }
 }
 
-impl Shape<'_> {
-    /// That of the potential and the barrier together, between the `cells` of a vector of faces.
+impl Barrier<'_> {
+    /// What it rises by across a vector of faces, as each cell feels it with the `squares` of its speed along the arcs.
     #[inline(always)]
-    pub fn rise<S: Isa>(&self, simd: S, layout: &Layout, [below, above]: [Points; 2], at: usize) -> Lanes<S> {
-        let rise = match layout.potential {
-            Some(potential) => above.load(simd, potential.row, at) - below.load(simd, potential.row, at),
-            None => simd.splat(0.0),
-        };
-        self.barrier.map_or(rise, inlined!(|rows: Points| rise + rows.load(simd, RISE, at)))
+    pub fn rises<S: Isa>(&self, simd: S, squares: impl Fn(usize) -> Lanes<S>, at: usize) -> [Lanes<S>; 2] {
+        let row = inlined!(|cell: usize| self.rows.load(simd, cell, at));
+        each(inlined!(|cell: usize| match self.swirl {
+            Swirl::Pressing => simd.splat(0.0),
+            Swirl::Weighed => -squares(cell) * row(cell),
+            Swirl::Kept =>
+                squares(cell) * (row(1) * row(1) - row(0) * row(0)) / (row(cell) * row(cell) * 2.0),
+        }))
     }
 
-    /// Gives the gas that crosses each face the ℓ of the cell that it leaves. The barrier's energy is kinetic, and so
-    /// stays with the cell that it enters.
+    /// Gives the gas that crosses the ℓ of the cell that it leaves.
     #[inline(always)]
-    pub fn cross_barrier<S: Isa>(
+    pub fn keep_spin<S: Isa>(
         &self,
         simd: S,
         (layout, axis): (&Layout, usize),
         (flux, at): (&mut PointsMut, usize),
     ) {
-        let (Some(rows), Some(energy)) = (self.barrier, layout.energy()) else { return };
-        let (mass, zero) = (flux.load(simd, 0, at), simd.splat(0.0));
-        let [below, above, rise] = each(inlined!(|row: usize| rows.load(simd, row, at)));
-        // Where no mass crosses, a flux may still diffuse the swirl.
-        let per_arm = mass
-            .is_positive()
-            .select(below, mass.is_negative().select(above, (below.abs() + above.abs()) * 0.5));
+        if self.swirl != Swirl::Kept {
+            return;
+        }
+        let [below, above] = each(inlined!(|cell: usize| self.rows.load(simd, cell, at)));
+        let per_arm = upwind(flux.load(simd, 0, at), [below.abs(), above.abs()]);
         for row in layout.swirls(axis) {
             flux.store(row, at, flux.load(simd, row, at) / per_arm);
         }
-        flux.store(energy, at, flux.load(simd, energy, at) - mass.min(zero) * rise);
-        if layout.potential.is_some() {
-            let upper = layout.components() + 1;
-            flux.store(upper, at, flux.load(simd, upper, at) + mass.max(zero) * rise);
-        }
     }
+}
+
+/// The value of the cell that some `mass` leaves, or their mean if none crosses.
+#[inline(always)]
+pub fn upwind<S: Isa>(mass: Lanes<S>, [below, above]: [Lanes<S>; 2]) -> Lanes<S> {
+    mass.is_positive().select(below, mass.is_negative().select(above, (below + above) * 0.5))
 }

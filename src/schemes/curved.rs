@@ -1,7 +1,7 @@
 //! Curved and stretched grids on the lower rungs: the sizes of the cells round a batch of faces, what their shape
 //! does to them in half a step, and the areas of the faces.
 
-use super::barrier::Barrier;
+use super::barrier::{Barrier, Barriers, Swirl};
 use super::{Context, Direction, Plan, Sweep};
 use crate::error::Result;
 use crate::grid::{Cell, Runs, Table, gather, shifted};
@@ -24,8 +24,7 @@ pub struct Shapes {
     is_scaled: [bool; 3],
     is_stretched: [bool; 3],
     is_bent: bool,
-    barrier: Barrier,
-    has_barrier: bool,
+    barriers: Barriers,
     room: [Batch; 3],
 }
 
@@ -36,8 +35,7 @@ pub struct Shape<'a> {
     is_scaled: [bool; 3],
     is_stretched: [bool; 3],
     is_bent: bool,
-    /// On the last rung, if a gas swirls.
-    pub barrier: Option<Points<'a>>,
+    pub barrier: Barrier<'a>,
 }
 
 /// A cell, as one of its faces sees it.
@@ -58,13 +56,13 @@ impl Shapes {
             is_scaled: [false; 3],
             is_stretched: [false; 3],
             is_bent: false,
-            barrier: Barrier::new(plan, faces)?,
-            has_barrier: false,
+            barriers: Barriers::new(faces)?,
             room: [batch()?, batch()?, batch()?],
         })
     }
 
-    pub fn measure(&mut self, sweep: &Sweep, normal: Direction, faces: &Runs) {
+    pub fn measure(&mut self, sweep: &Sweep, normal: Direction, faces: &Runs, is_last: bool) {
+        self.barriers.measure(sweep, normal, faces, is_last);
         let (mut rows, mut room) = (self.rows.resized(faces.len), self.room[0].resized(faces.len));
         let beside = |first: Cell, cell: usize| shifted(first, normal.side, cell as isize - 1);
         for side in 0..3 {
@@ -97,19 +95,9 @@ impl Shapes {
         }
     }
 
-    pub fn raise_barrier(&mut self, context: &Context, normal: Direction, faces: &Runs) {
-        self.has_barrier = self.barrier.raise(context, normal, faces);
-    }
-
     pub fn shape(&self) -> Shape<'_> {
         let Self { is_scaled, is_stretched, is_bent, .. } = *self;
-        Shape {
-            rows: self.rows.points(),
-            is_scaled,
-            is_stretched,
-            is_bent,
-            barrier: self.has_barrier.then(|| self.barrier.rows()),
-        }
+        Shape { rows: self.rows.points(), is_scaled, is_stretched, is_bent, barrier: self.barriers.barrier() }
     }
 
     /// What half a step of the source and of the curvature adds to the cells `shift` away from some faces, with the
@@ -166,7 +154,7 @@ impl Shapes {
         let rows = (0..layout.face_rows()).filter(|&row| !is_normal(row));
         for row in rows.clone().filter(|_| self.is_bent) {
             scale(fluxes.row(row), self.rows.row(AREA));
-            if layout.swirls(axis).contains(&row) && !self.has_barrier {
+            if layout.swirls(axis).contains(&row) && self.barriers.barrier().swirl != Swirl::Kept {
                 scale(fluxes.row(row), self.rows.row(ARM));
             }
         }
@@ -188,6 +176,11 @@ fn scale(row: &mut [f64], factors: &[f64]) {
 }
 
 impl Shape<'_> {
+    /// Whether there is a potential or a barrier.
+    pub fn is_pulled(&self, layout: &Layout) -> bool {
+        layout.potential.is_some() || self.barrier.swirl != Swirl::Pressing
+    }
+
     /// That of the `cell` below or above a vector of faces, along a side whose Δt/Δx is `ratio` on average.
     #[inline(always)]
     pub fn spacing<S: Isa>(
@@ -226,7 +219,11 @@ impl Shape<'_> {
         flux: Lanes<S>,
         u: impl Fn(usize) -> Lanes<S>,
     ) -> Lanes<S> {
-        flux - if self.barrier.is_some() { u(1) * u(1).over(u(0)) } else { layout.inertia(axis, 1, u) }
+        flux - if self.barrier.swirl == Swirl::Pressing {
+            layout.inertia(axis, 1, u)
+        } else {
+            u(1) * u(1).over(u(0))
+        }
     }
 
     /// Makes the flux of the normal momentum two-sided. Only what it has beyond the `pressures` on the two edges goes

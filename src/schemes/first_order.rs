@@ -1,12 +1,12 @@
 //! The last rung: Rusanov's flux and the HLL flux, for any equation.
 
 use super::curved::{Shape, Shapes};
-use super::gravity::{self, Column, heat};
+use super::gravity::{self, Column};
 use super::{Context, Direction, Packed, Plan};
 use crate::error::Result;
 use crate::grid::{Runs, shifted};
 use crate::law::{Batch, Layout, Physics, Points, PointsMut, Potential, check_finite, hll};
-use crate::simd::{Isa, Number, each, inlined, vectorised};
+use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised};
 
 /// An approximate Riemann solver with one state between two waves.
 pub struct TwoWave<S> {
@@ -135,6 +135,10 @@ impl<S: Isa> FirstOrder<S> {
 }
 
 impl<S: Isa> Packed for FirstOrder<S> {
+    fn is_last(&self) -> bool {
+        true
+    }
+
     fn solve(
         &mut self,
         context: &mut Context,
@@ -142,7 +146,6 @@ impl<S: Isa> Packed for FirstOrder<S> {
         faces: &Runs,
         shapes: &mut Shapes,
     ) -> Result<PointsMut<'_>> {
-        shapes.raise_barrier(context, direction, faces);
         let shape = shapes.shape();
         for (cells, along) in self.cells.iter_mut().zip([-1, 0]) {
             context.gather(
@@ -177,17 +180,17 @@ impl<S: Isa> Packed for FirstOrder<S> {
                 }
             });
         }
-        let (is_pulled, energy) = (layout.potential.is_some() || shape.barrier.is_some(), layout.energy());
+        let (is_pulled, energy) = (shape.is_pulled(layout), layout.energy());
         if is_pulled && layout.surface().is_none() {
             let mut cells = self.cells.each_mut().map(Batch::points_mut);
             vectorised!(simd, {
                 for at in (0..faces.len).step_by(S::LANES) {
-                    let kick = gravity::kick(
-                        direction,
-                        shape.spans(simd, direction, at),
-                        shape.rise(simd, layout, [cells[0].points(), cells[1].points()], at),
-                    );
+                    let (pair, spans) =
+                        ([cells[0].points(), cells[1].points()], shape.spans(simd, direction, at));
+                    let rise = gravity::rise(simd, layout, pair, at);
+                    let barriers = barriers(simd, (layout, direction.axis), &shape, pair, at);
                     for (side, cells) in cells.iter_mut().enumerate() {
+                        let kick = gravity::kick(direction, spans, rise + barriers[side]);
                         let (momentum, gain) = (cells.load(simd, 1, at), cells.load(simd, 0, at) * kick);
                         cells.store(1, at, momentum + gain);
                         if let Some(energy) = energy {
@@ -216,6 +219,7 @@ impl<S: Isa> Packed for FirstOrder<S> {
                         );
                         continue;
                     }
+                    let barriers = barriers(simd, (layout, direction.axis), &shape, cells, at);
                     let columns = each(inlined!(|side: usize| {
                         let [density, kicked] =
                             [cells[side].load(simd, 0, at), cells[side].load(simd, 1, at)];
@@ -225,8 +229,10 @@ impl<S: Isa> Packed for FirstOrder<S> {
                             momentum,
                             velocity: kicked.over(density),
                             gain: (kicked - momentum).over(density),
+                            barrier: barriers[side],
                         }
                     }));
+                    let rise = gravity::rise(simd, layout, cells, at);
                     let pressures = energy.map(inlined!(|energy| each(inlined!(|side: usize| heat(
                         layout,
                         cells[side],
@@ -234,17 +240,39 @@ impl<S: Isa> Packed for FirstOrder<S> {
                         simd,
                         at
                     )))));
-                    gravity::weigh(
-                        layout,
-                        (direction, shape.spans(simd, direction, at)),
-                        (columns, pressures),
-                        shape.rise(simd, layout, cells, at),
-                        (&mut flux, at),
-                    );
-                    shape.cross_barrier(simd, (layout, direction.axis), (&mut flux, at));
+                    gravity::weigh(layout, (direction, &shape), (columns, pressures), rise, (&mut flux, at));
                 }
             });
         }
         Ok(flux)
     }
+}
+
+/// The rises of the barrier between two vectors of conserved states.
+#[inline(always)]
+fn barriers<S: Isa>(
+    simd: S,
+    (layout, axis): (&Layout, usize),
+    shape: &Shape,
+    cells: [Points; 2],
+    at: usize,
+) -> [Lanes<S>; 2] {
+    let velocity =
+        inlined!(|side: usize, row| cells[side].load(simd, row, at).over(cells[side].load(simd, 0, at)));
+    shape.barrier.rises(
+        simd,
+        inlined!(|side| layout.swirl_squared(axis, inlined!(|row| velocity(side, row)))),
+        at,
+    )
+}
+
+/// The internal energy of a vector of states, which is in proportion to their pressure.
+#[inline(always)]
+fn heat<S: Isa>(layout: &Layout, states: Points, energy: usize, simd: S, at: usize) -> Lanes<S> {
+    let squares: [_; 3] = each(inlined!(|axis: usize| {
+        let momentum = states.load(simd, 1 + axis.min(layout.vector_len - 1), at);
+        momentum * momentum
+    }));
+    let kinetic = (Number::sum(&squares[..layout.vector_len]) * 0.5).over(states.load(simd, 0, at));
+    (states.load(simd, energy, at) - kinetic).max(simd.splat(0.0))
 }

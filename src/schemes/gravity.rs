@@ -3,7 +3,8 @@
 //! can be mixed.
 
 use super::Direction;
-use super::curved::Span;
+use super::barrier::{Swirl, upwind};
+use super::curved::{Shape, Span};
 use crate::law::{Layout, Points, PointsMut};
 use crate::simd::{Isa, Lanes, Number, each, inlined};
 
@@ -20,6 +21,8 @@ pub struct Column<S: Isa> {
     pub velocity: Lanes<S>,
     /// What that is more than the cell's own.
     pub gain: Lanes<S>,
+    /// The rise of its barrier across the face.
+    pub barrier: Lanes<S>,
 }
 
 /// Makes the `flux` of a gas two-sided, across a `rise` of the potential's row. The last rung also gives the
@@ -30,19 +33,18 @@ pub struct Column<S: Isa> {
 #[inline(always)]
 pub fn weigh<S: Isa>(
     layout: &Layout,
-    (direction @ Direction { axis, tilt, .. }, spans): (Direction, [Span<S>; 2]),
+    (direction @ Direction { axis, tilt, .. }, shape): (Direction, &Shape),
     (columns, pressures): ([Column<S>; 2], Option<[Lanes<S>; 2]>),
     rise: Lanes<S>,
     (flux, at): (&mut PointsMut, usize),
 ) {
     let simd = rise.simd();
     let (mass, momenta) = (flux.load(simd, 0, at), momenta(layout, axis, simd, (flux, at)));
-    // With a barrier and no potential, the energy has one flux.
-    let (row, sides) = (layout.energy(), 1 + usize::from(layout.potential.is_some()));
+    let (row, spans) = (layout.energy(), shape.spans(simd, direction, at));
+    let barrier = upwind(mass, [columns[0].barrier, columns[1].barrier]);
     // With v rising by 2k in the step, the means of v² and v³ exceed their values at the half step by k²/3 and vk².
     // Without these terms, and the `part`s below, cold gas in free fall would be stirred wherever two rungs meet.
-    let (kick, gain) = (kick(direction, spans, rise), (columns[0].gain + columns[1].gain) * 0.5);
-    let energy = row.map(inlined!(|row| flux.load(simd, row, at).plus(0.5, mass * kick * kick)));
+    let (kick, gain) = (kick(direction, spans, rise + barrier), (columns[0].gain + columns[1].gain) * 0.5);
     // Each side's share of its cell's mean density over the step.
     let share = inlined!(|side: usize, part: f64| {
         let Column { density, momentum, .. } = columns[side];
@@ -53,13 +55,22 @@ pub fn weigh<S: Isa>(
         Some(pressures) => leaning(columns, spans, pressures, mass),
         None => [shares, each(inlined!(|side: usize| mass * spans[side].share * WAYS[side]))],
     };
+    let mut energy = row.map(inlined!(|row| flux.load(simd, row, at).plus(0.5, mass * kick * kick)));
+    if shape.barrier.swirl == Swirl::Kept {
+        // The barrier's energy is kinetic, and so goes with the gas into the cell that it enters.
+        energy = energy.map(inlined!(|energy| energy + (lifted[0] - mass.min(mass.splat(0.0))) * barrier));
+        shape.barrier.keep_spin(simd, (layout, axis), (flux, at));
+    }
     for side in 0..2 {
         flux.store(
             [1, layout.components()][side],
             at,
-            momenta[side] + (weights[side] * spans[side].share * rise).plus(tilt, shares[side]),
+            momenta[side]
+                + (weights[side] * spans[side].share * (rise + columns[side].barrier))
+                    .plus(tilt, shares[side]),
         );
-        if let (Some(row), Some(energy), true) = (row, energy, side < sides) {
+        // With no potential, the energy has one flux.
+        if let (Some(row), Some(energy), true) = (row, energy, side == 0 || layout.potential.is_some()) {
             let work = (lifted[side] * rise).plus(tilt, share(side, 1.0) * columns[side].velocity);
             flux.store([row, layout.components() + 1][side], at, energy + work);
         }
@@ -77,12 +88,11 @@ fn leaning<S: Isa>(
     pressures: [Lanes<S>; 2],
     mass: Lanes<S>,
 ) -> [[Lanes<S>; 2]; 2] {
-    let weights: [_; 2] = each(inlined!(|side: usize| lean(
-        side,
-        columns[side].density,
-        columns[side].velocity,
-        pressures[side]
-    )));
+    let weights: [_; 2] = each(inlined!(|side: usize| {
+        let Column { density, velocity, .. } = columns[side];
+        let ram = density * velocity * velocity.abs();
+        density * (ram.over_or_zero(ram.abs() + pressures[side]) * 0.5 + WAYS[side])
+    }));
     let sent: [_; 2] = each(inlined!(|side: usize| {
         (weights[side] * columns[side].velocity * spans[side].share).over_or_zero(spans[side].outlet)
     }));
@@ -91,11 +101,13 @@ fn leaning<S: Isa>(
     [weights, each(inlined!(|side: usize| sent[side] + rest * (excess * 0.5 + WAYS[side])))]
 }
 
-/// The first of those.
+/// What the potential's row rises by between two vectors of cells.
 #[inline(always)]
-pub fn lean<S: Isa>(side: usize, density: Lanes<S>, velocity: Lanes<S>, pressure: Lanes<S>) -> Lanes<S> {
-    let ram = density * velocity * velocity.abs();
-    density * (ram.over_or_zero(ram.abs() + pressure) * 0.5 + WAYS[side])
+pub fn rise<S: Isa>(simd: S, layout: &Layout, [below, above]: [Points; 2], at: usize) -> Lanes<S> {
+    match layout.potential {
+        Some(potential) => above.load(simd, potential.row, at) - below.load(simd, potential.row, at),
+        None => simd.splat(0.0),
+    }
 }
 
 /// What the last rung adds to the velocities on a face: half a step of the pull across it.
@@ -132,15 +144,4 @@ pub fn push<S: Isa>(
     let momenta = momenta(layout, axis, pushes[0].simd(), (flux, at));
     flux.store(1, at, momenta[0] + pushes[0]);
     flux.store(layout.components(), at, momenta[1] + pushes[1]);
-}
-
-/// The internal energy of a vector of states, which is in proportion to their pressure.
-#[inline(always)]
-pub fn heat<S: Isa>(layout: &Layout, states: Points, energy: usize, simd: S, at: usize) -> Lanes<S> {
-    let squares: [_; 3] = each(inlined!(|axis: usize| {
-        let momentum = states.load(simd, 1 + axis.min(layout.vector_len - 1), at);
-        momentum * momentum
-    }));
-    let kinetic = (Number::sum(&squares[..layout.vector_len]) * 0.5).over(states.load(simd, 0, at));
-    (states.load(simd, energy, at) - kinetic).max(simd.splat(0.0))
 }

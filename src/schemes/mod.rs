@@ -160,6 +160,8 @@ pub trait Rung: Send {
 
 /// A rung that works on any faces, packed into batches.
 pub trait Packed: Send {
+    fn is_last(&self) -> bool;
+
     /// The fluxes through a unit area, with every vector turned to the direction.
     fn solve(
         &mut self,
@@ -189,7 +191,7 @@ impl<R: Packed> Rung for Gathered<R> {
         for (n, &direction) in sweep.directions.iter().enumerate() {
             let rows = context.cells.faces(direction.side).runs();
             self.runs.batches(rows.flat_map(|row| wanted.faces(marks, row, direction.side)), |runs| {
-                self.shapes.measure(sweep, direction, runs);
+                self.shapes.measure(sweep, direction, runs, self.rung.is_last());
                 let mut fluxes = self.rung.solve(context, direction, runs, &mut self.shapes)?;
                 self.shapes.take_areas(sweep, direction, runs, fluxes.reborrow());
                 let place = |c| n * values + sweep.layout.turned(direction.axis, c);

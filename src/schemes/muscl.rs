@@ -25,7 +25,7 @@ pub struct Muscl<S> {
     verdicts: [Batch; 2],
     /// The states below and above each face.
     states: [Batch; 2],
-    /// The density, the momentum and the potential of the cells there.
+    /// The density, the momentum, the potential and the square of the swirl of the cells there.
     columns: [Batch; 2],
 }
 
@@ -44,7 +44,7 @@ impl<S: Isa> Muscl<S> {
             gains: batch()?,
             verdicts: [plan.batch(1)?, plan.batch(1)?],
             states: pair()?,
-            columns: [plan.batch(3)?, plan.batch(3)?],
+            columns: [plan.batch(4)?, plan.batch(4)?],
         })
     }
 
@@ -146,7 +146,7 @@ impl<S: Isa> Muscl<S> {
         }
         let (own, edge, mut state) =
             (self.line[2].points(), self.edges[1 - side].points(), self.states[side].resized(len));
-        let mut columns = self.columns[side].resized(len);
+        let (far, mut columns) = (self.edges[side].points(), self.columns[side].resized(len));
         let [lower, upper] = self.verdicts.each_ref().map(Batch::points);
         vectorised!(simd, {
             for at in (0..len).step_by(S::LANES) {
@@ -169,6 +169,15 @@ impl<S: Isa> Muscl<S> {
                     columns.store(0, at, own.load(simd, 0, at) + brought);
                     columns.store(1, at, own.load(simd, 1, at));
                     columns.store(2, at, own.load(simd, potential.row, at));
+                    if !layout.swirls(normal.axis).is_empty() {
+                        let mean = inlined!(|row| edge.load(simd, row, at) + far.load(simd, row, at));
+                        let later = inlined!(|row| admissible.select(mean(row), own.load(simd, row, at)));
+                        columns.store(
+                            3,
+                            at,
+                            layout.swirl_squared(normal.axis, inlined!(|row| later(row).over(later(0)))),
+                        );
+                    }
                 }
             }
         });
@@ -177,6 +186,10 @@ impl<S: Isa> Muscl<S> {
 }
 
 impl<S: Isa> Packed for Muscl<S> {
+    fn is_last(&self) -> bool {
+        false
+    }
+
     fn solve(
         &mut self,
         context: &mut Context,
@@ -191,6 +204,8 @@ impl<S: Isa> Packed for Muscl<S> {
         if layout.potential.is_some() {
             vectorised!(simd, {
                 for at in (0..faces.len).step_by(S::LANES) {
+                    let barriers =
+                        shape.barrier.rises(simd, inlined!(|side: usize| cells[side].load(simd, 3, at)), at);
                     let columns = each(inlined!(|side: usize| {
                         let (density, momentum) =
                             (cells[side].load(simd, 0, at), cells[side].load(simd, 1, at));
@@ -200,16 +215,11 @@ impl<S: Isa> Packed for Muscl<S> {
                             momentum,
                             velocity,
                             gain: velocity - momentum.over_or_zero(density),
+                            barrier: barriers[side],
                         }
                     }));
                     let rise = cells[1].load(simd, 2, at) - cells[0].load(simd, 2, at);
-                    gravity::weigh(
-                        layout,
-                        (direction, shape.spans(simd, direction, at)),
-                        (columns, None),
-                        rise,
-                        (&mut flux, at),
-                    );
+                    gravity::weigh(layout, (direction, &shape), (columns, None), rise, (&mut flux, at));
                 }
             });
         }

@@ -222,20 +222,51 @@ impl<S: Isa> Frame<S> {
         }
     }
 
+    /// The inertia pushes a cell by the density of each other point. A potential takes the mean of the two, and a source
+    /// the cell's own. In a disc that difference would grow, so this adds it to the swirl on both sides of the face.
+    #[inline(always)]
+    fn match_density(&self, order: usize, arrays: &Arrays, u: &[Line<S>]) -> [Lanes<S>; 2] {
+        let (layout, axis, areas) = (arrays.layout, arrays.axis, &self.weights[BY_AREA]);
+        let (cells, mut sums) = ([order / 2 - 1, order / 2], [areas[0].splat(0.0); 2]);
+        let share = if layout.potential.is_some() { 0.5 } else { f64::from(arrays.has_source) };
+        if share == 0.0 || layout.swirls(axis).is_empty() {
+            return sums;
+        }
+        for j in 0..order {
+            let weight =
+                Weights::of_order(order).face[j.min(order - 1 - j)] * share / layout.arcs[axis][1] as f64;
+            let swirl = layout
+                .swirl_squared(axis, inlined!(|row: usize| u[row][j][0].over_or_zero(u[0][j][0])))
+                * weight;
+            for (sum, i) in sums.iter_mut().zip(cells) {
+                *sum = ((u[0][j][0] - u[0][i][0]) * (areas[j] - areas[i])).mul_add(swirl, *sum);
+            }
+        }
+        [sums[0] / areas[cells[0]], sums[1] / areas[cells[1]]]
+    }
+
     /// Writes the fluxes.
     #[inline(never)]
-    pub fn deliver(&self, simd: S, place: (&FaceRow, usize), arrays: &mut Arrays) {
+    pub fn deliver(
+        &self,
+        simd: S,
+        (order, u): (usize, &[Line<S>]),
+        place: (&FaceRow, usize),
+        arrays: &mut Arrays,
+    ) {
         let (layout, axis) = (arrays.layout, arrays.axis);
         vectorised!(simd, {
             for (c, &flux) in self.fluxes.iter().enumerate() {
                 if c == 1 && layout.is_pushed(axis) {
-                    arrays.deliver(simd, place, 1 + axis, self.inertia.mul_add(self.sections[0], flux));
-                    arrays.deliver(
-                        simd,
-                        place,
-                        layout.components(),
-                        self.inertia.mul_add(self.sections[1], flux),
-                    );
+                    let pushes = self.match_density(order, arrays, u);
+                    for (cell, row) in [1 + axis, layout.components()].into_iter().enumerate() {
+                        arrays.deliver(
+                            simd,
+                            place,
+                            row,
+                            self.inertia.mul_add(self.sections[cell], flux + pushes[cell]),
+                        );
+                    }
                 } else {
                     arrays.deliver(simd, place, layout.turned(axis, c), flux);
                 }

@@ -138,7 +138,7 @@ impl<S: Isa> Viscosity<S> {
             above,
             self.speeds.resized(len),
         )?;
-        self.shapes.measure(sweep, normal, faces);
+        self.shapes.measure(sweep, normal, faces, false);
         let (speeds, shape, components) = (self.speeds.points(), self.shapes.shape(), layout.components());
         vectorised!(simd, {
             for at in (0..len).step_by(S::LANES) {

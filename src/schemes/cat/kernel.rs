@@ -179,7 +179,7 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S
                     }
                 });
                 if ruler.is_some() {
-                    frame.deliver(simd, (faces, x), arrays);
+                    frame.deliver(simd, (N, u), (faces, x), arrays);
                 } else {
                     for c in 0..Self::ACTIVE {
                         arrays.deliver(simd, (faces, x), rows[c], fluxes[c]);

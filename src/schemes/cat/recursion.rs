@@ -94,7 +94,7 @@ impl<S: Isa> Recursion<S> {
         for (n, ((faces, x), frame)) in self.groups.iter().zip(&self.frames).enumerate() {
             let (place, u) = ((faces, *x), &self.u[n * rows..][..rows]);
             match arrays.ruler {
-                Some(_) => frame.deliver(simd, place, arrays),
+                Some(_) => frame.deliver(simd, (cat.order, u), place, arrays),
                 None => vectorised!(simd, {
                     for (c, &flux) in self.fluxes[n * rows..][..layout.components()].iter().enumerate() {
                         arrays.deliver(simd, place, layout.turned(axis, c), flux);

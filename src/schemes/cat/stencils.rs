@@ -76,6 +76,7 @@ impl<'a> Strided<'a> {
 pub struct Arrays<'a> {
     pub axis: usize,
     pub tilt: f64,
+    pub has_source: bool,
     /// If the direction is curved or stretched.
     pub ruler: Option<Ruler<'a>>,
     pub layout: &'a Layout,
@@ -170,6 +171,7 @@ impl<S: Isa> FaceFinder<S> {
         let arrays = &mut Arrays {
             axis,
             tilt,
+            has_source: context.sweep.source.is_some(),
             ruler: context.sweep.geometry.ruler(side),
             layout,
             sums,

@@ -1,10 +1,10 @@
 //! Gravity in the tracing of a gas, and in the fluxes of both rungs.
 
 use super::stencils::Cells;
-use super::{DENSITY, PUSH};
+use super::{DENSITY, PUSH, SWIRL};
 use crate::law::{Batch, Layout, Points, PointsMut};
 use crate::schemes::gravity::{self, Column};
-use crate::simd::{Isa, Lanes, each, inlined, vectorised};
+use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised};
 
 /// The potential round a cell, split into a straight slope and the rest.
 pub struct Fall<S: Isa> {
@@ -17,7 +17,7 @@ pub struct Fall<S: Isa> {
 
 impl<S: Isa> Fall<S> {
     #[inline(always)]
-    pub fn of(simd: S, cells: &Cells, row: usize, side: usize, at: usize) -> Self {
+    pub fn of(simd: S, cells: &Cells, [row, pressure]: [usize; 2], side: usize, at: usize) -> Self {
         let own = cells.along[2 + side].load(simd, row, at);
         let rise = inlined!(|cell: Points| cell.load(simd, row, at) - own);
         let rises: [_; 5] = each(inlined!(|j: usize| rise(cells.along[[j, 5 - j][side]])));
@@ -36,7 +36,14 @@ impl<S: Isa> Fall<S> {
             inlined!(|shares: [Lanes<S>; 4]| each(inlined!(|gap: usize| slope / shares[gap]))),
         );
         let line = [-(a + b), -b, simd.splat(0.0), c, c + d];
-        Self { kicks, bends: each(inlined!(|j: usize| rises[j] - line[j])) }
+        // Gas that orbits or falls freely has no such pressure.
+        let state = inlined!(|j: usize, row| cells.along[1 + side + j].load(simd, row, at));
+        let support =
+            (state(0, pressure) - state(1, pressure)).abs() + (state(2, pressure) - state(1, pressure)).abs();
+        let borne = (support * 2.0)
+            .over_or_zero(state(1, 0) * (rises[1].abs() + rises[3].abs()))
+            .min(simd.splat(1.0));
+        Self { kicks, bends: each(inlined!(|j: usize| (rises[j] - line[j]) * borne)) }
     }
 }
 
@@ -45,17 +52,25 @@ pub fn kick<S: Isa>(simd: S, layout: &Layout, cells: &Cells, edges: &mut [Batch;
     let mut edges = edges.each_mut().map(Batch::points_mut);
     vectorised!(simd, {
         for at in (0..cells.len).step_by(S::LANES) {
-            let rise = cells.rise(simd, layout, at);
-            for edges in &mut edges {
-                edges.store(
-                    1,
-                    at,
-                    edges.load(simd, 1, at)
-                        + gravity::kick(cells.normal, cells.shape.spans(simd, cells.normal, at), rise),
-                );
+            let rise = gravity::rise(simd, layout, [cells.along[2], cells.along[3]], at);
+            let barriers = cells.shape.barrier.rises(
+                simd,
+                inlined!(|side| own_swirl(simd, layout, cells, side, at)),
+                at,
+            );
+            for (edges, barrier) in edges.iter_mut().zip(barriers) {
+                let kick =
+                    gravity::kick(cells.normal, cells.shape.spans(simd, cells.normal, at), rise + barrier);
+                edges.store(1, at, edges.load(simd, 1, at) + kick);
             }
         }
     });
+}
+
+/// The square of the speed along the arcs, in the cells on a side of the faces.
+#[inline(always)]
+fn own_swirl<S: Isa>(simd: S, layout: &Layout, cells: &Cells, side: usize, at: usize) -> Lanes<S> {
+    layout.swirl_squared(cells.normal.axis, inlined!(|row| cells.along[2 + side].load(simd, row, at)))
 }
 
 pub fn make_two_sided<S: Isa>(
@@ -79,23 +94,22 @@ pub fn make_two_sided<S: Isa>(
                 continue;
             }
             let own = inlined!(|side: usize, row| cells.along[2 + side].load(simd, row, at));
+            let swirl = inlined!(|side: usize| match is_last {
+                true => own_swirl(simd, layout, cells, side, at),
+                false => notes[side].load(simd, SWIRL, at),
+            });
+            let barriers = cells.shape.barrier.rises(simd, swirl, at);
             let columns = each(inlined!(|side: usize| Column {
                 density: notes[side].load(simd, DENSITY, at),
                 momentum: own(side, 0) * own(side, 1),
                 velocity: edges[side].load(simd, 1, at),
                 gain: edges[side].load(simd, 1, at) - own(side, 1),
+                barrier: barriers[side],
             }));
-            let rise = cells.rise(simd, layout, at);
+            let rise = gravity::rise(simd, layout, [cells.along[2], cells.along[3]], at);
             let pressures =
                 layout.energy().filter(|_| is_last).map(inlined!(|row| [own(0, row), own(1, row)]));
-            gravity::weigh(
-                layout,
-                (cells.normal, cells.shape.spans(simd, cells.normal, at)),
-                (columns, pressures),
-                rise,
-                (&mut flux, at),
-            );
-            cells.shape.cross_barrier(simd, (layout, cells.normal.axis), (&mut flux, at));
+            gravity::weigh(layout, (cells.normal, &cells.shape), (columns, pressures), rise, (&mut flux, at));
         }
     });
 }

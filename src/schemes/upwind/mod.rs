@@ -10,6 +10,7 @@ mod fractions;
 mod slow_shock;
 mod stencils;
 
+use super::barrier::Swirl;
 use super::curved::Shapes;
 use super::{Context, Direction, Gathered, Packed, Plan, Rung};
 use crate::error::Result;
@@ -19,11 +20,12 @@ use crate::simd::{Isa, Jet, Lanes, Mask, each, inlined, vectorised};
 use stencils::{Cells, Stencils};
 
 /// The rows of the notes: the share of a strong shock in the cell; its density after the other directions and the
-/// source have had half a step; and for a layer, the rise of g·b to the edge, and what that adds to the flux.
+/// source have had half a step, and the square of its swirl by then; and for a layer, the rise of g·b to the edge, and what that adds to the flux.
 const SHOCK: usize = 0;
 const DENSITY: usize = 1;
 const LIFT: usize = 2;
 const PUSH: usize = 3;
+const SWIRL: usize = 4;
 
 pub struct Upwind<S, L, const M: usize> {
     stencils: Stencils,
@@ -56,7 +58,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Upwind<S, L, M> {
             system,
             tuning,
             edges: [batch(M)?, batch(M)?],
-            notes: [batch(4)?, batch(4)?],
+            notes: [batch(5)?, batch(5)?],
             flux: batch(system.layout.face_rows())?,
         };
         Gathered::boxed(Self { stencils: Stencils::new(rows, FACES)?, riemann }, plan, FACES)
@@ -114,7 +116,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                 }
                 let mut unloading = zero;
                 if let (Some(pressure), Some(potential)) = (System::<L, M>::PRESSURE, potential) {
-                    let fall = falling::Fall::of(simd, cells, potential.row, side, at);
+                    let fall = falling::Fall::of(simd, cells, [potential.row, pressure], side, at);
                     for j in 0..5 {
                         line[j][pressure] = line[j][pressure] + own[0] * fall.bends[j];
                     }
@@ -135,6 +137,16 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                 }
                 notes.store(SHOCK, at, shock);
                 notes.store(DENSITY, at, moved[0]);
+                if const { System::<L, M>::VECTOR_LEN > 1 } && cells.shape.barrier.swirl == Swirl::Weighed {
+                    let way = own[1] * limiter.spacing.ratio * (sign * -0.5);
+                    let slope = inlined!(|c: usize| limiter.spacing.limited_slope(
+                        own[c] - line[1][c],
+                        line[3][c] - own[c],
+                        2.0
+                    ));
+                    let later = inlined!(|c: usize| slope(c).mul_add(way, moved[c]));
+                    notes.store(SWIRL, at, system.layout.swirl_squared(cells.normal.axis, later));
+                }
             }
         });
     }
@@ -254,6 +266,10 @@ fn mix<S: Isa, const M: usize>(flux: State<S, M>, share: Lanes<S>, other: State<
 }
 
 impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
+    fn is_last(&self) -> bool {
+        self.riemann.tuning.is_none()
+    }
+
     fn solve(
         &mut self,
         context: &mut Context,
@@ -262,9 +278,6 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
         shapes: &mut Shapes,
     ) -> Result<PointsMut<'_>> {
         let riemann @ &mut Riemann { simd, system, tuning, .. } = &mut self.riemann;
-        if tuning.is_none() {
-            shapes.raise_barrier(context, direction, faces);
-        }
         let cells =
             self.stencils.gather(context, (direction, faces, shapes), tuning.is_some(), &|mut cells| {
                 vectorised!(simd, {
@@ -282,7 +295,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
                 })
             })?;
         let layout = &system.layout;
-        let is_pulled = layout.potential.is_some() || cells.shape.barrier.is_some();
+        let is_pulled = cells.shape.is_pulled(layout);
         for side in 0..2 {
             match (tuning, layout.surface()) {
                 (Some(tuning), None) => riemann.trace(&cells, tuning, side),

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::grid::{Runs, shifted};
-use crate::law::{Batch, Layout, Limiter, Points, PointsMut, Spacing, Tuning};
+use crate::law::{Batch, Limiter, Points, PointsMut, Spacing, Tuning};
 use crate::schemes::curved::{Shape, Shapes};
 use crate::schemes::{Candidate, Context, Direction};
 use crate::simd::{Isa, Lanes};
@@ -55,11 +55,6 @@ impl<'a> Cells<'a> {
     #[inline(always)]
     pub fn gains(&self, side: usize) -> Option<Points<'a>> {
         self.gains.map(|gains| gains[side])
-    }
-
-    #[inline(always)]
-    pub fn rise<S: Isa>(&self, simd: S, layout: &Layout, at: usize) -> Lanes<S> {
-        self.shape.rise(simd, layout, [self.along[2], self.along[3]], at)
     }
 
     /// That of the cell on a side of the faces, along their direction.
