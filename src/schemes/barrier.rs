@@ -7,7 +7,7 @@ use super::{Direction, Sweep};
 use crate::error::Result;
 use crate::grid::{Runs, Table, gather, shifted};
 use crate::law::{Batch, Layout, Points, PointsMut};
-use crate::simd::{Isa, Lanes, each, inlined};
+use crate::simd::{Isa, Lanes, Number, each, inlined};
 
 /// How a rung takes the swirl.
 #[derive(Clone, Copy, PartialEq)]
@@ -74,6 +74,17 @@ impl Barrier<'_> {
             Swirl::Kept =>
                 squares(cell) * (row(1) * row(1) - row(0) * row(0)) / (row(cell) * row(cell) * 2.0),
         }))
+    }
+
+    /// A face whose arm lies between those of its cells takes so much more kinetic energy from them than it carries, for
+    /// each unit of mass. In a cold disc that would act like a negative pressure. It matters only as far as a potential
+    /// `rises` across the face.
+    #[inline(always)]
+    pub fn shear<S: Isa>(&self, [below, above]: [Lanes<S>; 2], rise: Lanes<S>, at: usize) -> Lanes<S> {
+        let row = inlined!(|cell: usize| self.rows.load(rise.simd(), cell, at));
+        let speeds = [(-below).over_or_zero(row(0)).abs().sqrt(), (-above).over_or_zero(row(1)).abs().sqrt()];
+        let shear = (speeds[0] + speeds[1]) * (speeds[0] * row(1) - speeds[1] * row(0)) * 0.125;
+        shear.min(rise.abs()).max(-rise.abs())
     }
 
     /// Gives the gas that crosses the ℓ of the cell that it leaves.

@@ -56,7 +56,10 @@ pub fn weigh<S: Isa>(
         None => [shares, each(inlined!(|side: usize| mass * spans[side].share * WAYS[side]))],
     };
     let mut energy = row.map(inlined!(|row| flux.load(simd, row, at).plus(0.5, mass * kick * kick)));
-    if shape.barrier.swirl == Swirl::Kept {
+    if shape.barrier.swirl == Swirl::Weighed {
+        let barriers = [columns[0].barrier, columns[1].barrier];
+        energy = energy.map(inlined!(|energy| mass.mul_add(shape.barrier.shear(barriers, rise, at), energy)));
+    } else if shape.barrier.swirl == Swirl::Kept {
         // The barrier's energy is kinetic, and so goes with the gas into the cell that it enters.
         energy = energy.map(inlined!(|energy| energy + (lifted[0] - mass.min(mass.splat(0.0))) * barrier));
         shape.barrier.keep_spin(simd, (layout, axis), (flux, at));

@@ -13,7 +13,7 @@ use super::gravity::DriveRow;
 use super::pairs::{MirrorPairs, Sums};
 use super::stencils::{Arrays, FaceRow, Strided};
 use super::weights::{Weights, slope};
-use super::{Cat, Line, MAX_ORDER, Terms, filled};
+use super::{Cat, Line, MAX_ORDER, Terms, filled, swirl};
 use crate::error::Result;
 use crate::grid::{CLOSURE, Ruler, Table, shifted};
 use crate::law::{Layout, Points, PointsMut};
@@ -195,7 +195,7 @@ impl<S: Isa> Frame<S> {
             }
         }
         let usual = if layout.is_bent(axis) { BY_AREA } else { PLAINLY };
-        for ((c, f), u) in (first..).zip(f).zip(u) {
+        for ((c, f), u) in (first..).zip(f).zip(u.iter_mut()) {
             let (mut f, mut gains, mut flux) = (*f, [zero; MAX_ORDER], self.fluxes[c]);
             if let Some(drive) = &drive {
                 for j in 0..points {
@@ -220,29 +220,15 @@ impl<S: Isa> Frame<S> {
             self.weigh::<P>((way, margin, sums), &f, &mut flux).differenced(sums, skipped, put);
             self.fluxes[c] = flux;
         }
-    }
-
-    /// The inertia pushes a cell by the density of each other point. A potential takes the mean of the two, and a source
-    /// the cell's own. In a disc that difference would grow, so this adds it to the swirl on both sides of the face.
-    #[inline(always)]
-    fn match_density(&self, order: usize, arrays: &Arrays, u: &[Line<S>]) -> [Lanes<S>; 2] {
-        let (layout, axis, areas) = (arrays.layout, arrays.axis, &self.weights[BY_AREA]);
-        let (cells, mut sums) = ([order / 2 - 1, order / 2], [areas[0].splat(0.0); 2]);
-        let share = if layout.potential.is_some() { 0.5 } else { f64::from(arrays.has_source) };
-        if share == 0.0 || layout.swirls(axis).is_empty() {
-            return sums;
+        if let (0, 0, Some(share)) = (k, first, swirl::share(arrays)) {
+            swirl::push_points(
+                cat.order,
+                share,
+                arrays,
+                [&self.weights[BY_AREA], &self.inverses[BY_AREA]],
+                u,
+            );
         }
-        for j in 0..order {
-            let weight =
-                Weights::of_order(order).face[j.min(order - 1 - j)] * share / layout.arcs[axis][1] as f64;
-            let swirl = layout
-                .swirl_squared(axis, inlined!(|row: usize| u[row][j][0].over_or_zero(u[0][j][0])))
-                * weight;
-            for (sum, i) in sums.iter_mut().zip(cells) {
-                *sum = ((u[0][j][0] - u[0][i][0]) * (areas[j] - areas[i])).mul_add(swirl, *sum);
-            }
-        }
-        [sums[0] / areas[cells[0]], sums[1] / areas[cells[1]]]
     }
 
     /// Writes the fluxes.
@@ -258,7 +244,10 @@ impl<S: Isa> Frame<S> {
         vectorised!(simd, {
             for (c, &flux) in self.fluxes.iter().enumerate() {
                 if c == 1 && layout.is_pushed(axis) {
-                    let pushes = self.match_density(order, arrays, u);
+                    let pushes = match swirl::share(arrays) {
+                        Some(share) => swirl::push_face(order, share, arrays, &self.weights[BY_AREA], u),
+                        None => [simd.splat(0.0); 2],
+                    };
                     for (cell, row) in [1 + axis, layout.components()].into_iter().enumerate() {
                         arrays.deliver(
                             simd,

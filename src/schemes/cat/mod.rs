@@ -9,7 +9,8 @@
 //!
 //! `recursion` is this formula for any equation, and `kernel` the same unrolled; `pairs` applies D and w. T_k is what the other directions and the sources
 //! add; `drive` works it out once a cell. A predictor gets F_k from U_0 … U_k: `series` by arithmetic on power
-//! series, `approximate` and `sampled` by evaluating the flux at 2P times. `gravity`, `curved` and `damping` add their terms.
+//! series, `approximate` and `sampled` by evaluating the flux at 2P times. `gravity`, `curved`,
+//! `swirl` and `damping` add their terms.
 
 mod approximate;
 mod curved;
@@ -23,6 +24,7 @@ mod sampled;
 mod samples;
 mod series;
 mod stencils;
+mod swirl;
 mod weights;
 
 use super::marks::Wanted;

@@ -1,0 +1,87 @@
+//! The density that the swirl pushes on, where gravity or a source may hold it in orbit.
+//!
+//! The inertia pushes a point by the density of each other one. A source takes the point's own; and so does a
+//! potential, but for the mean of the two in the first term. In a disc, short waves would grow on that difference. So
+//! the swirl gains (ρ_i − ρ_j) v_j² (s_j − s_i)/αs_i from point j, in the terms that count. On smooth data, that sums to
+//! nothing.
+
+use super::pairs::MirrorPairs;
+use super::stencils::Arrays;
+use super::weights::Weights;
+use super::{Line, Terms};
+use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised, with_constant};
+
+/// The part of that which the first term takes, if there is any.
+#[inline(always)]
+pub fn share(arrays: &Arrays) -> Option<f64> {
+    let share = if arrays.layout.potential.is_some() { Some(0.5) } else { arrays.has_source.then_some(1.0) };
+    share.filter(|_| !arrays.layout.swirls(arrays.axis).is_empty())
+}
+
+/// v²/α at a point.
+#[inline(always)]
+fn square<S: Isa>(arrays: &Arrays, u: &[Line<S>], j: usize) -> Lanes<S> {
+    let velocity = inlined!(|row: usize| u[row][j][0].over_or_zero(u[0][j][0]));
+    arrays.layout.swirl_squared(arrays.axis, velocity) * (1.0 / arrays.layout.arcs[arrays.axis][1] as f64)
+}
+
+/// Adds it to U_1 on N = 2P points, with their areas and 1 over their volumes.
+#[inline(never)]
+pub fn push_points<S: Isa>(
+    order: usize,
+    share: f64,
+    arrays: &Arrays,
+    [areas, inverses]: [&Terms<S>; 2],
+    u: &mut [Line<S>],
+) {
+    fn push<S: Isa, const P: usize, const N: usize>(
+        share: f64,
+        arrays: &Arrays,
+        [areas, inverses]: [&Terms<S>; 2],
+        u: &mut [Line<S>],
+    ) {
+        vectorised!(areas[0].simd(), {
+            let squares: [_; N] = each(inlined!(|j: usize| square(arrays, u, j) * share));
+            let stresses: [_; N] = each(inlined!(|j: usize| squares[j] * u[0][j][0]));
+            let changes = inlined!(|values: [Lanes<S>; N]| {
+                let mut changes = values;
+                let put = inlined!(|j: usize, change| changes[j] = change);
+                MirrorPairs::<S, P>::new(&values).differenced(&arrays.sums[0], 0, put);
+                changes
+            });
+            let spreading = inlined!(|values: [Lanes<S>; N]| {
+                let (plain, weighed) =
+                    (changes(values), changes(each(inlined!(|j: usize| values[j] * areas[j]))));
+                each::<_, N>(inlined!(|j: usize| weighed[j] - areas[j] * plain[j]))
+            });
+            let (of_squares, of_stresses) = (spreading(squares), spreading(stresses));
+            for j in 0..N {
+                u[1][j][1] = (of_stresses[j] - u[0][j][0] * of_squares[j]).mul_add(inverses[j], u[1][j][1]);
+            }
+        });
+    }
+    with_constant!(P = order / 2, [1 2 3 4 5], push::<S, P, { 2 * P }>(share, arrays, [areas, inverses], u));
+}
+
+/// What it adds to the flux of the normal momentum, on each side of the face.
+#[inline(never)]
+pub fn push_face<S: Isa>(
+    order: usize,
+    share: f64,
+    arrays: &Arrays,
+    areas: &Terms<S>,
+    u: &[Line<S>],
+) -> [Lanes<S>; 2] {
+    vectorised!(areas[0].simd(), {
+        let density = inlined!(|j: usize| (u[0][j][0] * share).plus(0.5, u[0][j][1]));
+        let (cells, mut sums) = ([order / 2 - 1, order / 2], [areas[0].splat(0.0); 2]);
+        let own = [density(cells[0]), density(cells[1])];
+        for j in 0..order {
+            let square = square(arrays, u, j) * Weights::of_order(order).face[j.min(order - 1 - j)];
+            for n in 0..2 {
+                sums[n] = ((density(j) - own[n]) * (areas[j] - areas[cells[n]])).mul_add(square, sums[n]);
+            }
+        }
+        [sums[0] / areas[cells[0]], sums[1] / areas[cells[1]]]
+    })
+}
