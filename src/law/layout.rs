@@ -296,6 +296,11 @@ impl Layout {
         own.chain([(Variable::FRACTION, self.fractions())])
     }
 
+    /// Whether it has a density that cannot run dry.
+    pub fn is_gas(&self) -> bool {
+        self.variables.first().is_some_and(|first| first.domain[0] > 0.0)
+    }
+
     pub fn energy(&self) -> Option<usize> {
         Variable::find_pressure(self.variables, self.vector_len)
     }

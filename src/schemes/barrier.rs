@@ -43,11 +43,9 @@ impl Barriers {
         let (layout, mut rows) = (sweep.layout, self.rows.resized(faces.len));
         let tables;
         (self.swirl, tables) = match () {
-            _ if layout.swirls(normal.axis).is_empty() => (Swirl::Pressing, &[][..]),
-            _ if is_last && layout.energy().is_some() => (Swirl::Kept, &[Table::PerArm; 2][..]),
-            _ if layout.potential.is_some() && layout.surface().is_none() => {
-                (Swirl::Weighed, &[Table::ReachUp, Table::ReachDown][..])
-            }
+            _ if layout.swirls(normal.axis).is_empty() || !layout.is_gas() => (Swirl::Pressing, &[][..]),
+            _ if is_last => (Swirl::Kept, &[Table::PerArm; 2][..]),
+            _ if layout.potential.is_some() => (Swirl::Weighed, &[Table::ReachUp, Table::ReachDown][..]),
             _ => (Swirl::Pressing, &[][..]),
         };
         for (cell, &table) in tables.iter().enumerate() {

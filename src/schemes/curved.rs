@@ -24,6 +24,7 @@ pub struct Shapes {
     is_scaled: [bool; 3],
     is_stretched: [bool; 3],
     is_bent: bool,
+    is_last: bool,
     barriers: Barriers,
     room: [Batch; 3],
 }
@@ -56,12 +57,14 @@ impl Shapes {
             is_scaled: [false; 3],
             is_stretched: [false; 3],
             is_bent: false,
+            is_last: false,
             barriers: Barriers::new(faces)?,
             room: [batch()?, batch()?, batch()?],
         })
     }
 
     pub fn measure(&mut self, sweep: &Sweep, normal: Direction, faces: &Runs, is_last: bool) {
+        self.is_last = is_last;
         self.barriers.measure(sweep, normal, faces, is_last);
         let (mut rows, mut room) = (self.rows.resized(faces.len), self.room[0].resized(faces.len));
         let beside = |first: Cell, cell: usize| shifted(first, normal.side, cell as isize - 1);
@@ -158,8 +161,9 @@ impl Shapes {
                 scale(fluxes.row(row), self.rows.row(ARM));
             }
         }
-        // Uniform flow through the axis then stays so. A momentum along an arc does already.
-        for ruler in sweep.geometry.singular_arms(normal.side) {
+        // Uniform flow through the axis then stays so. A momentum along an arc does already. On the last rung
+        // the two must go alike, or cold gas would lose its pressure.
+        for ruler in sweep.geometry.singular_arms(normal.side).filter(|_| !self.is_last) {
             let mut narrowing = self.room[0].resized(faces.len);
             gather(faces, narrowing.row(0), |first| ruler.own(Table::Narrowing, first));
             for row in

@@ -189,8 +189,10 @@ impl<S: Isa> Packed for FirstOrder<S> {
                         ([cells[0].points(), cells[1].points()], shape.spans(simd, direction, at));
                     let rise = gravity::rise(simd, layout, pair, at);
                     let barriers = barriers(simd, (layout, direction.axis), &shape, pair, at);
+                    let sum =
+                        inlined!(|row: usize| pair[0].load(simd, row, at) + pair[1].load(simd, row, at));
+                    let kick = gravity::common_kick(direction, spans, (rise, barriers), sum(1).over(sum(0)));
                     for (side, cells) in cells.iter_mut().enumerate() {
-                        let kick = gravity::kick(direction, spans, rise + barriers[side]);
                         let (momentum, gain) = (cells.load(simd, 1, at), cells.load(simd, 0, at) * kick);
                         cells.store(1, at, momentum + gain);
                         if let Some(energy) = energy {

@@ -51,9 +51,13 @@ pub fn weigh<S: Isa>(
         (mass - momentum.plus(part, density * gain)).mul_add(spans[side].ratio * -0.5, density * WAYS[side])
     });
     let shares = [share(0, 2.0 / 3.0), share(1, 2.0 / 3.0)];
-    let [weights, lifted] = match pressures {
+    let [weights, lifted, drags] = match pressures {
         Some(pressures) => leaning(columns, spans, pressures, mass),
-        None => [shares, each(inlined!(|side: usize| mass * spans[side].share * WAYS[side]))],
+        None => [
+            shares,
+            each(inlined!(|side: usize| mass * spans[side].share * WAYS[side])),
+            [simd.splat(0.0); 2],
+        ],
     };
     let mut energy = row.map(inlined!(|row| flux.load(simd, row, at).plus(0.5, mass * kick * kick)));
     if shape.barrier.swirl == Swirl::Weighed {
@@ -65,13 +69,9 @@ pub fn weigh<S: Isa>(
         shape.barrier.keep_spin(simd, (layout, axis), (flux, at));
     }
     for side in 0..2 {
-        flux.store(
-            [1, layout.components()][side],
-            at,
-            momenta[side]
-                + (weights[side] * spans[side].share * (rise + columns[side].barrier))
-                    .plus(tilt, shares[side]),
-        );
+        let rise_felt = rise + columns[side].barrier;
+        let pull = weights[side] * spans[side].share * rise_felt + drags[side] * rise_felt.abs();
+        flux.store([1, layout.components()][side], at, momenta[side] + pull.plus(tilt, shares[side]));
         // With no potential, the energy has one flux.
         if let (Some(row), Some(energy), true) = (row, energy, side == 0 || layout.potential.is_some()) {
             let work = (lifted[side] * rise).plus(tilt, share(side, 1.0) * columns[side].velocity);
@@ -80,28 +80,39 @@ pub fn weigh<S: Isa>(
     }
 }
 
-/// The density that each side is pulled by, and the part of the `mass` that it does the work for.
+/// The density that each side is pulled by, the part of the `mass` that it does the work for, and the density of a drag.
 ///
 /// Cold gas has no heat to make up for work that does not match its pull. So a cell feels the face that it moves
 /// towards, by the ratio ρv²/(ρv² + p), and works for just that. What is left is shared by the pressures.
+///
+/// On a curved or stretched grid, its pull goes with the mass that the face takes, and so with the area. A drag of a part
+/// of that excess gives a little heat, which covers the terms in Δt².
 #[inline(always)]
 fn leaning<S: Isa>(
     columns: [Column<S>; 2],
     spans: [Span<S>; 2],
     pressures: [Lanes<S>; 2],
     mass: Lanes<S>,
-) -> [[Lanes<S>; 2]; 2] {
-    let weights: [_; 2] = each(inlined!(|side: usize| {
+) -> [[Lanes<S>; 2]; 3] {
+    let leans: [_; 2] = each(inlined!(|side: usize| {
         let Column { density, velocity, .. } = columns[side];
         let ram = density * velocity * velocity.abs();
-        density * (ram.over_or_zero(ram.abs() + pressures[side]) * 0.5 + WAYS[side])
+        ram.over_or_zero(ram.abs() + pressures[side])
     }));
+    let excess: [_; 2] = each(inlined!(|side: usize| {
+        (leans[side] * (2.0 * WAYS[side])).max(mass.splat(0.0))
+            * (spans[side].outlet / spans[side].share - 1.0)
+    }));
+    let weights: [_; 2] = each(inlined!(|side: usize| columns[side].density
+        * (leans[side] * 0.5 + WAYS[side])
+        * (excess[side] + 1.0)));
     let sent: [_; 2] = each(inlined!(|side: usize| {
         (weights[side] * columns[side].velocity * spans[side].share).over_or_zero(spans[side].outlet)
     }));
-    let (rest, excess) =
+    let (rest, warmer) =
         (mass - (sent[0] - sent[1]), (pressures[0] - pressures[1]).over_or_zero(pressures[0] + pressures[1]));
-    [weights, each(inlined!(|side: usize| sent[side] + rest * (excess * 0.5 + WAYS[side])))]
+    let drags = each(inlined!(|side: usize| columns[side].density * excess[side].abs() * 0.25));
+    [weights, each(inlined!(|side: usize| sent[side] + rest * (warmer * 0.5 + WAYS[side]))), drags]
 }
 
 /// What the potential's row rises by between two vectors of cells.
@@ -115,8 +126,23 @@ pub fn rise<S: Isa>(simd: S, layout: &Layout, [below, above]: [Points; 2], at: u
 
 /// What the last rung adds to the velocities on a face: half a step of the pull across it.
 #[inline(always)]
-pub fn kick<S: Isa>(direction: Direction, [below, _]: [Span<S>; 2], rise: Lanes<S>) -> Lanes<S> {
+fn kick<S: Isa>(direction: Direction, [below, _]: [Span<S>; 2], rise: Lanes<S>) -> Lanes<S> {
     (rise + direction.tilt) * (below.ratio * below.share * -0.5)
+}
+
+/// The same where each cell feels a barrier and an area of its own. Gas takes that of the cell which it leaves, and stops
+/// if its mean `velocity` is too slow to leave either.
+#[inline(always)]
+pub fn common_kick<S: Isa>(
+    direction: Direction,
+    spans: [Span<S>; 2],
+    (rise, barriers): (Lanes<S>, [Lanes<S>; 2]),
+    velocity: Lanes<S>,
+) -> Lanes<S> {
+    let [below, above] = each(inlined!(|side: usize| kick(direction, spans, rise + barriers[side])
+        * spans[side].outlet
+        / spans[side].share));
+    (below.max(-velocity) + above.min(-velocity)) + velocity
 }
 
 /// The flux of the normal momentum on each side, before gravity. Curved walls have made it two-sided already.

@@ -38,7 +38,9 @@ struct Isothermal {
 }
 
 impl<const M: usize> Law<M> for Isothermal {
-    const VARIABLES: &[Variable] = &[Variable::scalar("density").positive(), Variable::vector("velocity")];
+    /// No pressure would show that a cell which has all but drained is left with a wild velocity.
+    const VARIABLES: &[Variable] =
+        &[Variable::scalar("density").positive(), Variable::vector("velocity").gaining_at_most(2.0)];
 
     /// With v the velocity along x: (ρv, ρv·**v** + c²ρ·**n**).
     #[inline(always)]

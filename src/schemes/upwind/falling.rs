@@ -58,9 +58,11 @@ pub fn kick<S: Isa>(simd: S, layout: &Layout, cells: &Cells, edges: &mut [Batch;
                 inlined!(|side| own_swirl(simd, layout, cells, side, at)),
                 at,
             );
-            for (edges, barrier) in edges.iter_mut().zip(barriers) {
-                let kick =
-                    gravity::kick(cells.normal, cells.shape.spans(simd, cells.normal, at), rise + barrier);
+            let own = inlined!(|side: usize, row: usize| edges[side].load(simd, row, at));
+            let velocity = (own(0, 0) * own(0, 1) + own(1, 0) * own(1, 1)).over(own(0, 0) + own(1, 0));
+            let spans = cells.shape.spans(simd, cells.normal, at);
+            let kick = gravity::common_kick(cells.normal, spans, (rise, barriers), velocity);
+            for edges in &mut edges {
                 edges.store(1, at, edges.load(simd, 1, at) + kick);
             }
         }
