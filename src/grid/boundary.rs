@@ -1,5 +1,6 @@
 //! Ghost cells: boundary conditions, and halos from neighbouring blocks.
 
+use super::beyond::Beyond;
 use super::ghosts::{BoundaryFn, Ghosts};
 use super::halo::Halos;
 use super::{Crossing, Geometry, GridArray, Links, Region, Run, Runs, Side, shifted};
@@ -162,6 +163,7 @@ impl Boundaries {
                 own.fill_open(state, side, section, layers.clone());
             }
             own.fill_by_rule(state, 0..components, axis, section, layers.clone());
+            own.beyond(axis).iter().for_each(|side| side.keep_orbit(state, section, layers.clone()));
             let is_wall = |side: &Side| matches!(own.sides[axis][usize::from(side.upper)], Boundary::Wall(_));
             sides
                 .into_iter()
@@ -178,10 +180,17 @@ impl Boundaries {
         rows: Range<usize>,
         depth: [usize; 3],
     ) -> Result<()> {
-        self.by_layers(state, rows.clone(), depth, &mut |own, state, axis, section, layers| {
-            own.fill_by_rule(state, rows.clone(), axis, section, layers);
+        let has_potential = self.layout.potential.is_some_and(|potential| rows.contains(&potential.row));
+        let fill = &mut |own: &mut Self, state: &mut GridArray<f64>, axis, section, layers: Range<isize>| {
+            own.fill_by_rule(state, rows.clone(), axis, section, layers.clone());
+            for side in own.beyond(axis).iter().filter(|_| has_potential) {
+                side.keep_slope(state, section, layers.clone(), depth[axis] + 1);
+            }
             Ok(())
-        })
+        };
+        // A thin block continues a potential from cells of its halo, which the first round brings.
+        (0..=usize::from(has_potential))
+            .fold(Ok(()), |done, _| done.and(self.by_layers(state, rows.clone(), depth, fill)))
     }
 
     /// Trades some `rows` with the other blocks, and has `fill` see to the other sides.
@@ -264,20 +273,14 @@ impl Boundaries {
         (axis, seams, self.geometry.cells[axis] as isize)
     }
 
-    /// The gas beyond a side falls like the gas within. Water of one depth lies on a level bed if it is still, and runs
-    /// down the slope if it is a given stream.
-    fn keeps_slope(&self, row: usize, boundary: &Boundary) -> bool {
-        let is_stream = matches!(boundary, Boundary::Inflow(state) if state[1..].iter().any(|&q| q != 0.0));
-        self.layout.potential.is_some_and(|own| own.row == row && (own.surface.is_none() || is_stream))
-    }
-
-    /// The way to a `layer` of ghost cells from the one before, over the way to that.
-    fn gap_growth(&self, side: Side, layer: usize) -> f64 {
-        let Some(_) = self.geometry.stretched_faces(side.axis) else { return 1.0 };
-        let ghost = side.layers(self.geometry.region(), layer as isize..layer as isize + 1).lower[side.axis];
-        let [own, before, first] =
-            [0, 1, 2].map(|by| self.geometry.centre(side.axis, ghost - by * side.outwards()));
-        (own - before) / (before - first)
+    fn beyond(&self, axis: usize) -> [Beyond<'_>; 2] {
+        let (geometry, layout) = (&self.geometry, &self.layout);
+        [0, 1].map(|end| Beyond {
+            geometry,
+            layout,
+            boundary: &self.sides[axis][end],
+            side: Side { axis, upper: end == 1 },
+        })
     }
 
     /// Layer by layer, so that a grid thinner than the stencil reads the ghosts filled before.
@@ -312,15 +315,6 @@ impl Boundaries {
                         }
                         Boundary::Inflow(inflow) if row < self.layout.components() => {
                             data[ghosts[side]..][..run.len].fill(inflow[row]);
-                            continue;
-                        }
-                        _ if cells > 1 && self.keeps_slope(row, boundary) => {
-                            let inner = |by: usize| [ghosts[0] + by * stride, ghosts[1] - by * stride][side];
-                            let growth = self.gap_growth(Side { axis, upper: side == 1 }, reach / stride);
-                            (0..run.len).for_each(|i| {
-                                data[ghosts[side] + i] =
-                                    (1.0 + growth) * data[inner(1) + i] - growth * data[inner(2) + i]
-                            });
                             continue;
                         }
                         _ => (edges[side], 1.0),

@@ -1,6 +1,7 @@
 //! Geometry, state storage and boundaries.
 
 mod array;
+mod beyond;
 mod boundary;
 mod coordinates;
 mod crossing;

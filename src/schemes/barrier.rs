@@ -6,7 +6,7 @@
 use super::{Direction, Sweep};
 use crate::error::Result;
 use crate::grid::{Runs, Table, gather, shifted};
-use crate::law::{Batch, Layout, Points, PointsMut};
+use crate::law::{Batch, Points};
 use crate::simd::{Isa, Lanes, Number, each, inlined};
 
 /// How a rung takes the swirl.
@@ -83,24 +83,6 @@ impl Barrier<'_> {
         let speeds = [(-below).over_or_zero(row(0)).abs().sqrt(), (-above).over_or_zero(row(1)).abs().sqrt()];
         let shear = (speeds[0] + speeds[1]) * (speeds[0] * row(1) - speeds[1] * row(0)) * 0.125;
         shear.min(rise.abs()).max(-rise.abs())
-    }
-
-    /// Gives the gas that crosses the ℓ of the cell that it leaves.
-    #[inline(always)]
-    pub fn keep_spin<S: Isa>(
-        &self,
-        simd: S,
-        (layout, axis): (&Layout, usize),
-        (flux, at): (&mut PointsMut, usize),
-    ) {
-        if self.swirl != Swirl::Kept {
-            return;
-        }
-        let [below, above] = each(inlined!(|cell: usize| self.rows.load(simd, cell, at)));
-        let per_arm = upwind(flux.load(simd, 0, at), [below.abs(), above.abs()]);
-        for row in layout.swirls(axis) {
-            flux.store(row, at, flux.load(simd, row, at) / per_arm);
-        }
     }
 }
 

@@ -155,9 +155,23 @@ impl Shapes {
         let (layout, axis) = (sweep.layout, normal.axis);
         let is_normal = |row| layout.vector_len > 0 && (row == 1 || row == layout.components());
         let rows = (0..layout.face_rows()).filter(|&row| !is_normal(row));
+        if let Some(ruler) =
+            sweep.geometry.ruler(normal.side).filter(|_| self.is_last && !layout.swirls(axis).is_empty())
+        {
+            // What crosses keeps the angular momentum that it had, so a cell that drains keeps its swirl.
+            let (mut arms, mut cells) = (self.rows.points_mut(), self.room[0].resized(faces.len));
+            for (cell, by) in [-1, 0].into_iter().enumerate() {
+                gather(faces, cells.row(cell), |first| {
+                    ruler.own(Table::PerArm, shifted(first, normal.side, by))
+                });
+            }
+            for (i, &mass) in fluxes.row(0).iter().enumerate().filter(|(_, mass)| **mass != 0.0) {
+                arms.row(ARM)[i] = 1.0 / cells.row(usize::from(mass < 0.0))[i];
+            }
+        }
         for row in rows.clone().filter(|_| self.is_bent) {
             scale(fluxes.row(row), self.rows.row(AREA));
-            if layout.swirls(axis).contains(&row) && self.barriers.barrier().swirl != Swirl::Kept {
+            if layout.swirls(axis).contains(&row) {
                 scale(fluxes.row(row), self.rows.row(ARM));
             }
         }

@@ -66,7 +66,6 @@ pub fn weigh<S: Isa>(
     } else if shape.barrier.swirl == Swirl::Kept {
         // The barrier's energy is kinetic, and so goes with the gas into the cell that it enters.
         energy = energy.map(inlined!(|energy| energy + (lifted[0] - mass.min(mass.splat(0.0))) * barrier));
-        shape.barrier.keep_spin(simd, (layout, axis), (flux, at));
     }
     for side in 0..2 {
         let rise_felt = rise + columns[side].barrier;
