@@ -263,6 +263,20 @@ impl<'a> Ruler<'a> {
         self.metric.axes[self.side].is_stretched
     }
 
+    /// Whether its cells differ in their length.
+    pub fn is_scaled(self) -> bool {
+        self.is_stretched()
+            || matches!(self.geometry.coordinates.roles()[self.side], Role::Colatitude | Role::Azimuth)
+    }
+
+    /// Where s′/s is what the areas of the lower rungs make it, for a cell that is at a `position`.
+    pub fn lumped(self, cell: Cell, position: f64) -> f64 {
+        let is_upper =
+            self.geometry.coordinates.roles()[self.side] == Role::Colatitude && position > 0.5 * PI;
+        let pole = if is_upper { PI } else { 0.0 };
+        pole + (position - pole) / self.table(Table::Narrowing, cell)[0]
+    }
+
     pub fn has_singular_end(self) -> bool {
         self.metric.ends[self.side].contains(&End::Singular)
     }

@@ -119,6 +119,9 @@ impl Worker {
         faces: &mut Faces,
     ) -> Result<()> {
         let (SweepArrays { sweep, criteria, old, .. }, is_repair) = (*arrays, pass == Pass::Repair);
+        let lumped =
+            |source| Source { is_lumped: sweep.layout.has_callbacks && !sweep.has_known_source(), ..source };
+        let below_cat = Sweep { source: sweep.source.map(lumped), ..*sweep };
         let context =
             &mut Context { sweep, old, marks, cells, physics: &mut *self.physics, rates: &mut self.rates };
         if matches!(pass, Pass::Top | Pass::Trial) && criteria.first_level == 0 {
@@ -144,6 +147,7 @@ impl Worker {
         seal(arrays, cells, faces);
         if let (Some(sources), Some(source)) = (&mut self.sources, sweep.source) {
             let first = if source.is_known { 0 } else { criteria.cat_levels };
+            context.sweep = &below_cat;
             sources.integrate(
                 context,
                 changed_cells(pass, sweep, marks, cells, move |mark| mark & LEVEL >= first),

@@ -177,7 +177,8 @@ impl Shapes {
         }
         // Uniform flow through the axis then stays so. A momentum along an arc does already. On the last rung
         // the two must go alike, or cold gas would lose its pressure.
-        for ruler in sweep.geometry.singular_arms(normal.side).filter(|_| !self.is_last) {
+        for ruler in sweep.geometry.singular_arms(normal.side).filter(|_| !(self.is_last && layout.is_gas()))
+        {
             let mut narrowing = self.room[0].resized(faces.len);
             gather(faces, narrowing.row(0), |first| ruler.own(Table::Narrowing, first));
             for row in

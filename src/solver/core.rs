@@ -60,7 +60,7 @@ impl Solver {
 
     pub(super) fn with_setup(mut setup: Setup) -> Result<Self> {
         let settings = setup.settings()?;
-        setup.geometry.lay_out(settings.coordinates, settings.sides.ends(&settings.model.layout))?;
+        setup.geometry.lay_out(settings.coordinates, settings.sides.ends(&settings.plan))?;
         let (state, workspace) = Workspace::allocate(&settings)?;
         let marks = Marks::new(setup.geometry.cell_count())?;
         let pool = settings.pool()?;
@@ -134,7 +134,7 @@ impl Solver {
     pub(super) fn configure(&mut self, mut setup: Setup, new_workers: bool) -> Result<()> {
         check_room(0)?;
         let settings = setup.settings()?;
-        setup.geometry.lay_out(settings.coordinates, settings.sides.ends(&settings.model.layout))?;
+        setup.geometry.lay_out(settings.coordinates, settings.sides.ends(&settings.plan))?;
         let shape =
             |settings: &Settings| (settings.model.layout.components(), settings.model.layout.vector_len);
         let reshaped = shape(&settings) != shape(&self.settings);

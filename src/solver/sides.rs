@@ -4,8 +4,9 @@ use super::options::{BOUNDARIES, BOUNDARY, BoundaryKind, INFLOWS};
 use crate::equations::{Model, Problem};
 use crate::error::{Result, refuse};
 use crate::grid::{Boundary, BoundaryFn, Coordinates, Crossing, End, Geometry, Role, Side, is_symmetric};
-use crate::law::{Layout, Physics};
+use crate::law::Physics;
 use crate::options::{Resolver, Setting};
+use crate::schemes::Plan;
 use std::array::from_fn;
 use std::sync::Arc;
 
@@ -45,10 +46,12 @@ impl Sides {
         self.kinds[..2 * ndim].contains(&BoundaryKind::Callback)
     }
 
-    pub fn ends(&self, layout: &Layout) -> [[End; 2]; 3] {
+    pub fn ends(&self, Plan { layout, sources, .. }: &Plan) -> [[End; 2]; 3] {
+        // A potential is mirrored, and so is the arm that it balances. A source knows of no mirror.
+        let goes_on = layout.has_callbacks || *sources && layout.potential.is_none();
         let end = |n: usize| match self.kinds[n] {
             _ if self.singular[n] => End::Singular,
-            BoundaryKind::Wall if layout.is_bent(n / 2) && layout.has_callbacks => End::Continued,
+            BoundaryKind::Wall if layout.is_bent(n / 2) && goes_on => End::Continued,
             BoundaryKind::Wall => End::Mirrored,
             _ if self.is_periodic(n / 2).unwrap_or(false) && !self.singular[n ^ 1] => End::Wrapped,
             _ => End::Open,

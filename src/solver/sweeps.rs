@@ -65,6 +65,7 @@ impl Setup {
                 is_stiff: settings.is_stiff,
                 is_known: false,
                 is_frozen: false,
+                is_lumped: false,
             }),
             top: Candidate::Cat,
         }

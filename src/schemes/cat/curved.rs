@@ -1,4 +1,4 @@
-//! Curved and stretched grids, in the recursion and in the drive.
+//! Curved and stretched grids in the recursion.
 //!
 //! With the area s and the width w of each point, the recursion and its face flux take sF in place of F:
 //!
@@ -9,18 +9,14 @@
 //! A momentum along an arc takes the area times the arm, so that angular momentum is conserved. The flux of the normal
 //! momentum is split: its [inertia](crate::law::Layout::inertia) goes with the area, and the rest is a pressure.
 
-use super::gravity::DriveRow;
 use super::pairs::{MirrorPairs, Sums};
 use super::stencils::{Arrays, FaceRow, Strided};
 use super::weights::{Weights, slope};
 use super::{Cat, Line, MAX_ORDER, Terms, filled, swirl};
 use crate::error::Result;
 use crate::grid::{CLOSURE, Ruler, Table, shifted};
-use crate::law::{Layout, Points, PointsMut};
-use crate::schemes::Direction;
-use crate::simd::{
-    Degree, Isa, Jet, Lanes, Number, Series, Tape, WIDEST, each, inlined, vectorised, with_constant,
-};
+use crate::law::Layout;
+use crate::simd::{Degree, Isa, Lanes, Number, Series, Tape, WIDEST, inlined, vectorised, with_constant};
 
 /// The ways to weigh a flux.
 const BY_AREA: usize = 0;
@@ -220,7 +216,7 @@ impl<S: Isa> Frame<S> {
             self.weigh::<P>((way, margin, sums), &f, &mut flux).differenced(sums, skipped, put);
             self.fluxes[c] = flux;
         }
-        if let (0, 0, Some(share)) = (k, first, swirl::share(arrays)) {
+        if let (0, 0, Some(share)) = (k, first, arrays.swirl_share) {
             swirl::push_points(
                 cat.order,
                 share,
@@ -244,7 +240,7 @@ impl<S: Isa> Frame<S> {
         vectorised!(simd, {
             for (c, &flux) in self.fluxes.iter().enumerate() {
                 if c == 1 && layout.is_pushed(axis) {
-                    let pushes = match swirl::share(arrays) {
+                    let pushes = match arrays.swirl_share {
                         Some(share) => swirl::push_face(order, share, arrays, &self.weights[BY_AREA], u),
                         None => [simd.splat(0.0); 2],
                     };
@@ -262,69 +258,4 @@ impl<S: Isa> Frame<S> {
             }
         });
     }
-}
-
-/// Makes C_k of a row of the drive that of its true cells: δF becomes δ(sF)/s, and is scaled to their lengths. The
-/// normal momentum gains its `inertia` times δs/s instead, and so does any flux near a rough cell in the first term.
-pub fn shape_cells<S: Isa, const W: usize>(
-    simd: S,
-    (layout, ruler, Direction { side, axis, ratio, .. }): (&Layout, Ruler, Direction),
-    (k, inertia): (usize, Points),
-    row @ DriveRow { run, fluxes, .. }: DriveRow,
-    mut change: PointsMut,
-) {
-    let scales = ruler.scaled(Table::PerWidth, run.first);
-    if !layout.is_bent(axis) {
-        return vectorised!(simd, {
-            for c in 0..layout.components() {
-                for at in (0..run.len).step_by(S::LANES) {
-                    change.store(c, at, change.load(simd, c, at) * scales.load(simd, at));
-                }
-            }
-        });
-    }
-    let weights: [f64; W] = each(|j| -ratio / (k + 1) as f64 * Weights::of_order(2 * W).central[j]);
-    let line = |j: isize| fluxes.points(run.shifted(side, j));
-    let (own, pairs) = (line(0), each::<_, W>(|j| [line(-1 - j as isize), line(1 + j as isize)]));
-    let first = shifted(run.first, side, -(W as isize));
-    let ways = [Table::Weight, Table::Lever].map(|table| ruler.table(table, first));
-    vectorised!(simd, {
-        for (c, at) in
-            (0..layout.components()).flat_map(|c| (0..run.len).step_by(S::LANES).map(move |at| (c, at)))
-        {
-            let areas = ways[usize::from(layout.swirls(axis).contains(&c))];
-            let area =
-                inlined!(|j: usize| if side == 0 { simd.load(areas, at + j) } else { simd.splat(areas[j]) });
-            let (is_normal, rough) = (layout.vector_len > 0 && c == 1 + axis, row.rough_bits(at));
-            let (mut spread, mut bend) = (simd.splat(0.0), simd.splat(0.0));
-            for j in 0..W {
-                let [below, above] = [area(W - 1 - j) - area(W), area(W + 1 + j) - area(W)];
-                let flux = inlined!(|end: usize| pairs[j][end].load(simd, c, at));
-                (spread, bend) = (
-                    spread.plus(weights[j], above * flux(1) - below * flux(0)),
-                    bend.plus(weights[j], above - below),
-                );
-            }
-            let local = bend * if is_normal { inertia.load(simd, 0, at) } else { own.load(simd, c, at) };
-            let spread = simd
-                .mask(rough)
-                .select(if k == 0 { local } else { simd.splat(0.0) }, if is_normal { local } else { spread });
-            change.store(c, at, (change.load(simd, c, at) + spread / area(W)) * scales.load(simd, at));
-        }
-    });
-}
-
-/// The last term of the inertia along an axis, from the terms U_0 … U_k of a row.
-pub fn take_inertia<S: Isa, const TERMS: usize>(
-    simd: S,
-    (layout, axis): (&Layout, usize),
-    terms: [Points; TERMS],
-    mut inertia: PointsMut,
-) {
-    vectorised!(simd, {
-        for at in (0..inertia.len).step_by(S::LANES) {
-            let u = inlined!(|row| Jet::<S, TERMS>(each(inlined!(|k: usize| terms[k].load(simd, row, at)))));
-            inertia.store(0, at, layout.inertia(axis, 1 + axis, u).0[TERMS - 1]);
-        }
-    });
 }

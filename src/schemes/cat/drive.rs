@@ -9,11 +9,11 @@
 //! T_k along an axis is U_{k+1} without that axis's own C. A tile is worked through in slabs, each term some
 //! layers ahead of the next, so that only a few layers of each are held.
 
-use super::curved::{shape_cells, take_inertia};
 use super::gravity::{DriveRow, pull_cells};
 use super::samples::{Rule, Samples};
+use super::spreading::{scale_cells, spread_cells, take_inertia};
 use super::weights::{Weights, forward, gauss};
-use super::{Cat, approximate};
+use super::{Cat, approximate, swirl};
 use crate::error::Result;
 use crate::grid::{GridArray, Region, Run, Runs};
 use crate::law::{Batch, Points, PointsMut, SERIES_TERMS, limited_slope};
@@ -273,16 +273,21 @@ impl<S: Isa> Drive<S> {
                     pull_cells::<S, W>(self.simd, (potential, k, direction), row, change.reborrow());
                 });
             }
-            if let Some(ruler) = ruler {
-                let (layout, axis) = (sweep.layout, direction.axis);
-                if layout.is_pushed(axis) {
-                    with_constant!(TERMS = k + 1, [1 2 3 4 5 6 7 8 9], {
-                        take_inertia::<S, TERMS>(self.simd, (layout, axis), each(term), self.inertia.resized(run.len));
-                    });
-                }
-                with_constant!(W = width, [1 2 3 4 5], {
-                    shape_cells::<S, W>(self.simd, (layout, ruler, direction), (k, self.inertia.points()), row, change);
+            let Some(ruler) = ruler else { continue };
+            let (layout, axis, along) = (sweep.layout, direction.axis, (sweep.layout, ruler, direction));
+            if layout.is_pushed(axis) {
+                with_constant!(TERMS = k + 1, [1 2 3 4 5 6 7 8 9], {
+                    take_inertia::<S, TERMS>(self.simd, (layout, axis), each(term), self.inertia.resized(run.len));
                 });
+            }
+            with_constant!(W = width, [1 2 3 4 5], if layout.is_bent(axis) {
+                spread_cells::<S, W>(self.simd, along, (k, self.inertia.points()), row, change.reborrow());
+                if let (0, Some(share)) = (k, swirl::share(sweep, axis)) {
+                    swirl::push_cells::<S, W>(self.simd, along, share, row, change.reborrow());
+                }
+            });
+            if ruler.is_scaled() {
+                scale_cells(self.simd, ruler, layout.components(), row, change);
             }
         }
         with_constant!(D = context.sweep.directions.len(), [1 2 3], self.combine::<D>(context, k, run));

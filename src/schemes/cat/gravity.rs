@@ -169,7 +169,7 @@ pub struct DriveRow<'a> {
 
 impl<'a> DriveRow<'a> {
     /// The old state of the cells 1 to W away, below and above.
-    fn pairs<const W: usize>(&self, side: usize) -> [[Points<'a>; 2]; W] {
+    pub fn pairs<const W: usize>(&self, side: usize) -> [[Points<'a>; 2]; W] {
         each(|j| [-1, 1].map(|way| self.old.points(self.run.shifted(side, way * (1 + j as isize)))))
     }
 

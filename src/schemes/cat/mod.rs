@@ -10,7 +10,7 @@
 //! `recursion` is this formula for any equation, and `kernel` the same unrolled; `pairs` applies D and w. T_k is what the other directions and the sources
 //! add; `drive` works it out once a cell. A predictor gets F_k from U_0 … U_k: `series` by arithmetic on power
 //! series, `approximate` and `sampled` by evaluating the flux at 2P times. `gravity`, `curved`,
-//! `swirl` and `damping` add their terms.
+//! `spreading`, `swirl` and `damping` add their terms.
 
 mod approximate;
 mod curved;
@@ -23,6 +23,7 @@ mod recursion;
 mod sampled;
 mod samples;
 mod series;
+mod spreading;
 mod stencils;
 mod swirl;
 mod weights;

@@ -76,7 +76,7 @@ impl<'a> Strided<'a> {
 pub struct Arrays<'a> {
     pub axis: usize,
     pub tilt: f64,
-    pub has_source: bool,
+    pub swirl_share: Option<f64>,
     /// If the direction is curved or stretched.
     pub ruler: Option<Ruler<'a>>,
     pub layout: &'a Layout,
@@ -171,7 +171,7 @@ impl<S: Isa> FaceFinder<S> {
         let arrays = &mut Arrays {
             axis,
             tilt,
-            has_source: context.sweep.source.is_some(),
+            swirl_share: super::swirl::share(context.sweep, axis),
             ruler: context.sweep.geometry.ruler(side),
             layout,
             sums,

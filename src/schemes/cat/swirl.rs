@@ -5,17 +5,21 @@
 //! the swirl gains (ρ_i − ρ_j) v_j² (s_j − s_i)/αs_i from point j, in the terms that count. On smooth data, that sums to
 //! nothing.
 
+use super::gravity::DriveRow;
 use super::pairs::MirrorPairs;
+use super::spreading::Areas;
 use super::stencils::Arrays;
 use super::weights::Weights;
 use super::{Line, Terms};
+use crate::grid::{Ruler, Table};
+use crate::law::{Layout, Points, PointsMut};
+use crate::schemes::{Direction, Sweep};
 use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised, with_constant};
 
 /// The part of that which the first term takes, if there is any.
-#[inline(always)]
-pub fn share(arrays: &Arrays) -> Option<f64> {
-    let share = if arrays.layout.potential.is_some() { Some(0.5) } else { arrays.has_source.then_some(1.0) };
-    share.filter(|_| !arrays.layout.swirls(arrays.axis).is_empty())
+pub fn share(sweep: &Sweep, axis: usize) -> Option<f64> {
+    let share = if sweep.layout.potential.is_some() { Some(0.5) } else { sweep.source.map(|_| 1.0) };
+    share.filter(|_| !sweep.layout.swirls(axis).is_empty())
 }
 
 /// v²/α at a point.
@@ -84,4 +88,40 @@ pub fn push_face<S: Isa>(
         }
         [sums[0] / areas[cells[0]], sums[1] / areas[cells[1]]]
     })
+}
+
+/// The same for C_0 of a row of the drive, which has the swirl of each cell itself so far.
+pub fn push_cells<S: Isa, const W: usize>(
+    simd: S,
+    (layout, ruler, Direction { side, axis, ratio, .. }): (&Layout, Ruler, Direction),
+    share: f64,
+    row: DriveRow,
+    mut change: PointsMut,
+) {
+    let (areas, pairs) = (
+        Areas::<W>::new(ruler, Table::Weight, &row, ratio / layout.arcs[axis][1] as f64),
+        row.pairs::<W>(side),
+    );
+    vectorised!(simd, {
+        for at in (0..row.run.len).step_by(S::LANES) {
+            let (gains, own) = (areas.gains(simd, at), row.term.load(simd, 0, at));
+            let stress = inlined!(|u: Points| {
+                let density = u.load(simd, 0, at);
+                let per_density = density.splat(1.0).over_or_zero(density);
+                layout.swirl_squared(axis, inlined!(|c| u.load(simd, c, at) * per_density))
+                    * density.plus(share, own - density)
+            });
+            let (local, mut sum) = (stress(row.term), simd.splat(0.0));
+            for j in 0..W {
+                sum = sum
+                    + (gains[j][0] * (stress(pairs[j][0]) - local)
+                        + gains[j][1] * (stress(pairs[j][1]) - local));
+            }
+            change.store(
+                1 + axis,
+                at,
+                change.load(simd, 1 + axis, at) + simd.mask(!row.rough_bits(at)).then(sum),
+            );
+        }
+    });
 }

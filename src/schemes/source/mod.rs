@@ -9,7 +9,7 @@ pub use forcing::Forcing;
 
 use super::{Context, Faces, Plan, Sweep};
 use crate::error::Result;
-use crate::grid::{Cell, GridArray, Run, Runs};
+use crate::grid::{Cell, GridArray, Run, Runs, shifted};
 use crate::law::{Batch, Physics, Points, PointsMut, SourceFn, check_finite, matrix};
 use crate::simd::InstructionSet;
 
@@ -25,6 +25,9 @@ pub struct Source<'a> {
     pub is_known: bool,
     /// Whether it is asked at time 0 alone, as for an equilibrium.
     pub is_frozen: bool,
+    /// Whether it is asked where the lower rungs' areas would put each cell. So that of a custom equation still cancels
+    /// its pressure beside the axis.
+    pub is_lumped: bool,
 }
 
 /// Evaluates them.
@@ -103,7 +106,8 @@ fn evaluate(
         rates.assign(components, u.part(row, 0, u.len));
         return Ok(());
     }
-    let is_frozen = sweep.source.is_some_and(|source| source.is_frozen);
+    let (is_frozen, is_lumped) =
+        sweep.source.map_or((false, false), |source| (source.is_frozen, source.is_lumped));
     match sweep.source.and_then(|source| source.callback) {
         None => (0..components).for_each(|c| rates.row(c).fill(0.0)),
         Some(callback) => {
@@ -123,6 +127,13 @@ fn evaluate(
                 for (i, cell) in geometry.folded(cells, wholes) {
                     row[i] = geometry.centre(axis, geometry.fold(cell).0[axis])
                         + (row[i] - geometry.centre(axis, cell[axis]));
+                }
+                if let Some(ruler) =
+                    geometry.ruler(axis).filter(|ruler| is_lumped && ruler.has_singular_end())
+                {
+                    for (i, cell) in cells.cells() {
+                        row[i] = ruler.lumped(shifted(cell, axis, whole), row[i]);
+                    }
                 }
                 (1..times.len()).for_each(|r| row.copy_within(..cells.len, r * cells.len));
             }

@@ -45,7 +45,11 @@ impl Sources {
                 physics.flux(axis, at_wall.points(), flux.reborrow())?;
                 for (c, (i, cell)) in (0..components).flat_map(|c| cells.cells().map(move |own| (c, own))) {
                     let per_length = sweep.geometry.width(axis, cell) / sweep.geometry.length(axis, cell);
-                    rates.row(c)[i] -= spreading * per_length * flux.row(c)[i];
+                    let carried = match sweep.layout.vector_len > 0 && c == 1 + axis {
+                        true => sweep.layout.inertia(axis, c, |row| at_wall.points().get(row, i)),
+                        false => flux.row(c)[i],
+                    };
+                    rates.row(c)[i] -= spreading * per_length * carried;
                 }
             }
             physics.speeds_between(axis, at_wall.points(), at_wall.points(), speeds.reborrow())?;
