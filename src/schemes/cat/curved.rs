@@ -241,7 +241,16 @@ impl<S: Isa> Frame<S> {
             for (c, &flux) in self.fluxes.iter().enumerate() {
                 if c == 1 && layout.is_pushed(axis) {
                     let pushes = match arrays.swirl_share {
-                        Some(share) => swirl::push_face(order, share, arrays, &self.weights[BY_AREA], u),
+                        Some(share) => swirl::push_face(
+                            order,
+                            share,
+                            arrays,
+                            (
+                                &self.weights[BY_AREA],
+                                self.scales()[order / 2 - 1].max(self.scales()[order / 2]),
+                            ),
+                            u,
+                        ),
                         None => [simd.splat(0.0); 2],
                     };
                     for (cell, row) in [1 + axis, layout.components()].into_iter().enumerate() {

@@ -7,19 +7,20 @@
 //! −ε λ · δ^{2P−1}u / 4ᴾ        ε ∝ Δx/ρ
 //! ```
 //!
-//! The factor Δx in ε keeps the order. Only the radius, or θ, and the angles round its axis are damped. So a flow that
+//! λ is the speed of the flow, or of the waves of a law that has none. The factor Δx in ε keeps the order. Only the radius, or θ, and the angles round its axis are damped. So a flow that
 //! depends on z alone, or in a sphere on r alone, stays so.
 
+use super::weights::viscous;
 use crate::error::Result;
 use crate::grid::{NEAR, Ruler, Run, Runs, Table, gather, shifted};
-use crate::law::{Batch, Potential};
+use crate::law::{Batch, Points, Potential};
 use crate::schemes::curved::Shapes;
 use crate::schemes::marks::{Wanted, face_bits, is_flat, runs_where};
 use crate::schemes::{Context, Direction, Faces, Plan, Sweep};
 use crate::simd::{Isa, Number, inlined, vectorised};
 
 /// ε over Δx/ρ. It holds gas that crosses the origin at twice the speed of sound.
-const STRENGTH: f64 = 8.0;
+const STRENGTH: f64 = 16.0;
 
 /// Few enough faces that they stay in the cache.
 const FACES: usize = 128;
@@ -81,7 +82,12 @@ impl<S: Isa> Damping<S> {
 
 /// The axes that end in no area, and whose own faces or whose arcs are along `side`.
 fn causes<'a>(sweep: &Sweep<'a>, side: usize) -> impl Iterator<Item = Ruler<'a>> {
-    sweep.geometry.singular_arms(side).chain(sweep.geometry.ruler(side).filter(|own| own.has_singular_end()))
+    let (geometry, has_velocity) = (sweep.geometry, sweep.layout.vector_len > 0);
+    let own = geometry.ruler(side).filter(|own| own.has_singular_end());
+    // The speed of waves would damp a flow that cannot cross, too. With a source for its pressure, that is unstable.
+    let is_crossed =
+        move |ruler: &Ruler| geometry.crossings[ruler.side].iter().flatten().any(|own| own.is_paired());
+    geometry.singular_arms(side).chain(own).filter(move |ruler| has_velocity || is_crossed(ruler))
 }
 
 /// The part of a row of faces across `side` that is damped.
@@ -105,9 +111,7 @@ impl<S: Isa> Viscosity<S> {
         let (side, half) = (normal.side, self.order / 2);
         let mut flux = self.flux.resized(len);
         (0..layout.rows().max(layout.face_rows())).for_each(|row| flux.row(row).fill(0.0));
-        // The binomial weights of δ^{2P−1}/4ᴾ, from the outermost pair inwards.
-        let mut weight = -(-0.25f64).powi(half as i32);
-        for (n, reach) in (0..half as isize).rev().enumerate() {
+        for (reach, weight) in (0..half as isize).rev().zip(viscous(self.order)) {
             for (cells, by) in self.pair.iter_mut().zip([-1 - reach, reach]) {
                 context.gather(faces, normal, shifted([0; 3], side, by), cells.resized(len));
             }
@@ -120,7 +124,6 @@ impl<S: Isa> Viscosity<S> {
                     }
                 }
             });
-            weight *= -((self.order - 1 - n) as f64) / (n + 1) as f64;
         }
 
         let (mut strengths, [below, above]) =
@@ -132,18 +135,21 @@ impl<S: Isa> Viscosity<S> {
                 cause.own(strength(cause, side), first).times(share(first))
             });
         }
-        context.physics.speeds_between(
-            layout.axis_when_turned(normal.axis, normal.axis),
-            below,
-            above,
-            self.speeds.resized(len),
-        )?;
+        let mut speeds = self.speeds.resized(len);
+        if layout.vector_len == 0 {
+            context.physics.speeds_between(normal.axis, below, above, speeds.reborrow())?;
+        }
         self.shapes.measure(sweep, normal, faces, false);
-        let (speeds, shape, components) = (self.speeds.points(), self.shapes.shape(), layout.components());
+        let (speeds, shape, components) = (speeds.points(), self.shapes.shape(), layout.components());
         vectorised!(simd, {
             for at in (0..len).step_by(S::LANES) {
-                let (speed, zero) =
+                let (waves, zero) =
                     (speeds.load(simd, 1, at).max(-speeds.load(simd, 0, at)), simd.splat(0.0));
+                let flow = inlined!(|u: Points| {
+                    let velocity = inlined!(|c: usize| u.load(simd, c, at).over_or_zero(u.load(simd, 0, at)));
+                    (1..=layout.vector_len).fold(zero, inlined!(|sum, c| sum + velocity(c) * velocity(c)))
+                });
+                let speed = if layout.vector_len > 0 { flow(below).max(flow(above)).sqrt() } else { waves };
                 let [lower, upper] = shape.spans(simd, normal, at);
                 let courant = speed * (lower.ratio * lower.outlet).max(upper.ratio * upper.outlet);
                 let wish = strengths.load(simd, 0, at).max(strengths.load(simd, 1, at)) * STRENGTH;

@@ -75,6 +75,7 @@ impl<'a> Strided<'a> {
 /// All that the recursion along one direction reads and writes.
 pub struct Arrays<'a> {
     pub axis: usize,
+    pub ratio: f64,
     pub tilt: f64,
     pub swirl_share: Option<f64>,
     /// If the direction is curved or stretched.
@@ -170,6 +171,7 @@ impl<S: Isa> FaceFinder<S> {
         let (first_face, steps) = (faces.values.index(region.lower), faces.values.strides);
         let arrays = &mut Arrays {
             axis,
+            ratio,
             tilt,
             swirl_share: super::swirl::share(context.sweep, axis),
             ruler: context.sweep.geometry.ruler(side),

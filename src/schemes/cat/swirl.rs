@@ -4,17 +4,22 @@
 //! potential, but for the mean of the two in the first term. In a disc, short waves would grow on that difference. So
 //! the swirl gains (ρ_i − ρ_j) v_j² (s_j − s_i)/αs_i from point j, in the terms that count. On smooth data, that sums to
 //! nothing.
+//!
+//! The very shortest epicycles would still grow, so the radial momentum is damped. A steady disc has none.
 
 use super::gravity::DriveRow;
 use super::pairs::MirrorPairs;
 use super::spreading::Areas;
 use super::stencils::Arrays;
-use super::weights::Weights;
+use super::weights::{Weights, viscous};
 use super::{Line, Terms};
 use crate::grid::{Ruler, Table};
 use crate::law::{Layout, Points, PointsMut};
 use crate::schemes::{Direction, Sweep};
 use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised, with_constant};
+
+/// The rate of that damping, over the angular velocity.
+const DAMPING: f64 = 12.0;
 
 /// The part of that which the first term takes, if there is any.
 pub fn share(sweep: &Sweep, axis: usize) -> Option<f64> {
@@ -67,13 +72,13 @@ pub fn push_points<S: Isa>(
     with_constant!(P = order / 2, [1 2 3 4 5], push::<S, P, { 2 * P }>(share, arrays, [areas, inverses], u));
 }
 
-/// What it adds to the flux of the normal momentum, on each side of the face.
+/// What it adds to the flux of the normal momentum, on each side of the face. `scale` is 1 over the length of its cells.
 #[inline(never)]
 pub fn push_face<S: Isa>(
     order: usize,
     share: f64,
     arrays: &Arrays,
-    areas: &Terms<S>,
+    (areas, scale): (&Terms<S>, Lanes<S>),
     u: &[Line<S>],
 ) -> [Lanes<S>; 2] {
     vectorised!(areas[0].simd(), {
@@ -86,7 +91,18 @@ pub fn push_face<S: Isa>(
                 sums[n] = ((density(j) - own[n]) * (areas[j] - areas[cells[n]])).mul_add(square, sums[n]);
             }
         }
-        [sums[0] / areas[cells[0]], sums[1] / areas[cells[1]]]
+        let [below, above] = [areas[cells[0]], areas[cells[1]]];
+        let swirl = (square(arrays, u, cells[0]).max(square(arrays, u, cells[1]))
+            * (1.0 / arrays.layout.arcs[arrays.axis][1] as f64))
+            .sqrt();
+        let speed = swirl * (above - below).abs() / below.abs().max(above.abs()) * DAMPING;
+        let mut viscous_flux = speed.splat(0.0);
+        for (j, weight) in viscous(order).enumerate() {
+            viscous_flux = viscous_flux.plus(weight, u[1][j][0] - u[1][order - 1 - j][0]);
+        }
+        // No step takes more than half of a wave.
+        viscous_flux = viscous_flux * speed / (speed * scale * (2.0 * arrays.ratio) + 1.0);
+        [sums[0] / below + viscous_flux, sums[1] / above + viscous_flux]
     })
 }
 

@@ -48,6 +48,13 @@ pub fn slope(points: usize, i: usize, j: usize) -> f64 {
     }
 }
 
+/// The weights of the differences across a face in δ^{2P−1}/4ᴾ, from the outermost pair of points inwards.
+pub fn viscous(order: usize) -> impl Iterator<Item = f64> {
+    (0..order / 2).scan(-(-0.25f64).powi(order as i32 / 2), move |weight, n| {
+        Some(std::mem::replace(weight, *weight * -((order - 1 - n) as f64) / (n + 1) as f64))
+    })
+}
+
 /// The times and the weights of Gauss's rule of this order on [0, 1] (Abramowitz and Stegun, table 25.4).
 pub fn gauss(order: usize) -> impl Iterator<Item = (f64, f64)> {
     const RULES: [&[(f64, f64)]; HALF] = [
