@@ -47,7 +47,10 @@ pub enum Table {
     /// s, which weighs a flux, and sh, which weighs that of a momentum along an arc.
     Weight,
     Lever,
-    /// 1/(sw) and 1/(shw)
+    /// 1/s and 1/(sh)
+    PerArea,
+    PerLeverArea,
+    /// The same over w.
     PerWeight,
     PerLever,
     /// The same with ν.
@@ -205,6 +208,8 @@ impl Axis {
             table(len, |i| bend(inner(i)))?,
             table(len, weight)?,
             table(len, |i| weight(i) * arms[i])?,
+            table(len, |i| 1.0 / weight(i))?,
+            table(len, |i| 1.0 / (weight(i) * arms[i]))?,
             table(len, |i| 1.0 / (weight(i) * widths[i]))?,
             table(len, |i| 1.0 / (weight(i) * widths[i] * arms[i]))?,
             table(len, |i| 1.0 / volumes[i])?,

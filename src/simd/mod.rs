@@ -16,7 +16,7 @@ pub use environment::in_default_environment;
 pub use jet::Jet;
 pub use lanes::{Lanes, Mask};
 pub use number::Number;
-pub use series::{Degree, Fixed, MAX_TERMS, Series, Tape, Term, product, tape_length};
+pub use series::{Degree, Fixed, MAX_TERMS, Series, Tape, Term, product, remainder, tape_length};
 
 use once_cell::sync::Lazy;
 

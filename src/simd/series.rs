@@ -136,7 +136,7 @@ pub fn product<S: Isa>(k: usize, a: &[Lanes<S>], b: &[Lanes<S>]) -> Lanes<S> {
 
 /// q = a/b has b_0 q_k = a_k − Σ_{j<k} q_j b_{k−j}.
 #[inline(always)]
-pub(super) fn remainder<S: Isa>(k: usize, mut a_k: Lanes<S>, b: &[Lanes<S>], q: &[Lanes<S>]) -> Lanes<S> {
+pub fn remainder<S: Isa>(k: usize, mut a_k: Lanes<S>, b: &[Lanes<S>], q: &[Lanes<S>]) -> Lanes<S> {
     for j in 0..k {
         a_k = (-q[j]).mul_add(b[k - j], a_k);
     }

@@ -16,7 +16,7 @@ use super::{Cat, Line, MAX_ORDER, Terms, filled, swirl};
 use crate::error::Result;
 use crate::grid::{CLOSURE, Ruler, Table, shifted};
 use crate::law::Layout;
-use crate::simd::{Degree, Isa, Lanes, Number, Series, Tape, WIDEST, inlined, vectorised, with_constant};
+use crate::simd::{Isa, Lanes, Number, WIDEST, inlined, product, remainder, vectorised, with_constant};
 
 /// The ways to weigh a flux.
 const BY_AREA: usize = 0;
@@ -27,15 +27,17 @@ const PLAINLY: usize = 2;
 #[derive(Clone)]
 pub struct Frame<S: Isa> {
     /// Each way's weight at each point, and 1 over that and the length of the cell.
-    weights: [Terms<S>; 3],
+    weights: [Terms<S>; 2],
     inverses: [Terms<S>; 3],
     /// 1 over the mean area of the two cells of the face.
     sections: [Lanes<S>; 2],
     /// What the face weights gain near a cylinder's axis or a pole, for each count of pairs.
     is_near_axis: bool,
     closure: [Terms<S>; MAX_ORDER / 2],
-    /// The tape of the inertia at each point, and its face flux.
-    memories: Vec<[Series<S>; 6]>,
+    /// The velocities that the inertia is made of, and 1/ρ; its last term, and its face flux.
+    velocities: Vec<Line<S>>,
+    per_density: Terms<S>,
+    inertias: Terms<S>,
     inertia: Lanes<S>,
     fluxes: Vec<Lanes<S>>,
 }
@@ -44,12 +46,14 @@ impl<S: Isa> Frame<S> {
     pub fn new(simd: S, layout: &Layout) -> Result<Self> {
         let (zero, ones) = (simd.splat(0.0), [simd.splat(1.0); MAX_ORDER]);
         Ok(Self {
-            weights: [ones; 3],
+            weights: [ones; 2],
             inverses: [ones; 3],
             sections: [zero; 2],
             is_near_axis: false,
             closure: [ones; _],
-            memories: filled([ones; 6], if layout.is_pushed(0) { MAX_ORDER } else { 0 })?,
+            velocities: filled([ones; _], layout.vector_len * usize::from(layout.is_bent(0)))?,
+            per_density: ones,
+            inertias: ones,
             inertia: zero,
             fluxes: filled(zero, layout.components())?,
         })
@@ -127,93 +131,116 @@ impl<S: Isa> Frame<S> {
         }
     }
 
-    /// Adds one term on 2P points to a face `flux`, and returns it weighed.
+    /// One term on 2P points, weighed in some `way`.
     #[inline(always)]
-    fn weigh<const P: usize>(
-        &self,
-        (way, margin, sums): (usize, usize, &Sums),
-        f: &[Lanes<S>],
-        flux: &mut Lanes<S>,
-    ) -> MirrorPairs<S, P> {
-        let mut values = [f[0]; MAX_ORDER];
-        for j in 0..2 * P {
-            values[j] = f[margin + j] * self.weights[way][margin + j];
-        }
-        let pairs = MirrorPairs::new(&values);
-        *flux = pairs.averaged(sums, *flux);
-        if self.is_near_axis && way != PLAINLY {
-            let mut gain = values[0] * self.closure[P - 1][0];
-            for j in 1..2 * P {
-                gain = values[j].mul_add(self.closure[P - 1][j], gain);
+    fn weighed<const P: usize>(&self, (way, margin): (usize, usize), f: &Terms<S>) -> MirrorPairs<S, P> {
+        let weights = &self.weights[way.min(BY_LEVER)];
+        MirrorPairs::of(inlined!(|j: usize| f[margin + j] * weights[margin + j]))
+    }
+
+    /// What that adds to a face flux near the axis, beyond the usual.
+    #[inline(never)]
+    fn closing(&self, (cat, k, sums): (Cat, usize, &Sums), way: usize, f: &[Lanes<S>]) -> Lanes<S> {
+        let (points, mut gain) = (cat.points(k), f[0].splat(0.0));
+        vectorised!(gain.simd(), {
+            for (j, &weight) in points.clone().zip(&self.closure[points.len() / 2 - 1]) {
+                gain = (f[j] * self.weights[way][j]).mul_add(weight, gain);
             }
-            *flux = flux.plus(sums.share, gain);
+            gain * sums.share
+        })
+    }
+
+    /// Adds a term to a face `flux`, by the area.
+    #[inline(always)]
+    pub fn carry(&self, term @ (cat, k, sums): (Cat, usize, &Sums), f: &[Lanes<S>], flux: &mut Lanes<S>) {
+        let (margin, areas) = (cat.points(k).start, &self.weights[BY_AREA]);
+        let weighed = inlined!(|j: usize| f[margin + j] * areas[margin + j]);
+        with_constant!(P = cat.points(k).len() / 2, [1 2 3 4 5], *flux = MirrorPairs::<S, P>::of(weighed).averaged(sums, *flux));
+        if self.is_near_axis {
+            *flux = *flux + self.closing(term, BY_AREA, f);
         }
-        pairs
     }
 
-    /// The same by the area, for a term on any points.
+    /// Term k of the [inertia](Layout::inertia) on 2P points.
     #[inline(always)]
-    pub fn carry(&self, (cat, k, sums): (Cat, usize, &Sums), f: &[Lanes<S>], flux: &mut Lanes<S>) {
-        let term = (BY_AREA, cat.points(k).start, sums);
-        with_constant!(P = cat.points(k).len() / 2, [1 2 3 4 5], _ = self.weigh::<P>(term, f, flux));
+    fn take_inertia<const P: usize>(&mut self, (k, margin): (usize, usize), arrays: &Arrays, u: &[Line<S>]) {
+        let (swirls, density) = (arrays.layout.swirls(arrays.axis), &u[0]);
+        let share = if arrays.layout.arcs[arrays.axis][1] == 1 { -1.0 } else { -0.5 };
+        let [normal, arcs @ ..] = &mut self.velocities[..] else { return };
+        let ram = inlined!(|velocity: &mut Line<S>, momentum: &Line<S>, per_density: Lanes<S>, j: usize| {
+            velocity[j][k] = remainder(k, momentum[j][k], &density[j], &velocity[j]) * per_density;
+            product(k, &momentum[j], &velocity[j])
+        });
+        for j in margin..margin + 2 * P {
+            if k == 0 {
+                self.per_density[j] = density[j][0].splat(1.0).over_or_zero(density[j][0]);
+            }
+            self.inertias[j] = ram(normal, &u[1], self.per_density[j], j);
+        }
+        for (velocity, momentum) in arcs.iter_mut().zip(&u[swirls]) {
+            for j in margin..margin + 2 * P {
+                self.inertias[j] =
+                    self.inertias[j].plus(share, ram(velocity, momentum, self.per_density[j], j));
+            }
+        }
     }
 
-    /// [`super::stencils::advance`] for the components from the `first` on, whose term k is on 2P points.
+    /// [`super::stencils::advance`] for the components from the `first` on, whose term k is on N = 2P points.
     #[inline(always)]
-    pub fn advance<const P: usize>(
+    pub fn advance<const P: usize, const N: usize>(
         &mut self,
-        (cat, degree): (Cat, impl Degree),
+        (cat, k): (Cat, usize),
         (faces, x): (&FaceRow, usize),
         arrays: &Arrays,
         (first, f): (usize, &[Terms<S>]),
         u: &mut [Line<S>],
     ) {
-        let (k, layout, axis, zero) = (degree.get(), arrays.layout, arrays.axis, self.inertia.splat(0.0));
+        let (k, layout, axis, simd) = (k.min(MAX_ORDER - 1), arrays.layout, arrays.axis, self.inertia.simd());
         let (margin, next, sums) =
-            (cat.points(k).start.min(MAX_ORDER - 2 * P), (k + 1).min(MAX_ORDER - 1), &arrays.sums[k]);
+            (cat.points(k).start.min(MAX_ORDER - N), (k + 1).min(MAX_ORDER - 1), &arrays.sums[k]);
         let (skipped, points) = (cat.points(k + 1).start - margin, cat.points(k + 1).len());
-        let drive = arrays.drive.as_ref().filter(|_| points > 0).map(inlined!(|drive: &[_; MAX_ORDER]| {
-            Strided::stencil::<S, MAX_ORDER>(
-                drive[k],
-                zero.simd(),
-                faces.drive[k] + x,
-                points,
-                layout.components(),
-            )
-        }));
-        let (is_pushed, swirls, mut inertia) =
-            (first == 0 && layout.is_pushed(axis), layout.swirls(axis), [zero; MAX_ORDER]);
+        let drive = match arrays.drive.as_ref().filter(|_| points > 0) {
+            Some(drive) => (drive[k], faces.drive[k].wrapping_add(x)),
+            None => (Strided::ZEROS, 0),
+        };
+        let drive = drive.0.stencil::<S, N>(simd, drive.1, points.max(1), layout.components());
+        let (is_bent, is_pushed) = (layout.is_bent(axis), first == 0 && layout.is_pushed(axis));
         if is_pushed {
-            for j in margin..margin + 2 * P {
-                let tape = Tape::new(&mut self.memories[j]);
-                inertia[j] =
-                    layout.inertia(axis, 1, inlined!(|row: usize| tape.input(&u[row][j], degree))).value;
-            }
+            self.take_inertia::<P>((k, margin), arrays, u);
         }
-        let usual = if layout.is_bent(axis) { BY_AREA } else { PLAINLY };
-        for ((c, f), u) in (first..).zip(f).zip(u.iter_mut()) {
-            let (mut f, mut gains, mut flux) = (*f, [zero; MAX_ORDER], self.fluxes[c]);
-            if let Some(drive) = &drive {
-                for j in 0..points {
-                    gains[skipped + j] = drive(j, layout.turned(axis, c));
-                }
-            }
-            let mut way = if swirls.contains(&c) { BY_LEVER } else { usual };
-            if is_pushed && c == 1 {
-                let (mut sum, inverses) = (self.inertia, &self.inverses[BY_AREA]);
-                let put =
-                    inlined!(|j: usize, change: Lanes<S>| gains[j] =
-                        change.mul_add(inverses[margin + j], gains[j]));
-                self.weigh::<P>((BY_AREA, margin, sums), &inertia, &mut sum).differenced(sums, skipped, put);
-                for j in margin..margin + 2 * P {
-                    f[j] = f[j] - inertia[j];
-                }
-                (self.inertia, way) = (sum, PLAINLY);
-            }
+        let swirls = layout.swirls(axis);
+        for (c, (f, u)) in (first..).zip(f.iter().zip(u.iter_mut())) {
+            let (row, is_normal) = (layout.turned(axis, c), is_pushed && c == 1);
+            let way = if !is_bent {
+                PLAINLY
+            } else if swirls.contains(&c) {
+                BY_LEVER
+            } else {
+                BY_AREA
+            };
+            let carried = if is_normal { &self.inertias } else { f };
+            let values = if is_bent {
+                self.weighed::<P>((way, margin), carried)
+            } else {
+                MirrorPairs::new(&f[margin..])
+            };
             let inverses = &self.inverses[way];
             let put = inlined!(|j: usize, change: Lanes<S>| u[margin + j][next] =
-                change.mul_add(inverses[margin + j], gains[j]));
-            self.weigh::<P>((way, margin, sums), &f, &mut flux).differenced(sums, skipped, put);
+                change.mul_add(inverses[margin + j], drive(j - skipped, row)));
+            values.differenced(sums, skipped, put);
+            let mut flux = values.averaged(sums, if is_normal { self.inertia } else { self.fluxes[c] });
+            if self.is_near_axis {
+                flux = flux + self.closing((cat, k, sums), way, carried);
+            }
+            if is_normal {
+                let pressures =
+                    MirrorPairs::<S, P>::of(inlined!(|j: usize| f[margin + j] - self.inertias[margin + j]));
+                let scales = &self.inverses[PLAINLY];
+                let put = inlined!(|j: usize, change: Lanes<S>| u[margin + j][next] =
+                    change.mul_add(scales[margin + j], u[margin + j][next]));
+                pressures.differenced(sums, skipped, put);
+                (self.inertia, flux) = (flux, pressures.averaged(sums, self.fluxes[c]));
+            }
             self.fluxes[c] = flux;
         }
         if let (0, 0, Some(share)) = (k, first, arrays.swirl_share) {

@@ -147,7 +147,11 @@ impl<S: Isa> Viscosity<S> {
                     (speeds.load(simd, 1, at).max(-speeds.load(simd, 0, at)), simd.splat(0.0));
                 let flow = inlined!(|u: Points| {
                     let velocity = inlined!(|c: usize| u.load(simd, c, at).over_or_zero(u.load(simd, 0, at)));
-                    (1..=layout.vector_len).fold(zero, inlined!(|sum, c| sum + velocity(c) * velocity(c)))
+                    let mut sum = zero;
+                    for c in 1..layout.vector_len + 1 {
+                        sum = sum + velocity(c) * velocity(c);
+                    }
+                    sum
                 });
                 let speed = if layout.vector_len > 0 { flow(below).max(flow(above)).sqrt() } else { waves };
                 let [lower, upper] = shape.spans(simd, normal, at);

@@ -210,8 +210,8 @@ fn curved_term<S: Isa, P: Pointwise, const N: usize, const K: usize>(
                 let points = Cat { order: N, series: P::SERIES }.points(K);
                 points.end - points.start == 2 * (HALF + 1)
             } {
-                frame.advance::<{ HALF + 1 }>(
-                    (Cat { order: N, series: P::SERIES }, Fixed::<K>),
+                frame.advance::<{ HALF + 1 }, { 2 * HALF + 2 }>(
+                    (Cat { order: N, series: P::SERIES }, K),
                     place,
                     arrays,
                     f,

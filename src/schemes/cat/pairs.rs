@@ -2,7 +2,7 @@
 
 use super::MAX_ORDER;
 use super::weights::{Derivative, Weights};
-use crate::simd::{Isa, Lanes};
+use crate::simd::{Isa, Lanes, inlined};
 
 /// Both, as one term uses them.
 #[derive(Clone, Copy)]
@@ -39,10 +39,15 @@ pub struct MirrorPairs<S: Isa, const P: usize> {
 impl<S: Isa, const P: usize> MirrorPairs<S, P> {
     #[inline(always)]
     pub fn new(values: &[Lanes<S>]) -> Self {
-        let centre = values[P - 1] + values[P];
+        Self::of(inlined!(|j: usize| values[j]))
+    }
+
+    #[inline(always)]
+    pub fn of(value: impl Fn(usize) -> Lanes<S>) -> Self {
+        let centre = value(P - 1) + value(P);
         let (mut even, mut odd) = ([centre; P], [centre; P]);
         for j in 0..P {
-            let (own, image) = (values[j], values[2 * P - 1 - j]);
+            let (own, image) = (value(j), value(2 * P - 1 - j));
             (even[j], odd[j]) = (if j < P - 1 { own + image - centre } else { centre }, own - image);
         }
         Self { even, odd }

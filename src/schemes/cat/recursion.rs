@@ -80,7 +80,7 @@ impl<S: Isa> Recursion<S> {
             )?;
             with_constant!(P = cat.points(k).len() / 2, [1 2 3 4 5], match arrays.ruler {
                 None => self.advance::<P, { 2 * P }>(k, arrays),
-                Some(_) => self.advance_curved::<P>(k, arrays),
+                Some(_) => self.advance_curved::<P, { 2 * P }>(k, arrays),
             });
             if let Some(potential) = layout.potential.filter(|_| k + 1 < cat.order) {
                 for (((faces, x), u), frame) in
@@ -108,12 +108,12 @@ impl<S: Isa> Recursion<S> {
         Ok(())
     }
 
-    fn advance_curved<const P: usize>(&mut self, k: usize, arrays: &Arrays) {
+    fn advance_curved<const P: usize, const N: usize>(&mut self, k: usize, arrays: &Arrays) {
         let (rows, components) = (arrays.layout.rows(), arrays.layout.components());
         vectorised!(self.simd, {
             for (n, ((faces, x), frame)) in self.groups.iter().zip(&mut self.frames).enumerate() {
                 let (f, u) = (&self.f[n * rows..][..components], &mut self.u[n * rows..][..components]);
-                frame.advance::<P>((self.cat, k), (faces, *x), arrays, (0, f), u);
+                frame.advance::<P, N>((self.cat, k), (faces, *x), arrays, (0, f), u);
             }
         });
     }

@@ -10,28 +10,37 @@ use crate::simd::{Isa, Jet, Lanes, each, inlined, vectorised};
 /// The areas, or the levers, of the cells up to W away from a row.
 pub struct Areas<'a, const W: usize> {
     values: &'a [f64],
+    inverses: &'a [f64],
     side: usize,
     weights: [f64; W],
 }
 
 impl<'a, const W: usize> Areas<'a, W> {
-    pub fn new(ruler: Ruler<'a>, table: Table, row: &DriveRow, factor: f64) -> Self {
+    pub fn new(ruler: Ruler<'a>, [table, inverse]: [Table; 2], row: &DriveRow, factor: f64) -> Self {
         let values = ruler.table(table, shifted(row.run.first, ruler.side, -(W as isize)));
-        Self { values, side: ruler.side, weights: each(|j| factor * Weights::of_order(2 * W).central[j]) }
+        Self {
+            values,
+            inverses: ruler.table(inverse, row.run.first),
+            side: ruler.side,
+            weights: each(|j| factor * Weights::of_order(2 * W).central[j]),
+        }
     }
 
     /// The weights of the cells below and above in δ(sF)/s − δF. It must be the very difference that the faces take,
     /// or the shortest waves would grow near the axis.
     #[inline(always)]
     pub fn gains<S: Isa>(&self, simd: S, at: usize) -> [[Lanes<S>; 2]; W] {
-        let area = inlined!(|j: usize| if self.side == 0 {
-            simd.load(self.values, at + j)
+        let read = inlined!(|table: &[f64], j: usize| if self.side == 0 {
+            simd.load(table, at.wrapping_add(j))
         } else {
-            simd.splat(self.values[j])
+            simd.splat(table[j])
         });
-        let (own, per_area) = (area(W), simd.splat(1.0) / area(W));
-        each(inlined!(|j: usize| [own - area(W - 1 - j), area(W + 1 + j) - own]
-            .map(inlined!(|rise| rise * per_area * self.weights[j]))))
+        let area = inlined!(|j: usize| read(self.values, j));
+        let (own, per_area) = (area(W), read(self.inverses, 0));
+        each(inlined!(|j: usize| {
+            let weight = per_area * self.weights[j];
+            [(own - area(W - 1 - j)) * weight, (area(W + 1 + j) - own) * weight]
+        }))
     }
 }
 
@@ -60,35 +69,39 @@ pub fn spread_cells<S: Isa, const W: usize>(
     let line = |j: isize| fluxes.points(run.shifted(side, j));
     let (own, pairs) = (line(0), each::<_, W>(|j| [line(-1 - j as isize), line(1 + j as isize)]));
     let (normal, swirls) = (if layout.vector_len > 0 { 1 + axis } else { usize::MAX }, layout.swirls(axis));
-    let ways = [Table::Weight, Table::Lever]
+    let ways = [[Table::Weight, Table::PerArea], [Table::Lever, Table::PerLeverArea]]
         .map(|table| Areas::<W>::new(ruler, table, &row, -ratio / (k + 1) as f64));
     vectorised!(simd, {
         let (pairs, mut change) = (pairs, change.reborrow());
-        for (is_swirl, areas) in
-            [false, true].into_iter().zip(&ways).take(1 + usize::from(!swirls.is_empty()))
-        {
+        let end = run.len.next_multiple_of(S::LANES);
+        for c in 0..layout.components() {
+            let (areas, own) = (
+                &ways[usize::from(swirls.contains(&c))],
+                if c == normal { inertia.from(0) } else { own.from(c) },
+            );
+            let rows: [_; W] =
+                each(inlined!(|j: usize| [&pairs[j][0].from(c)[..end], &pairs[j][1].from(c)[..end]]));
             for at in (0..run.len).step_by(S::LANES) {
                 let (gains, rough) = (areas.gains(simd, at), row.rough_bits(at));
-                let bend = gains
-                    .iter()
-                    .fold(simd.splat(0.0), inlined!(|sum, gain: &[Lanes<S>; 2]| sum + (gain[0] + gain[1])));
-                for c in (0..layout.components()).filter(|c| swirls.contains(c) == is_swirl) {
-                    let local =
-                        inlined!(|| bend
-                            * if c == normal { inertia.load(simd, 0, at) } else { own.load(simd, c, at) });
-                    let pair = inlined!(|j: usize| gains[j][0] * pairs[j][0].load(simd, c, at)
-                        + gains[j][1] * pairs[j][1].load(simd, c, at));
-                    let mut spread = if c == normal {
-                        local()
-                    } else {
-                        (1..W).fold(pair(0), inlined!(|sum, j| sum + pair(j)))
-                    };
-                    if rough != 0 {
-                        spread =
-                            simd.mask(rough).select(if k == 0 { local() } else { simd.splat(0.0) }, spread);
+                let [mut spread, mut bend] = [simd.splat(0.0); 2];
+                if c != normal {
+                    for j in 0..W {
+                        spread = spread
+                            + (gains[j][0] * simd.load(rows[j][0], at)
+                                + gains[j][1] * simd.load(rows[j][1], at));
                     }
-                    change.store(c, at, change.load(simd, c, at) + spread);
                 }
+                if c == normal || rough != 0 {
+                    for j in 0..W {
+                        bend = bend + (gains[j][0] + gains[j][1]);
+                    }
+                    let local = bend * simd.load(own, at);
+                    spread = simd.mask(rough).select(
+                        if k == 0 { local } else { simd.splat(0.0) },
+                        if c == normal { local } else { spread },
+                    );
+                }
+                change.store(c, at, change.load(simd, c, at) + spread);
             }
         }
     });

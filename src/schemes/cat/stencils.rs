@@ -44,6 +44,8 @@ pub struct Strided<'a> {
 }
 
 impl<'a> Strided<'a> {
+    pub const ZEROS: Self = Self { data: &[0.0; WIDEST], pitch: 0, steps: [0, usize::MAX, 0] };
+
     fn new(array: &'a GridArray<f64>, side: usize) -> Self {
         Self { data: &array.data, pitch: array.strides[3], steps: array.ring_steps(side) }
     }

@@ -115,7 +115,7 @@ pub fn push_cells<S: Isa, const W: usize>(
     mut change: PointsMut,
 ) {
     let (areas, pairs) = (
-        Areas::<W>::new(ruler, Table::Weight, &row, ratio / layout.arcs[axis][1] as f64),
+        Areas::<W>::new(ruler, [Table::Weight, Table::PerArea], &row, ratio / layout.arcs[axis][1] as f64),
         row.pairs::<W>(side),
     );
     vectorised!(simd, {
