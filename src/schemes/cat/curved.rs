@@ -23,6 +23,9 @@ const BY_AREA: usize = 0;
 const BY_LEVER: usize = 1;
 const PLAINLY: usize = 2;
 
+/// What [`Ruler::faces_to_axis`] says of a face.
+type ToAxis = [Option<(usize, bool)>; 2];
+
 /// The metric on a vector of stencils, and the sums that are taken with it.
 #[derive(Clone)]
 pub struct Frame<S: Isa> {
@@ -34,6 +37,8 @@ pub struct Frame<S: Isa> {
     /// What the face weights gain near a cylinder's axis or a pole, for each count of pairs.
     is_near_axis: bool,
     closure: [Terms<S>; MAX_ORDER / 2],
+    /// The faces that those were worked out for.
+    closed: [ToAxis; WIDEST],
     /// The velocities that the inertia is made of, and 1/ρ; its last term, and its face flux.
     velocities: Vec<Line<S>>,
     per_density: Terms<S>,
@@ -50,7 +55,8 @@ impl<S: Isa> Frame<S> {
             inverses: [ones; 3],
             sections: [zero; 2],
             is_near_axis: false,
-            closure: [ones; _],
+            closure: [[zero; _]; _],
+            closed: [[None; 2]; _],
             velocities: filled([ones; _], layout.vector_len * usize::from(layout.is_bent(0)))?,
             per_density: ones,
             inertias: ones,
@@ -102,7 +108,7 @@ impl<S: Isa> Frame<S> {
             self.inertia = simd.splat(0.0);
             self.fluxes.fill(self.inertia);
         });
-        self.is_near_axis = ruler.faces_to_axis(face) != [None; 2];
+        self.is_near_axis = layout.is_bent(axis) && ruler.faces_to_axis(face) != [None; 2];
         if self.is_near_axis {
             self.close(simd, N, |lane| ruler.faces_to_axis(shifted(face, 0, lane as isize)));
         }
@@ -111,8 +117,8 @@ impl<S: Isa> Frame<S> {
     /// The first cells at an axis have the volumes νsw. So face f takes Σ_{i≥f} (1 − ν_i) ∂(sF)_i more, which leaves
     /// their update as it would be with no axis there. The axis itself is then left with next to nothing but what goes
     /// straight across it, which is the odd part of sF; and it keeps only that.
-    #[cold]
-    fn close(&mut self, simd: S, order: usize, ends: impl Fn(usize) -> [Option<(usize, bool)>; 2]) {
+    #[inline(never)]
+    fn close(&mut self, simd: S, order: usize, ends: impl Fn(usize) -> ToAxis) {
         let gain = |points: usize, (face, is_closed): (usize, bool), j: usize| {
             let cells = face..if is_closed { CLOSURE.len().min(face + points / 2) } else { 0 };
             let gain =
@@ -122,6 +128,9 @@ impl<S: Isa> Frame<S> {
         };
         let ends: [_; WIDEST] =
             std::array::from_fn(|lane| if lane < S::LANES { ends(lane) } else { [None; 2] });
+        if std::mem::replace(&mut self.closed, ends) == ends {
+            return;
+        }
         for (points, j) in (2..=order).step_by(2).flat_map(|points| (0..points).map(move |j| (points, j))) {
             let lanes = ends.map(|[lower, upper]| {
                 lower.map_or(0.0, |end| gain(points, end, j))
