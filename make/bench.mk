@@ -35,6 +35,7 @@ pictures: $(SHARED) | $(BENCH_PYTHON)
 	$(RUN_BENCH) $(CURDIR)/benches/accuracy.py $(CURDIR)/docs/pictures
 	$(RUN_BENCH) $(CURDIR)/examples/python/conical_island.py $(CURDIR)/docs/pictures/conical-island.png
 	$(RUN_BENCH) $(CURDIR)/examples/python/rayleigh_taylor.py $(CURDIR)/docs/pictures/rayleigh-taylor.png
+	$(RUN_BENCH) $(CURDIR)/examples/python/jet.py $(CURDIR)/docs/pictures/jet.png
 
 lint-bench:
 	$(STRICT_C) -fsyntax-only benches/costs.c

@@ -189,8 +189,8 @@ impl Boundaries {
             Ok(())
         };
         // A thin block continues a potential from cells of its halo, which the first round brings.
-        (0..=usize::from(has_potential))
-            .fold(Ok(()), |done, _| done.and(self.by_layers(state, rows.clone(), depth, fill)))
+        let first = if has_potential { self.by_layers(state, rows.clone(), depth, fill) } else { Ok(()) };
+        first.and(self.by_layers(state, rows.clone(), depth, fill))
     }
 
     /// Trades some `rows` with the other blocks, and has `fill` see to the other sides.

@@ -27,8 +27,6 @@ macro_rules! declare {
 }
 
 declare! { SCHEME_OPTIONS:
-    GEOMETRY: Coordinates = ("geometry", Coordinates::KIND, "cartesian",
-        "The coordinates. The axes x, y and z stand for r and z; for r, φ and z; or for r, θ and φ.");
     PROFILE: Profile = ("profile", Profile::KIND, "robust",
         "The limiter: the default one, the published one, or none. It gives other options their defaults.");
     ORDER: usize = ("order", Kind::Int("2, 4, 6, 8 or 10", |n| matches!(n, 2 | 4 | 6 | 8 | 10)), "6",
@@ -44,6 +42,8 @@ declare! { SCHEME_OPTIONS:
         "The rung on which every cell starts, or the last if there are fewer. It shows what each rung does by itself.");
     HOST_FLUX: HostFlux = ("host_flux", HostFlux::KIND, "stage",
         "What the fluxes given to `catmood_limit` are: those of one Runge-Kutta stage, or means over a whole step.");
+    GEOMETRY: Coordinates = ("geometry", Coordinates::KIND, "cartesian",
+        "The coordinates. The axes x, y and z stand for r and z; for r, φ and z; or for r, θ and φ.");
     SPLITTING: Splitting = ("splitting", Splitting::KIND, "none; in 3D, strang if `cfl` is too large for that",
         "Whether a step takes all directions at once, or one after another. It has no effect in 1D.");
     SPLIT_FALLBACK: bool = ("split_fallback", Kind::Switch, "1 unless `splitting` is chosen",

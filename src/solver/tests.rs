@@ -52,7 +52,8 @@ fn exact(y: f64, t: f64, wave: fn(f64) -> f64) -> [f64; 5] {
 fn errors(cells: usize, wave: fn(f64) -> f64, splitting: &str) -> [f64; 2] {
     let geometry = Geometry::new(&[2, cells], &[0.0; 2], &[TAU; 2]).unwrap();
     let mut solver =
-        Solver::with_setup(Setup { description: &TRIAL, ..Setup::new(Equation::Custom, geometry) }).unwrap();
+        Solver::with_setup(Setup { description: &TRIAL, ..Setup::new(Equation::Custom, geometry.clone()) })
+            .unwrap();
     solver.set("boundary", "periodic").and(solver.set("splitting", splitting)).unwrap();
     let k = Array2::from_shape_fn((2, cells), |(_, y)| (2.0 + geometry.centre(1, y as isize).sin()).powi(-2));
     solver.set_field("k", k.view()).unwrap();

@@ -166,10 +166,12 @@ static int on_a_row(catmood_solver *solver) {
 static int on_the_state(catmood_solver *solver) {
   double *values = jumps(count);
   int64_t given[4], len = count * components - rarely();
-  const int variables = (int)int_near(below(4) > 0), way = below(8);
+  const int variables = (int)int_near(below(4) > 0), way = below(10);
   const int status = way == 0   ? catmood_get_state(solver, variables, values, len, strides(given))
                      : way == 1 ? catmood_get_orders(solver, (int32_t *)values, len)
                      : way == 2 ? catmood_get_centres(solver, (int)int_near(0), values, len)
+                     : way == 3 ? catmood_get_faces(solver, (int)int_near(0), values, len)
+                     : way == 4 ? catmood_set_faces(solver, (int)int_near(0), values, len)
                                 : catmood_set_state(solver, variables, values, len, strides(given));
   free(values);
   return status;

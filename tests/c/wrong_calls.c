@@ -108,6 +108,26 @@ static void fields(void) {
   CHECK(memcmp(values, bed, sizeof bed) == 0 && outcome(solver, 5) == outcome(dam_on(bed), 5));
 }
 
+static void faces(void) {
+  double given[N + 1], back[N + 1] = {0};
+  catmood_solver *solver = line_of("euler", N);
+  for (int i = 0; i <= N; i++) given[i] = i * i - 1;
+  REFUSED(catmood_set_faces(solver, 0, NULL, N + 1), ARGUMENT, "NULL");
+  REFUSED(catmood_set_faces(solver, 0, given, N), ARGUMENT, "17 faces");
+  REFUSED(catmood_set_faces(solver, 0, given, INT64_MAX), ARGUMENT, "17 faces");
+  REFUSED(catmood_set_faces(solver, 1, given, N + 1), ARGUMENT, "axis 1");
+  REFUSED(catmood_set_faces(solver, 0, back, N + 1), ARGUMENT, "rise");
+  OK(catmood_set_faces(solver, 0, given, N + 1));
+  REFUSED(catmood_set_text(solver, "geometry", "spherical"), OPTION, "radius cannot be negative");
+  REFUSED(catmood_get_faces(solver, 0, back, N), ARGUMENT, "too short");
+  REFUSED(catmood_set_field(solver, "volume", given, N, NULL), ARGUMENT, "read-only");
+  OK(catmood_get_faces(solver, 0, back, N + 1));
+  CHECK(memcmp(back, given, sizeof given) == 0);
+  OK(catmood_get_field(solver, "volume", back, N, NULL));
+  CHECK(fabs(back[3] - 7) < 1e-13);
+  catmood_destroy(solver);
+}
+
 static void coefficients(void) {
   const double values[2 * N] = {0};
   catmood_solver *solver = line_of("custom", N);
@@ -180,6 +200,7 @@ int main(void) {
   creating();
   arrays_and_steps();
   fields();
+  faces();
   coefficients();
   gravity_and_rivers();
   callbacks();

@@ -145,6 +145,7 @@ program module
   call callbacks()
   call fields()
   call restart_with_fields()
+  call stretched_sphere()
   call coefficients()
   call solver%destroy()
   call solver%destroy()
@@ -317,6 +318,26 @@ contains
     call check(all(abs(back - last) <= 0), 'a field of several rows')
     last(7, 3, 1) = -1
     call refused(solver%set_field(padded, last), CATMOOD_ERROR_STATE, 'depth -1 in cell (6, 2)')
+  end subroutine
+
+  subroutine stretched_sphere()
+    real(dp) :: faces(0:20), back(42), volume(20), gas(3, 20)
+    integer :: i
+    faces = [(sinh(i / 20.0_dp), i=0, 20)]
+    call ok(solver%create('euler', [20], [0.0_dp], [1.0_dp]))
+    call ok(solver%set('geometry', 'spherical'))
+    call ok(solver%set('boundary', 'wall'))
+    call refused(solver%set_faces(1, faces(20:0:-1)), CATMOOD_ERROR_ARGUMENT, 'rise')
+    call refused(solver%set_faces(2, faces), CATMOOD_ERROR_ARGUMENT, 'axis')
+    call ok(solver%set_faces(1, faces))
+    call ok(solver%get_faces(1, back(::2)))
+    call check(all(abs(back(::2) - faces) <= 0), 'the faces')
+    gas = reshape([(1.0_dp, 0.0_dp, merge(9.0_dp, 1.0_dp, i < 6), i=1, 20)], shape(gas))
+    call ok(solver%set_state(CATMOOD_PRIMITIVE, gas))
+    call ok(solver%advance(0.5_dp))
+    call ok(solver%get_state(CATMOOD_CONSERVED, gas))
+    call ok(solver%get_field('volume', volume))
+    call check(abs(sum(gas(1, :) * volume) / sum(volume) - 1) < 1e-13_dp .and. gas(1, 1) < 0.9_dp, 'the mass of a sphere')
   end subroutine
 
   subroutine restart_with_fields()

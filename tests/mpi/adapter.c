@@ -49,10 +49,25 @@ static void fill_atmosphere(catmood_solver *solver, int ndim, int count, const d
   OK(catmood_set_state(solver, CATMOOD_CONSERVED, state, MOST, NULL));
 }
 
+/* A blast beside the axis of a polar grid, which it soon crosses. */
+static void fill_crossing(catmood_solver *solver, int ndim, int count, const double *x, const double *y) {
+  static double arc[MOST];
+  for (int i = 0; i < count; i++) arc[i] = 4 * y[i];
+  fill_blast(solver, ndim, count, x, arc);
+}
+
+static void bend(catmood_solver *solver, int ndim) {
+  double radii[42], angles[27];
+  for (int i = 0; i <= 41; i++) radii[i] = 41 * sinh(i / 41.0);
+  for (int j = 0; j <= 26; j++) angles[j] = TURN * j / 26;
+  OK(catmood_set_faces(solver, 0, radii, 42) || (ndim == 2 && catmood_set_faces(solver, 1, angles, 27)));
+  OK(catmood_set_text(solver, "boundary", "wall") || catmood_set_text(solver, "geometry", "polar"));
+}
+
+static const flow crossing = {"euler", fill_crossing, 0.1};
 static const flow blast = {"euler", fill_blast, 0.8}, flood = {"shallow_water", fill_flood, 5},
                   atmosphere = {"euler", fill_atmosphere, 10};
 
-/* Cells have the width 1, so that a centre gives its index in the whole grid. */
 static catmood_solver *start(flow f, int ndim, const int64_t *whole, MPI_Comm cart, const char *name,
                              const char *value) {
   static double x[MOST], y[MOST];
@@ -64,6 +79,7 @@ static catmood_solver *start(flow f, int ndim, const int64_t *whole, MPI_Comm ca
   OK(catmood_create(f.equation, ndim, cells, lower, upper, &solver));
   if (cart != MPI_COMM_NULL) OK(catmood_mpi_attach(solver, cart));
   OK(catmood_set_text(solver, "boundary", "periodic") || catmood_set_text(solver, name, value));
+  if (f.fill == fill_crossing) bend(solver, ndim);
   for (int axis = 0; axis < ndim; axis++) OK(catmood_get_centres(solver, axis, centres[axis], 64));
   const int count = (int)(cells[0] * cells[1]);
   for (int i = 0; i < count; i++) x[i] = centres[0][i % cells[0]], y[i] = centres[1][i / cells[0]];
@@ -75,15 +91,19 @@ static void compare(flow f, int ndim, MPI_Comm cart, const char *name, const cha
   static double own[MOST], all[MOST];
   const int64_t whole[2] = {41, ndim == 2 ? 26 : 1};
   int64_t m;
-  double cells[2] = {1, 1}, x[2][64] = {{0}};
+  double cells[2] = {1, 1}, x[2][64];
+  int offset[2] = {0, 0};
   catmood_solver *block = start(f, ndim, whole, cart, name, value);
   catmood_solver *serial = start(f, ndim, whole, MPI_COMM_NULL, name, value);
   OK(catmood_advance(block, f.duration) || catmood_advance(serial, f.duration));
   OK(catmood_get_state(block, 0, own, MOST, NULL) || catmood_get_state(serial, 0, all, MOST, NULL));
   OK(catmood_get_reals(block, "cells", cells, 2, NULL) || catmood_get_int(block, "components", &m));
-  for (int axis = 0; axis < ndim; axis++) OK(catmood_get_centres(block, axis, x[axis], 64));
+  for (int axis = 0; axis < ndim; axis++) {
+    OK(catmood_get_centres(block, axis, x[0], 64) || catmood_get_centres(serial, axis, x[1], 64));
+    while (x[1][offset[axis]] < x[0][0]) offset[axis]++;
+  }
   for (int j = 0, row = (int)(m * cells[0]); j < cells[1]; j++)
-    CHECK(memcmp(own + j * row, all + m * ((int)x[1][j] * whole[0] + (int)x[0][0]), row * sizeof *own) == 0);
+    CHECK(memcmp(own + j * row, all + m * ((offset[1] + j) * whole[0] + offset[0]), row * sizeof *own) == 0);
   catmood_destroy(block);
   catmood_destroy(serial);
 }
@@ -129,6 +149,8 @@ int main(void) {
       compare(flows[n], ndim, cart, "boundary", "diode");
       compare(flows[n], ndim, cart, "splitting", "strang");
     }
+    compare(crossing, ndim, cart, "splitting", "none");
+    compare(crossing, ndim, cart, "splitting", "strang");
     if (ndim == 1) errors(cart);
     MPI_Comm_free(&cart);
   }

@@ -53,6 +53,7 @@ pub fn in_blocks(
         (cells[axis], offset[axis]) = (own.len(), own.start);
         let (mut solver, own) = (with_options_of(whole, &cells), Slice::from(own));
         solver.set_block(global, &offset, Ring { rank, board: board.clone() }).unwrap();
+        copy_faces(whole, &mut solver);
         for (name, values) in fields(whole) {
             solver.set_field(name, values.slice_axis(Axis(1 + axis), own)).unwrap();
         }
@@ -109,6 +110,10 @@ fn an_error_in_one_block_comes_back_from_all() {
     });
     in_blocks(&whole, [0, 2], |rank, solver| {
         solver.set("gamma", 1.4 + rank as f64).unwrap();
+        assert_refused(solver.advance(1.0), ErrorKind::Option, "differ");
+    });
+    in_blocks(&whole, [0, 2], |rank, solver| {
+        stretch(solver, 0, |x| x.powf(1.0 + 0.1 * rank as f64));
         assert_refused(solver.advance(1.0), ErrorKind::Option, "differ");
     });
     in_blocks(&with_field(whole, "potential", |x| [x[0]]), [0, 2], |rank, solver| {

@@ -68,14 +68,7 @@ fn sedov() -> f64 {
         [1.0, 0.0, 0.0, if x[0].max(x[1]) < 1.0 / 64.0 { 0.1 * 0.311357 * 4096.0 } else { 1e-6 }]
     });
     let profile = numbers("sedov");
-    let density = |r: f64| match profile.iter().position(|row| row[0] >= r) {
-        Some(n @ 1..) => {
-            let [below, above] = [&profile[n - 1], &profile[n]];
-            below[1] + (above[1] - below[1]) * (r - below[0]) / (above[0] - below[0])
-        }
-        Some(_) => 0.0,
-        None => 1.0,
-    };
+    let density = |r| sedov_density(&profile, 1, r);
     mean_error(&advanced(start, 1.0), |x| averaged(x, 1.0 / 64.0, |x, y| density(x.hypot(y) / 0.75)))
 }
 

@@ -25,11 +25,33 @@ pub fn solver<const M: usize>(
     options: &str,
     initial: impl Fn(&[f64]) -> [f64; M],
 ) -> Solver {
+    let mut solver = unset(equation, axes, options);
+    solver.set_state_with(Primitive, |x, state| state.copy_from_slice(&initial(x))).unwrap();
+    solver
+}
+
+/// The same with no state yet.
+pub fn unset(equation: Equation, axes: &[(usize, f64, f64)], options: &str) -> Solver {
     let (cells, lower, upper): (Vec<_>, Vec<_>, Vec<_>) = axes.iter().copied().collect();
     let mut solver = Solver::new(equation, &cells, &lower, &upper).unwrap();
     set(&mut solver, options);
-    solver.set_state_with(Primitive, |x, state| state.copy_from_slice(&initial(x))).unwrap();
     solver
+}
+
+pub fn faces(solver: &Solver, axis: usize) -> Vec<f64> {
+    solver.faces(axis).unwrap().collect()
+}
+
+/// Moves the faces of an axis by a `map` of [0, 1] onto itself.
+pub fn stretch(solver: &mut Solver, axis: usize, map: impl Fn(f64) -> f64) {
+    let mut faces = faces(solver, axis);
+    let (cells, lower, upper) = (faces.len() - 1, faces[0], faces[faces.len() - 1]);
+    (1..cells).for_each(|i| faces[i] = lower + (upper - lower) * map(i as f64 / cells as f64));
+    solver.set_faces(axis, &faces).unwrap();
+}
+
+pub fn copy_faces(from: &Solver, to: &mut Solver) {
+    (0..from.cells().len()).for_each(|axis| to.set_faces(axis, &faces(from, axis)).unwrap());
 }
 
 pub fn set(solver: &mut Solver, options: &str) {
@@ -86,9 +108,10 @@ pub fn fields(solver: &Solver) -> impl Iterator<Item = (&str, ArrayD<f64>)> {
     names.into_iter().filter_map(|name| Some((name, solver.field(name).ok()?)))
 }
 
-/// A new solver from the text of every option, the fields and the conserved state.
+/// A new solver from the text of every option, the faces, the fields and the conserved state.
 pub fn restarted(first: &Solver) -> Solver {
     let mut second = with_options_of(first, first.cells());
+    copy_faces(first, &mut second);
     fields(first).for_each(|(name, values)| second.set_field(name, values.view()).unwrap());
     second.set_state(Conserved, conserved(first).view()).unwrap();
     second
@@ -202,6 +225,18 @@ pub fn table(name: &str) -> Vec<Vec<String>> {
 
 pub fn numbers(name: &str) -> Vec<Vec<f64>> {
     table(name).iter().map(|row| row.iter().map(|value| value.parse().unwrap()).collect()).collect()
+}
+
+/// The density of Sedov's blast at a part of the shock's radius. Column 1 of the `profile` is a cylinder's, and 2 a sphere's.
+pub fn sedov_density(profile: &[Vec<f64>], column: usize, r: f64) -> f64 {
+    match profile.iter().position(|row| row[0] >= r) {
+        Some(n @ 1..) => {
+            let [below, above] = [&profile[n - 1], &profile[n]];
+            below[column] + (above[column] - below[column]) * (r - below[0]) / (above[0] - below[0])
+        }
+        Some(_) => 0.0,
+        None => 1.0,
+    }
 }
 
 /// Gives a custom scalar law its flux along each axis, and its bounds on the speeds between two states.

@@ -4,6 +4,7 @@ function test_catmood()
   callbacks();
   fields();
   restart_with_fields();
+  stretched_sphere();
   coefficients();
   blocks();
   rows();
@@ -135,6 +136,19 @@ function restart_with_fields()
   restarted.set_field('manning', river.get_field('manning'));
   water = after(river, 2);
   assert(isequal(after(restarted, 2), water) && max(water(2, :)) > 0.1);
+end
+
+function stretched_sphere()
+  sphere = CatMood('euler', 20, 0, 1, 'geometry', 'spherical', 'boundary', 'wall');
+  faces = sinh((0:20) / 20);
+  refused(@() sphere.set_faces(1, fliplr(faces)), 'catmood:argument', 'rise');
+  refused(@() sphere.get_faces(2), 'catmood:argument', 'axis');
+  sphere.set_faces(1, faces');
+  assert(isequal(sphere.get_faces(), faces));
+  sphere.set_state([ones(1, 20); zeros(1, 20); 1 + 8 * (sphere.centres() < 0.3)]);
+  gas = after(sphere, 0.5);
+  volume = sphere.get_field('volume');
+  assert(abs(gas(1, :) * volume(:) / sum(volume) - 1) < 1e-13 && gas(1, 1) < 0.9);
 end
 
 function values = column(u, index, columns)

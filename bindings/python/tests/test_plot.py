@@ -29,3 +29,13 @@ def test_the_heavy_gas_falls_and_keeps_its_energy(python, root, tmp_path):
     assert -0.75 < depth < -0.2
     assert abs(change) < 1e-13
     assert imread(tmp_path / "fall.png").std() > 0
+
+
+def test_the_jet_advances_by_its_ram_pressure(python, root, tmp_path):
+    output = python("-W", "error", root / "examples/python/jet.py", "jet.png", "16")
+    pattern = r"the head reaches z = (\S+); the mass has grown by (\S+)\n"
+    head, mass = map(float, re.fullmatch(pattern, output).groups())
+    # The balance of ram pressures bounds the head at 27, and the nozzle lets in 36.
+    assert 16 < head < 28
+    assert 28 < mass < 44
+    assert imread(tmp_path / "jet.png").std() > 0

@@ -48,6 +48,7 @@ pub struct Frame<S: Isa> {
 }
 
 impl<S: Isa> Frame<S> {
+    #[inline(never)]
     pub fn new(simd: S, layout: &Layout) -> Result<Self> {
         let (zero, ones) = (simd.splat(0.0), [simd.splat(1.0); MAX_ORDER]);
         Ok(Self {

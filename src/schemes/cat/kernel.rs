@@ -14,11 +14,10 @@ use std::sync::atomic::{Ordering, compiler_fence};
 /// The series that a kernel can keep at a point. A flux that needs more takes the general recursion.
 const MEMORY: usize = 23;
 
-struct Scratch<S: Isa, const M: usize, const N: usize> {
+struct Scratch<S: Isa, const M: usize> {
     u: [Line<S>; M],
     f: [Terms<S>; M],
     potential: Line<S>,
-    memories: [[Series<S>; MEMORY]; N],
 }
 
 /// The passive scalars, which the velocity carries like the mass.
@@ -33,9 +32,10 @@ struct Passive<S: Isa, const N: usize> {
 pub struct Kernel<S: Isa, L, P, const M: usize, const N: usize> {
     simd: S,
     system: System<L, M>,
-    scratch: Vec<Scratch<S, M, N>>,
+    scratch: Box<Scratch<S, M>>,
+    memories: Vec<[Series<S>; MEMORY]>,
     passive: Passive<S, N>,
-    frame: Frame<S>,
+    frame: Box<Frame<S>>,
     predictor: PhantomData<fn() -> P>,
 }
 
@@ -70,31 +70,27 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Kernel<S, 
         if P::memory(&system.bare()) > MEMORY || passive > 0 && !P::SERIES {
             return Ok(None);
         }
-        // Built in place, since a caller's stack may be small.
-        let mut scratch = Vec::new();
-        crate::simd::check_room(size_of::<Scratch<S, M, N>>())?;
-        scratch.resize_with(1, || Scratch {
-            u: [[zeros; _]; M],
-            f: [zeros; M],
-            potential: [zeros; _],
-            memories: [[zeros; _]; N],
-        });
+        // Each part is on the heap, since a caller's stack may be small.
+        crate::simd::check_room(size_of::<Scratch<S, M>>() + size_of::<Frame<S>>())?;
+        let scratch = Box::new(Scratch { u: [[zeros; _]; M], f: [zeros; M], potential: [zeros; _] });
+        let memories = filled([zeros; _], N)?;
         let passive = Passive {
             u: filled([zeros; _], passive)?,
             f: filled(zeros, passive)?,
             fluxes: filled(zeros[0], passive)?,
             memories: filled([zeros; 2], N)?,
         };
-        let frame = Frame::new(simd, &system.layout)?;
-        Ok(Some(Self { simd, system, scratch, passive, frame, predictor: PhantomData }))
+        let frame = Box::new(Frame::new(simd, &system.layout)?);
+        Ok(Some(Self { simd, system, scratch, memories, passive, frame, predictor: PhantomData }))
     }
 }
 
 impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S> for Kernel<S, L, P, M, N> {
     fn push(&mut self, faces: &FaceRow, arrays: &mut Arrays) -> Result<()> {
-        let Self { simd, system, scratch, passive, frame, .. } = self;
+        let Self { simd, system, scratch, memories, passive, frame, .. } = self;
         vectorised!(*simd, {
-            let (simd, bare, Scratch { u, f, potential, memories }) = (*simd, system.bare(), &mut scratch[0]);
+            let (simd, bare, Scratch { u, f, potential }) = (*simd, system.bare(), &mut **scratch);
+            let memories = &mut memories[..N];
             let (axis, layout, sums, components) =
                 (arrays.axis, arrays.layout, arrays.sums, system.components());
             let rows: [usize; M] = system.read(inlined!(|row| layout.turned(axis, row)));

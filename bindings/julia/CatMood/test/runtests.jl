@@ -138,6 +138,16 @@ end
     @test all(detect(solver, u, -u) .& CatMood.FLAGS.pad .!= 0)
 end
 
+@testset "a stretched sphere" begin
+    sphere, faces = Solver(:euler, 20, 0, 1; geometry=:spherical, boundary=:wall), sinh.(range(0, 1, length=21))
+    @test refused(() -> set_faces!(sphere, 1, reverse(faces)), :argument, "rise")
+    @test refused(() -> get_faces(sphere, 2), :argument, "axis 2")
+    @test get_faces(set_faces!(sphere, 1, faces)) == faces
+    advance!(set_state!(r -> (1, 0, r < 0.3 ? 9 : 1), sphere; primitive=true), 0.5)
+    density, volume = state(sphere)[1, :], field(sphere, :volume)[:]
+    @test isapprox(sum(density .* volume), sum(volume), rtol=1e-13) && density[1] < 0.9
+end
+
 @testset "Ctrl-C" begin
     Base.exit_on_sigint(false)
     solver = advance!(sod(20_000, boundary=:wall), 1e-4)
