@@ -22,6 +22,7 @@ bench: $(SHARED) $(BUILD)/c/costs | $(BENCH_PYTHON)
 	$(BUILD)/c/costs
 	$(RUN_BENCH) $(CURDIR)/benches/flows.py
 	$(RUN_BENCH) $(CURDIR)/benches/balance.py
+	$(RUN_BENCH) $(CURDIR)/benches/grids.py
 	$(RUN_BENCH) $(CURDIR)/benches/speed.py $(CURDIR)/docs/pictures/speed.png
 
 bench-mpi: $(BUILD)/mpi/ranks

@@ -27,9 +27,9 @@ def python(tmp_path):
 def documented(root):
     """Gives the Python code of the manual's page: all of it, or one block."""
 
-    def code(*block):
+    def code(*block, page="python"):
         return subprocess.check_output(
-            [root / "tests/tools/code-blocks.sh", root / "docs/python.md", "python", *block], text=True
+            [root / "tests/tools/code-blocks.sh", root / f"docs/{page}.md", "python", *block], text=True
         )
 
     return code
