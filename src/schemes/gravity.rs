@@ -82,7 +82,8 @@ pub fn weigh<S: Isa>(
 /// The density that each side is pulled by, the part of the `mass` that it does the work for, and the density of a drag.
 ///
 /// Cold gas has no heat to make up for work that does not match its pull. So a cell feels the face that it moves
-/// towards, by the ratio ρv²/(ρv² + p), and works for just that. What is left is shared by the pressures.
+/// towards, by the ratio ρv²/(ρv² + p), unless the gas there holds it back; and it works for just that. What is left is
+/// shared by the pressures.
 ///
 /// On a curved or stretched grid, its pull goes with the mass that the face takes, and so with the area. A drag of a part
 /// of that excess gives a little heat, which covers the terms in Δt².
@@ -98,13 +99,14 @@ fn leaning<S: Isa>(
         let ram = density * velocity * velocity.abs();
         ram.over_or_zero(ram.abs() + pressures[side])
     }));
-    let excess: [_; 2] = each(inlined!(|side: usize| {
-        (leans[side] * (2.0 * WAYS[side])).max(mass.splat(0.0))
-            * (spans[side].outlet / spans[side].share - 1.0)
+    let towards = inlined!(|side: usize| (leans[side] * (2.0 * WAYS[side])).max(mass.splat(0.0)));
+    let excess: [_; 2] =
+        each(inlined!(|side: usize| towards(side) * (spans[side].outlet / spans[side].share - 1.0)));
+    let weights: [_; 2] = each(inlined!(|side: usize| {
+        let Column { density, velocity, .. } = columns[side];
+        let held = -mass.over_or_zero(density * velocity).clamp(0.0, 1.0) + 1.0;
+        density * (leans[side] * 0.5 + WAYS[side]) * (excess[side] + 1.0) * (-towards(side) * held + 1.0)
     }));
-    let weights: [_; 2] = each(inlined!(|side: usize| columns[side].density
-        * (leans[side] * 0.5 + WAYS[side])
-        * (excess[side] + 1.0)));
     let sent: [_; 2] = each(inlined!(|side: usize| {
         (weights[side] * columns[side].velocity * spans[side].share).over_or_zero(spans[side].outlet)
     }));

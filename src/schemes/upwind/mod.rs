@@ -236,11 +236,16 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
         vectorised!(simd, {
             for at in (0..cells.len).step_by(S::LANES) {
                 let pressures = each(inlined!(|side: usize| {
-                    let u = system.law.conserved(each(inlined!(|c: usize| edges[side].load(simd, c, at))));
-                    let along = (&system.layout, cells.normal.axis);
+                    let w = each(inlined!(|c: usize| edges[side].load(simd, c, at)));
+                    let u = system.law.conserved(w);
+                    // The pressure as the Riemann solver has it, so that a flow in r alone stays so to the bit.
+                    let flux = match System::<L, M>::PRESSURE {
+                        Some(pressure) => u[1.min(M - 1)] * w[1.min(M - 1)] + w[pressure],
+                        None => system.law.flux(u, 0)[1.min(M - 1)],
+                    };
                     cells.shape.pressure(
-                        along,
-                        system.law.flux(u, 0)[1.min(M - 1)],
+                        (&system.layout, cells.normal.axis),
+                        flux,
                         inlined!(|row: usize| u[row]),
                     )
                 }));
