@@ -20,7 +20,7 @@ use crate::simd::{
 pub const NOISE: f64 = 1e-12;
 
 /// A slope counts as a bend of this part of it.
-const RIPPLE: f64 = 1e-3;
+const RIPPLE: f64 = 0.02;
 
 /// What stands for the level until the marks are spread: whether a cell is rough, and whether it has both wet
 /// and dry cells round it.
@@ -113,10 +113,8 @@ impl<S: Isa> Differences<S> {
     fn judge(&self, criteria: &Criteria) -> [Mask<S>; 2] {
         let is_rough = self.is_strong([criteria.smoothness, criteria.roughness])
             | self.exceeds(self.scalar_fourth, criteria.jump, self.second);
-        // The foot of a smeared jump bends far less than the cell above it. So does a smooth inflection, but its δ⁴
-        // is small beside the bends on either side.
-        let own = self.own_second.max(self.second * 0.4);
-        [is_rough | self.exceeds(self.fourth(), criteria.smoothness, own), is_rough]
+        // The foot of a smeared jump bends far less than the cell above it.
+        [is_rough | self.exceeds(self.fourth(), criteria.smoothness, self.own_second), is_rough]
     }
 
     #[inline(always)]

@@ -258,11 +258,10 @@ impl Shape<'_> {
         let momentum = flux.load(simd, 1, at);
         for cell in 0..2 {
             let widening = self.rows.load(simd, OUTLETS + cell, at) - 1.0;
-            flux.store(
-                [1, layout.components()][cell],
-                at,
-                (momentum - pressures[cell]).mul_add(widening, momentum),
-            );
+            // The last bits of a flux between equal states would break the symmetry of a flow in r alone.
+            let excess = momentum - pressures[cell];
+            let excess = excess.abs().gt(momentum.abs() * (4.0 * f64::EPSILON)).then(excess);
+            flux.store([1, layout.components()][cell], at, excess.mul_add(widening, momentum));
         }
     }
 }

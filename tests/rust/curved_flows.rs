@@ -43,9 +43,9 @@ fn spherical_sedov_and_noh_beat_the_peer() {
         .sum::<f64>()
         / 50.0;
     for (name, error) in [("spherical sedov", sedov), ("spherical noh", noh)] {
-        let ratio = error / claimed(name, 3);
+        let ratio = error / claimed(name, 2);
         println!("{name}: {error:.3e}, {ratio:.2}");
-        assert!(ratio < 0.9 && (ratio / claimed(name, 4) - 1.0).abs() < 0.1, "{name}: {ratio}");
+        assert!(ratio < 0.9 && (ratio / claimed(name, 3) - 1.0).abs() < 0.1, "{name}: {ratio}");
     }
 }
 
@@ -66,7 +66,7 @@ fn a_blast_in_r_and_z_stays_round() {
         let ([nearest, furthest], [low, high]) =
             (extremes(&rays.map(|ray| ray.0)), extremes(&rays.map(|ray| ray.1)));
         assert!(
-            nearest > 0.98 && furthest < 1.04 && furthest - nearest < 0.015 && high < 1.25 * low,
+            nearest > 0.98 && furthest < 1.04 && furthest - nearest < 1.2 / CELLS as f64 && high < 1.25 * low,
             "{mode}: {rays:?}"
         );
     }

@@ -181,6 +181,23 @@ fn a_flow_along_one_axis_stays_so() {
 }
 
 #[test]
+fn split_steps_converge() {
+    // A uniform wind along the axis, through the origin and the poles.
+    let [coarse, fine] = [12, 24].map(|cells| {
+        let options = "geometry=spherical; splitting=strang";
+        let mut start = solver(Euler, &[(cells, 0.0, 1.0), (cells, 0.0, PI)], options, |x| {
+            [1.0, 0.5 * x[1].cos(), -0.5 * x[1].sin(), 1.0]
+        });
+        start.set("dt", 0.1 / (cells * cells) as f64).unwrap();
+        let end = advanced(start, 0.1);
+        (end.field("volume").unwrap().iter().zip(variable(&end, 0)))
+            .map(|(volume, density)| volume * (density - 1.0).abs())
+            .sum::<f64>()
+    });
+    assert!(fine < coarse / 4.0 && fine < 1e-3, "{coarse}, {fine}");
+}
+
+#[test]
 fn a_jump_in_the_spacing_keeps_second_order() {
     let wave = |x: f64| 1.0 + 0.2 * (TAU * x).sin();
     for ratio in [1.5, 2.0, 5.0] {
