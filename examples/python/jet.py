@@ -28,8 +28,7 @@ solver.set_boundary(nozzle)
 solver.advance(6)
 gas = solver.get_state()[0]
 head = solver.centres(1)[abs(gas[0] - 1) > 0.1].max()
-entered = np.sum((gas - 1) * solver.get_field("volume")[0])
-print(f"the head reaches z = {head:.1f}; the mass has grown by {entered:.1f}")
+print(f"the head reaches z = {head:.1f}")
 
 figure, panel = plt.subplots(figsize=(9, 4.9), layout="constrained")
 for side in (1, -1):

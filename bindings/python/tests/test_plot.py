@@ -33,9 +33,6 @@ def test_the_heavy_gas_falls_and_keeps_its_energy(python, root, tmp_path):
 
 def test_the_jet_advances_by_its_ram_pressure(python, root, tmp_path):
     output = python("-W", "error", root / "examples/python/jet.py", "jet.png", "16")
-    pattern = r"the head reaches z = (\S+); the mass has grown by (\S+)\n"
-    head, mass = map(float, re.fullmatch(pattern, output).groups())
-    # The balance of ram pressures bounds the head at 27, and the nozzle lets in 36.
-    assert 16 < head < 28
-    assert 28 < mass < 44
+    # The balance of ram pressures would carry a head as narrow as the beam to 27.
+    assert 16 < float(re.fullmatch(r"the head reaches z = (\S+)\n", output)[1]) < 27
     assert imread(tmp_path / "jet.png").std() > 0
