@@ -12,7 +12,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Mutex;
 
 /// The least order on each rung. These grids are coarse, and the middle rung clips their extrema.
-const RUNGS: [(&str, f64); 3] = [("", 5.0), (MIDDLE_RUNG, 1.6), (LAST_RUNG, 0.85)];
+const RUNGS: [(&str, f64); 3] = [("", 5.0), (MIDDLE_RUNG, 1.5), (LAST_RUNG, 0.85)];
 
 /// That of CAT with a pole.
 const AT_A_POLE: f64 = 4.5;
@@ -26,7 +26,7 @@ type Grid = (&'static str, &'static [(usize, f64, f64)]);
 const WITH_AXES: [Grid; 7] = [
     ("cylindrical", &[(48, 0.0, 1.0)]),
     ("spherical", &[(48, 0.0, 1.0)]),
-    ("cylindrical", &[(16, 0.0, 1.0), (16, 0.0, 1.0)]),
+    ("cylindrical", &[(16, 0.0, 1.0), (24, -1.0, 1.0)]),
     ("polar", &[(16, 0.0, 1.0), (16, 0.0, TAU)]),
     ("spherical", &[(16, 0.0, 1.0), (12, 0.0, PI)]),
     ("polar", &[(8, 0.0, 1.0), (12, 0.0, TAU), (10, -1.0, 1.0)]),

@@ -98,7 +98,7 @@ fn flows_have_the_errors_that_the_manual_claims() {
         ("noh_2d", noh),
     ];
     let rows = flows.map(|(name, error)| (name, error(), claimed(name, 4), claimed(name, 5)));
-    println!("{rows:.3?}");
+    println!("{:.3?}", rows.map(|(name, error, peer, _)| (name, error / peer)));
     let ratios = rows.map(|(name, error, peer, ratio)| {
         assert!((error / peer / ratio - 1.0).abs() < 0.1, "{name}: {:.3} for {ratio}", error / peer);
         error / peer
