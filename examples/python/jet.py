@@ -1,4 +1,4 @@
-"""A light jet bores into still gas, in r and z, on cells that are finest at the axis. Usage: jet.py [FILE [CELLS]]"""
+"""A light jet bores into still gas, on a stretched grid in r and z. Usage: jet.py [FILE [CELLS]]"""
 
 import sys
 
@@ -27,7 +27,7 @@ solver.set(boundary_y_lower="callback")
 solver.set_boundary(nozzle)
 solver.advance(6)
 gas = solver.get_state()[0]
-head = solver.centres(1)[abs(gas[0] - 1) > 0.1].max()
+head = solver.centres(1)[gas[0] < 0.7].max()
 print(f"the head reaches z = {head:.1f}")
 
 figure, panel = plt.subplots(figsize=(9, 4.9), layout="constrained")
