@@ -1,5 +1,6 @@
 """Times a step on curved and stretched grids, over one on an even Cartesian grid."""
 
+import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -25,7 +26,7 @@ def cost(geometry: str, cells: tuple[int, ...], is_stretched: bool = False) -> C
     def run() -> float:
         start = time.perf_counter()
         solver.advance(solver.time + 4e-6)
-        return 1e9 * (time.perf_counter() - start) / (4 * r.size)
+        return 1e9 * (time.perf_counter() - start) / (4 * math.prod(cells))
 
     return run
 
