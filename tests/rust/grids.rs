@@ -154,6 +154,20 @@ fn mass_energy_and_angular_momentum_are_kept() {
 }
 
 #[test]
+fn mass_fractions_keep_their_sum() {
+    for (geometry, axes) in [GRIDS[3], GRIDS[4], GRIDS[5], GRIDS[7]] {
+        let start = solver(Euler, axes, &format!("geometry={geometry}; boundary=wall; scalars=2"), |x| {
+            let (sin, cos) = (PI * x[1] / axes[1].2).sin_cos();
+            let (y, is_hot) = (f64::from(x[0] * cos > 0.1), (x[0] * cos - 0.3).hypot(x[0] * sin) < 0.2);
+            [1.0, 0.0, 0.0, if is_hot { 10.0 } else { 1.0 }, y, 1.0 - y]
+        });
+        let end = advanced(start, 0.2);
+        let rest: Vec<_> = variable(&end, 5).iter().map(|y| 1.0 - y).collect();
+        assert!(largest_difference(&variable(&end, 4), &rest) < 1e-12, "{geometry}");
+    }
+}
+
+#[test]
 fn the_volumes_add_up_to_that_of_the_domain() {
     let whole: [(&str, Axes, f64); 4] = [
         ("spherical", &[(64, 0.0, 1.0)], 4.0 * PI / 3.0),

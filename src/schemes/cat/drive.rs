@@ -260,6 +260,9 @@ impl<S: Isa> Drive<S> {
         let (sweep, old, width) = (context.sweep, context.old, self.stages[k].reach.width);
         for (n, &direction) in sweep.directions.iter().enumerate() {
             with_constant!(W = width, [1 2 3 4 5], self.difference::<W>(k, n, direction, run));
+            if k == 0 && sweep.layout.passive > 0 {
+                self.carry_fractions(context, n, direction, run);
+            }
             let ruler = sweep.geometry.ruler(direction.side);
             if sweep.layout.potential.is_none() && ruler.is_none() {
                 continue;
@@ -325,6 +328,25 @@ impl<S: Isa> Drive<S> {
                         sum = simd.mask(bits).select(limited, sum);
                     }
                     change.store(c, at, sum);
+                }
+            }
+        });
+    }
+
+    /// To limit each mass fraction there by itself would break their sum. So they go with the limited mass, and by a
+    /// central slope.
+    fn carry_fractions(&mut self, context: &Context, n: usize, direction: Direction, run: Run) {
+        let (simd, mass) = (self.simd, self.stages[0].fluxes[direction.side].points(run));
+        let cells = [-1, 0, 1].map(|by| context.old.points(run.shifted(direction.side, by)));
+        let (rough, mut change) = (&self.rough[..], self.changes[n].points_mut());
+        vectorised!(simd, {
+            for at in (0..run.len).step_by(S::LANES) {
+                let bits = (rough[at / 64] >> (at % 64)) as u8;
+                for c in if bits == 0 { 0..0 } else { context.sweep.layout.fractions() } {
+                    let y = inlined!(|j: usize| cells[j].load(simd, c, at) / cells[j].load(simd, 0, at));
+                    let drift = mass.load(simd, 0, at) * (y(2) - y(0)) * (-0.5 * direction.ratio);
+                    let carried = y(1).mul_add(change.load(simd, 0, at), drift);
+                    change.store(c, at, simd.mask(bits).select(carried, change.load(simd, c, at)));
                 }
             }
         });
