@@ -7,8 +7,9 @@
 //! −ε λ · δ^{2P−1}u / 4ᴾ        ε ∝ Δx/ρ
 //! ```
 //!
-//! λ is the speed of the flow, or of the waves of a law that has none. The factor Δx in ε keeps the order. Only the radius, or θ, and the angles round its axis are damped. So a flow that
-//! depends on z alone, or in a sphere on r alone, stays so.
+//! λ is the speed of the flow, or of the waves of a law that has none. The factor Δx in ε keeps the order.
+//! Only the radius, or θ, and the angles round its axis are damped. So a flow that depends on z alone, or in a
+//! sphere on r alone, stays so.
 
 use super::weights::viscous;
 use crate::error::Result;
