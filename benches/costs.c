@@ -1,35 +1,18 @@
 /* Costs that only a compiled host can show: rows of its own 3D array, and its own flux as a callback. */
 
-#define _POSIX_C_SOURCE 200809L
-#include "../tests/c/check.h"
-#include <time.h>
+#include "timing.h"
 
-enum { N = 256, SIDE = 48, G = 3, M = 5, LONG = 16384, ROUNDS = 15 };
-
-static double now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
-static void ripple(int cell, int m, int axis, double *u, int64_t stride) {
-  const double phase = 8 * atan(1) * cell / 128, density = 1 + 0.1 * sin(phase), velocity = 0.1 * cos(phase);
-  for (int c = 1; c < m; c++) u[c * stride] = c == 1 + axis ? density * velocity : 0;
-  u[0] = density, u[(m - 1) * stride] = pow(density, 1.4) / 0.4 + density * velocity * velocity / 2;
-}
+enum { N = 256, SIDE = 48, G = 3, M = 5, LONG = 16384 };
 
 /* Seconds for one cell and step. */
 static double step_cost(catmood_solver *solver, int m) {
   static double u[LONG * M];
-  for (int i = 0; i < LONG; i++) ripple(i, m, 0, u + m * i, 1);
+  for (int i = 0; i < LONG; i++) ripple(i / 128.0, m, 0, u + m * i, 1);
   OK(catmood_set_text(solver, "boundary", "periodic") || catmood_set_state(solver, 0, u, m * LONG, NULL));
   const double start = now();
   for (int n = 0; n < 20; n++) OK(catmood_step(solver, 1, NULL));
   return (now() - start) / (20 * LONG);
 }
-
-static int rising(const void *a, const void *b) { return (*(double *)a > *(double *)b) - (*(double *)a < *(double *)b); }
-static double median(double *ratios) { return qsort(ratios, ROUNDS, sizeof *ratios, rising), ratios[ROUNDS / 2]; }
 
 /* The array has N cells and their ghosts along the axis, and SIDE along the others. */
 static double row_ratio(catmood_solver *solver, int axis, int components_first) {
@@ -38,7 +21,7 @@ static double row_ratio(catmood_solver *solver, int axis, int components_first) 
   const int64_t cell = components_first ? M : 1, along = axis == 0 ? 1 : axis == 1 ? SIDE : SIDE * SIDE;
   const int64_t strides[2] = {components_first ? 1 : CELLS, cell * along};
   double ratios[ROUNDS];
-  for (int i = 0; i < CELLS; i++) ripple((int)(i / along % (N + 2 * G)), M, axis, u + cell * i, strides[0]);
+  for (int i = 0; i < CELLS; i++) ripple((double)(i / along % (N + 2 * G)) / 128, M, axis, u + cell * i, strides[0]);
   for (int round = 0; round < ROUNDS; round++) {
     const double step = step_cost(solver, M), start = now();
     for (int row = 0; row < SIDE * SIDE; row++) {

@@ -267,6 +267,11 @@ int catmood_create(const char *equation,
                    struct catmood_solver **solver);
 
 /**
+ * The same with no grid of its own, for a host's rows, or its blocks of ndim dimensions.
+ */
+int catmood_create_without_grid(const char *equation, int ndim, struct catmood_solver **solver);
+
+/**
  * Frees a solver and ends its threads. NULL is allowed. From one of the solver's own callbacks, it takes
  * effect when the running call returns.
  */
@@ -517,6 +522,87 @@ int catmood_stable_dt(struct catmood_solver *solver,
                       int64_t state_len,
                       const int64_t *state_strides,
                       double *dt);
+
+/**
+ * Copies in the state of a block of the host's grid, and forgets the arrays of the last block. Then give it any others
+ * with catmood_block_set, call catmood_block_fluxes or catmood_block_limit, and fetch the results with catmood_block_get.
+ * These use the solver's equation, options and threads, and leave its state alone. To set an option unloads the block.
+ * They allocate only when a block is the largest yet, or has other fields than the last two.
+ *
+ * cells, dx: for each axis, the block's own cells, and their width.
+ * ghosts: the ghost cells at each end of each axis. Fluxes need the option "block_ghosts", with the corners filled
+ * unless the option "whole_grid" is on. Limiting needs the option "ghosts", and reads no corner.
+ * state: conserved variables, from the first ghost cell on. len: the doubles from there on.
+ * strides: 1 + ndim steps, in doubles, for component, x, y and z; NULL is packed, component fastest, then x.
+ */
+int catmood_block_load(struct catmood_solver *solver,
+                       const int64_t *cells,
+                       int64_t ghosts,
+                       const double *dx,
+                       const double *state,
+                       int64_t len,
+                       const int64_t *strides);
+
+/**
+ * Copies in one more array of the block. data, len and strides are as for its state. A name that ends in _x has its like
+ * for y and z. These are laid out like the state, ghost cells included:
+ *
+ * "rates": the host's own source, for each component.
+ * "bed", "manning", "potential", "coefficients", "equilibrium": fields. "equilibrium_rates": the rates of that one.
+ * "volume", "area_x": that of each cell, and of the face below it. "width_x": its length along x, if that is not dx.
+ *
+ * These are for catmood_block_limit. They lie on the faces of the block's own cells, which are one more along their axis:
+ *
+ * "flux_x": the host's fluxes, NaN and all. "pressure_x": with areas, any pressure that it keeps out of them.
+ * "fallback_x", "fallback_pressure_x": the same from a low-order scheme, to stand in for the last rung.
+ */
+int catmood_block_set(struct catmood_solver *solver,
+                      const char *name,
+                      const double *data,
+                      int64_t len,
+                      const int64_t *strides);
+
+/**
+ * Gives the time step that the option "cfl" allows on the block and its ghost cells; infinite if no wave moves.
+ */
+int catmood_block_stable_dt(struct catmood_solver *solver,
+                            double *dt);
+
+/**
+ * Works out the limited CAT-MOOD fluxes of a step of dt on all the faces of the block. The host's update is then
+ * u += gain + dt * rates - the sum over the axes of dt / dx * (flux above - flux below).
+ *
+ * CATMOOD_ERROR_TIME_STEP means that dt is unstable, or too long for even the last rung. The block stays loaded.
+ */
+int catmood_block_fluxes(struct catmood_solver *solver,
+                         double dt);
+
+/**
+ * Limits the fluxes that the block has been given: those at the faces of cells that such an update would leave troubled.
+ * It refuses a Courant number above 1.7 along any axis, or above 1 if the option "host_flux" is "step".
+ */
+int catmood_block_limit(struct catmood_solver *solver,
+                        double dt);
+
+/**
+ * Copies out a result of either. The arguments are those of catmood_block_set; the strides must not overlap.
+ *
+ * "flux_x": on the faces. With areas, it is through a unit of area, and leaves out the pressure, which is "pressure_x".
+ * "gain": what gravity, a bed, friction and an equilibrium add to each of the block's own cells in the step.
+ * "half_step": the state of those cells after half of it.
+ * "flags", "orders": the detectors that fired in them, and the order of their rung. The host's flux counts as the
+ * option "order", and a blend as 1.
+ */
+int catmood_block_get(struct catmood_solver *solver,
+                      const char *name,
+                      double *data,
+                      int64_t len,
+                      const int64_t *strides);
+
+/**
+ * Gives the rows of any of those arrays, and its length along each axis: 1 + ndim values.
+ */
+int catmood_block_shape(struct catmood_solver *solver, const char *name, int64_t *shape);
 
 /**
  * Gives a "custom" equation its flux and its wave speeds; neither may be NULL. Here and below, user_data is

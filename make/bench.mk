@@ -18,8 +18,9 @@ $(abspath $(BENCH))/venv/bin/python:
 # Built as a user would build a callback: optimised, for this processor.
 $(BUILD)/c/costs: CFLAGS += -O3 -march=native -fno-math-errno
 
-bench: $(SHARED) $(BUILD)/c/costs | $(BENCH_PYTHON)
+bench: $(SHARED) $(BUILD)/c/costs $(BUILD)/c/block_costs | $(BENCH_PYTHON)
 	$(BUILD)/c/costs
+	$(BUILD)/c/block_costs
 	$(RUN_BENCH) $(CURDIR)/benches/flows.py
 	$(RUN_BENCH) $(CURDIR)/benches/balance.py
 	$(RUN_BENCH) $(CURDIR)/benches/grids.py
@@ -39,4 +40,4 @@ pictures: $(SHARED) | $(BENCH_PYTHON)
 	$(RUN_BENCH) $(CURDIR)/examples/python/jet.py $(CURDIR)/docs/pictures/jet.png
 
 lint-bench:
-	$(STRICT_C) -fsyntax-only benches/costs.c
+	$(STRICT_C) -fsyntax-only benches/costs.c benches/block_costs.c

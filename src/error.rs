@@ -69,6 +69,11 @@ impl Error {
         self.kind
     }
 
+    /// The same with more to say.
+    pub(crate) fn followed_by(self, more: String) -> Self {
+        Self::new(self.kind, format!("{}; {more}", self.message))
+    }
+
     pub(crate) fn message(&self) -> &str {
         &self.message
     }

@@ -17,7 +17,7 @@
 //! ```
 //!
 //! The unknowns are point values at the cell centres, which differ from cell averages by O(Δx²).
-//! A host that keeps its own arrays starts at [`Solver::fluxes`] or [`Solver::limit`].
+//! A host that keeps its own arrays starts at [`Solver::block_load`], or for one row at [`Solver::fluxes`].
 
 mod equations;
 mod error;

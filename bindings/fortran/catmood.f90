@@ -37,7 +37,7 @@ module catmood
   contains
     private
     procedure, public :: create, destroy, handle, option_name, get_text, get_centres, clear_field, step, advance
-    procedure, public :: set_faces, get_faces
+    procedure, public :: set_faces, get_faces, create_without_grid, block_stable_dt, block_fluxes, block_limit
     procedure, public :: set_flux, set_admissible, set_watch, set_source, set_boundary, set_monitor, set_block
     generic, public :: set => set_real, set_int32, set_int64, set_text, set_reals
     generic, public :: get => get_real, get_int32, get_int64, get_padded_text, get_reals
@@ -52,12 +52,17 @@ module catmood
     generic, public :: pass => pass_1, pass_2
     generic, public :: detect => detect_1, detect_2
     generic, public :: stable_dt => stable_dt_1, stable_dt_2
+    generic, public :: block_load => block_load_1, block_load_2, block_load_3, block_load_4
+    generic, public :: block_set => block_set_1, block_set_2, block_set_3, block_set_4
+    generic, public :: block_get => block_get_1, block_get_2, block_get_3, block_get_4
     procedure :: set_real, set_int32, set_int64, set_text, set_reals
     procedure :: get_real, get_int32, get_int64, get_padded_text, get_reals
     procedure :: set_state_1, set_state_2, set_state_3, set_state_4, get_state_1, get_state_2, get_state_3, get_state_4
     procedure :: set_field_1, set_field_2, set_field_3, set_field_4, get_field_1, get_field_2, get_field_3, get_field_4
     procedure :: get_flags_1, get_flags_2, get_flags_3, get_orders_1, get_orders_2, get_orders_3
     procedure :: fluxes_1, fluxes_2, limit_1, limit_2, pass_1, pass_2, detect_1, detect_2, stable_dt_1, stable_dt_2
+    procedure :: block_load_1, block_load_2, block_load_3, block_load_4
+    procedure :: block_set_1, block_set_2, block_set_3, block_set_4, block_get_1, block_get_2, block_get_3, block_get_4
   end type
 
   !> One row of a host's array, as the C API takes it.
@@ -82,6 +87,8 @@ contains
   include 'parts/stepping.inc'
 
   include 'parts/rows.inc'
+
+  include 'parts/blocks.inc'
 
   include 'parts/set_callbacks.inc'
 

@@ -2,6 +2,7 @@ classdef CatMood < handle
   %CATMOOD  CAT-MOOD schemes for hyperbolic conservation laws.
   %   S = CatMood(EQUATION, CELLS, LOWER, UPPER, NAME, VALUE, ...) makes a solver for an equation of
   %   docs/physics.md, such as 'euler'. CELLS has a number for each axis; a bound may be one for all.
+  %   S = CatMood(EQUATION, 'ndim', NDIM, NAME, VALUE, ...) makes one with no grid, for a host's rows or blocks.
   %
   %   A state is indexed (component, x, y, z), and a callback's batch (point, component), with any
   %   coefficients in further columns. Axes count from 1; cells in messages count from 0. Errors have
@@ -12,6 +13,7 @@ classdef CatMood < handle
   %   Steps:       step, advance, flags, orders
   %   Physics:     set_flux, set_admissible, set_watch, set_source, set_boundary, set_block
   %   Host's rows: fluxes, limit, pass, detect, stable_dt
+  %   Its blocks:  block_load, block_set, block_stable_dt, block_fluxes, block_limit, block_get
   %   Static:      exact_riemann, version
 
   properties (Constant)
@@ -26,9 +28,13 @@ classdef CatMood < handle
   end
 
   methods
-    function self = CatMood(equation, cells, lower, upper, varargin)
-      each = zeros(1, numel(cells));
-      made = call_library('create', [], [], char(equation), whole(cells), each + double(lower(:)'), each + double(upper(:)'));
+    function self = CatMood(equation, cells, lower, varargin)
+      if strcmp(cells, 'ndim')
+        made = call_library('create_without_grid', [], [], char(equation), double(whole(lower)));
+      else
+        [each, upper, varargin] = deal(zeros(1, numel(cells)), varargin{1}, varargin(2:end));
+        made = call_library('create', [], [], char(equation), whole(cells), each + double(lower(:)'), each + double(upper(:)'));
+      end
       [id, gateway] = deal(made{1}, @catmood_mex);
       % Octave cannot run a delete method during `clear all`.
       [self.id, self.owner] = deal(id, onCleanup(@() gateway('destroy', id)));
@@ -247,6 +253,57 @@ classdef CatMood < handle
       row = self.row(u, dx, 0, varargin);
       dt = self.last('stable_dt', row{:}, 0);
     end
+
+    function block_load(self, u, ghosts, dx, varargin)
+      %BLOCK_LOAD  Copies in the block U(component, x, y, z), with GHOSTS at each end of each axis, and forgets the last.
+      %   DX may be one number for all axes. Names and arrays may follow, as for block_set.
+      [ndim, components] = deal(self.get('ndim'), self.get('components'));
+      points = [size(u), 1, 1];
+      points = points((1:ndim) + (components > 1 || points(1) == 1));
+      if isscalar(dx)
+        dx = repmat(dx, 1, ndim);
+      end
+      u = sized(u, 'block', [components, points]);
+      self.call('block_load', u, max(whole(points - 2 * ghosts), 0), double(whole(ghosts)), double(dx));
+      self.block_set(varargin{:});
+    end
+
+    function block_set(self, varargin)
+      %BLOCK_SET  block_set(NAME, ARRAY, ...) copies in more arrays of the block, such as 'rates' or 'bed'.
+      if mod(numel(varargin), 2)
+        error('catmood:argument', 'arrays come as names and values');
+      end
+      for k = 1:2:numel(varargin)
+        name = char(varargin{k});
+        self.call('block_set', name, sized(varargin{k + 1}, ['array ''', name, ''''], self.block_size(name)));
+      end
+    end
+
+    function dt = block_stable_dt(self)
+      %BLOCK_STABLE_DT  The time step that the option cfl allows on the block.
+      dt = self.last('block_stable_dt', 0);
+    end
+
+    function varargout = block_fluxes(self, dt)
+      %BLOCK_FLUXES  [FX, FY, FZ] = block_fluxes(DT) gives the limited fluxes on all the block's faces.
+      varargout = self.run_block('block_fluxes', dt);
+    end
+
+    function varargout = block_limit(self, dt, varargin)
+      %BLOCK_LIMIT  [FX, FY, FZ] = block_limit(DT, FX, FY, FZ) changes the host's own fluxes at troubled cells.
+      names = self.flux_names();
+      if numel(varargin) ~= numel(names)
+        error('catmood:argument', 'the block needs %d arrays of fluxes, one for each axis', numel(names));
+      end
+      pairs = [names; varargin];
+      self.block_set(pairs{:});
+      varargout = self.run_block('block_limit', dt);
+    end
+
+    function values = block_get(self, name)
+      %BLOCK_GET  A result of either, indexed (row, x, y, z): 'gain', 'half_step', 'flags', 'orders' or 'pressure_x'.
+      values = self.last('block_get', char(name), zeros(self.block_size(name)));
+    end
   end
 
   methods (Static)
@@ -283,6 +340,20 @@ classdef CatMood < handle
           rows = 1;
       end
       extents = [rows, self.get('cells')];
+    end
+
+    function extents = block_size(self, name)
+      extents = double(self.last('block_shape', char(name), zeros(1, 1 + self.get('ndim'), 'int64')));
+    end
+
+    function names = flux_names(self)
+      names = {'flux_x', 'flux_y', 'flux_z'};
+      names = names(1:self.get('ndim'));
+    end
+
+    function fluxes = run_block(self, command, dt)
+      self.call(command, double(dt));
+      fluxes = cellfun(@(name) self.block_get(name), self.flux_names(), 'UniformOutput', false);
     end
 
     function marks = marks(self, command)

@@ -5,11 +5,14 @@
 //! its steps for component and cell, as in the BLAS, and is trusted to be long enough.
 
 use super::arguments::{count, decode, output, values, values_mut};
-use super::guard::{allocating, catmood_solver, last_error, reading};
+use super::guard::{allocating, catmood_solver, computing, last_error, reading};
+use super::host_blocks;
 use super::options::set;
 use super::{
-    catmood_destroy, catmood_detect, catmood_fluxes, catmood_limit, catmood_pass, catmood_stable_dt,
+    catmood_block_fluxes, catmood_block_limit, catmood_block_stable_dt, catmood_destroy, catmood_detect,
+    catmood_fluxes, catmood_limit, catmood_pass, catmood_stable_dt,
 };
+use crate::equations::Equation;
 use crate::error::{Result, refuse};
 use crate::options::Value;
 use crate::solver::Solver;
@@ -44,6 +47,20 @@ fn along(axis: Int, status: &mut i32, call: impl FnOnce(c_int) -> c_int) {
     };
 }
 
+unsafe fn create(
+    equation: (*const u8, c_int),
+    handle: *mut i64,
+    make: impl FnOnce(Equation) -> Result<Solver>,
+) -> c_int {
+    // SAFETY: Fortran passes valid references.
+    allocating(|| unsafe {
+        let (handle, equation) =
+            (output("handle", handle)?, string("equation", equation.0, equation.1)?.parse()?);
+        *handle = catmood_solver::new(make(equation)?).expose_provenance() as i64;
+        Ok(())
+    })
+}
+
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn catmood_f77_create_(
     equation: *const u8,
@@ -52,12 +69,21 @@ pub unsafe extern "C" fn catmood_f77_create_(
     len: c_int,
 ) {
     // SAFETY: Fortran passes valid references.
-    *status = allocating(|| unsafe {
-        let (handle, equation) = (output("handle", handle)?, string("equation", equation, len)?.parse()?);
-        *handle =
-            catmood_solver::new(Solver::new(equation, &[1], &[0.0], &[1.0])?).expose_provenance() as i64;
-        Ok(())
-    });
+    *status =
+        unsafe { create((equation, len), handle, |equation| Solver::new(equation, &[1], &[0.0], &[1.0])) };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_create_without_grid_(
+    equation: *const u8,
+    ndim: Int,
+    handle: *mut i64,
+    status: &mut i32,
+    len: c_int,
+) {
+    let make = |equation| Solver::without_grid(equation, count("ndim", (*ndim).into())?);
+    // SAFETY: Fortran passes valid references.
+    *status = unsafe { create((equation, len), handle, make) };
 }
 
 #[unsafe(no_mangle)]
@@ -95,14 +121,25 @@ pub unsafe extern "C" fn catmood_f77_set_real_(
     *status = unsafe { set(solver(handle), || Ok((string("name", name, len)?, (*value).into()))) };
 }
 
+unsafe fn get_count(handle: &i64, name: &str, count: &mut i32) -> c_int {
+    // SAFETY: the handle is 0 or live.
+    unsafe {
+        reading(solver(handle), |solver| {
+            solver.get(name).map(|own| *count = own.as_int().unwrap_or(0) as i32)
+        })
+    }
+}
+
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn catmood_f77_ghosts_(handle: &i64, ghosts: &mut i32, status: &mut i32) {
     // SAFETY: the handle is 0 or live.
-    *status = unsafe {
-        reading(solver(handle), |solver| {
-            solver.get("ghosts").map(|count| *ghosts = count.as_int().unwrap_or(0) as i32)
-        })
-    };
+    *status = unsafe { get_count(handle, "ghosts", ghosts) };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_block_ghosts_(handle: &i64, ghosts: &mut i32, status: &mut i32) {
+    // SAFETY: the handle is 0 or live.
+    *status = unsafe { get_count(handle, "block_ghosts", ghosts) };
 }
 
 #[unsafe(no_mangle)]
@@ -259,4 +296,72 @@ pub unsafe extern "C" fn catmood_f77_stable_dt_(
     along(axis, status, |axis| unsafe {
         catmood_stable_dt(solver(handle), axis, cells, ghosts, *dx, state, TRUSTED, u.as_ptr(), dt)
     });
+}
+
+/// A value for each axis of a solver, and `more`.
+unsafe fn wide(solver: &Solver, name: &str, given: *const i32, more: usize) -> Result<[i64; 4]> {
+    // SAFETY: the array holds so many.
+    let given = unsafe { values(name, given, solver.cells().len() + more) }?;
+    Ok(std::array::from_fn(|n| given.get(n).map_or(0, |&value| value.into())))
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_block_load_(
+    handle: &i64,
+    cells: *const i32,
+    ghosts: Int,
+    dx: *const f64,
+    state: *const f64,
+    steps: *const i32,
+    status: &mut i32,
+) {
+    // SAFETY: the handle is 0 or live, and the arrays hold what their steps reach.
+    *status = unsafe {
+        computing(solver(handle), |solver| {
+            let (cells, steps) = (wide(solver, "cells", cells, 0)?, wide(solver, "steps", steps, 1)?);
+            host_blocks::load(solver, cells.as_ptr(), (*ghosts).into(), dx, state, TRUSTED, steps.as_ptr())
+        })
+    };
+}
+
+macro_rules! array_entry {
+    ($name:ident => $copy:path) => {
+        #[unsafe(no_mangle)]
+        pub unsafe extern "C" fn $name(
+            handle: &i64,
+            name: *const u8,
+            data: *mut f64,
+            steps: *const i32,
+            status: &mut i32,
+            len: c_int,
+        ) {
+            // SAFETY: the handle is 0 or live, and the arrays hold what their steps reach.
+            *status = unsafe {
+                computing(solver(handle), |solver| {
+                    let steps = wide(solver, "steps", steps, 1)?;
+                    $copy(solver, &string("name", name, len)?, data, TRUSTED, steps.as_ptr())
+                })
+            };
+        }
+    };
+}
+array_entry!(catmood_f77_block_set_ => host_blocks::set);
+array_entry!(catmood_f77_block_get_ => host_blocks::get);
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_block_stable_dt_(handle: &i64, dt: *mut f64, status: &mut i32) {
+    // SAFETY: the handle is 0 or live, and Fortran passes valid references.
+    *status = unsafe { catmood_block_stable_dt(solver(handle), dt) };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_block_fluxes_(handle: &i64, dt: &f64, status: &mut i32) {
+    // SAFETY: the handle is 0 or live.
+    *status = unsafe { catmood_block_fluxes(solver(handle), *dt) };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_block_limit_(handle: &i64, dt: &f64, status: &mut i32) {
+    // SAFETY: the handle is 0 or live.
+    *status = unsafe { catmood_block_limit(solver(handle), *dt) };
 }

@@ -1,6 +1,6 @@
 //! Versions, errors, and the life of a solver.
 
-use super::arguments::{counts, non_null, output, text, values};
+use super::arguments::{count, counts, non_null, output, text, values};
 use super::guard::{MESSAGE_BYTES, allocating, catmood_solver, entry, last_error};
 use crate::error::{Error, ErrorKind, refuse};
 use crate::solver::Solver;
@@ -56,6 +56,21 @@ pub unsafe extern "C" fn catmood_create(
         let (cells, lower, upper) =
             (counts("cells", cells, ndim)?, values("lower", lower, ndim)?, values("upper", upper, ndim)?);
         *handle = catmood_solver::new(Solver::new(equation, &cells, lower, upper)?);
+        Ok(())
+    })
+}
+
+/// The same with no grid of its own, for a host's rows, or its blocks of ndim dimensions.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_create_without_grid(
+    equation: *const c_char,
+    ndim: c_int,
+    solver: *mut *mut catmood_solver,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    allocating(|| unsafe {
+        let (handle, equation) = (output("solver", solver)?, text("equation", equation)?.parse()?);
+        *handle = catmood_solver::new(Solver::without_grid(equation, count("ndim", ndim.into())?)?);
         Ok(())
     })
 }

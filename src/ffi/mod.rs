@@ -19,6 +19,8 @@ mod stepping;
 
 mod rows;
 
+mod host_blocks;
+
 mod callbacks;
 
 mod blocks;
@@ -31,6 +33,7 @@ pub use blocks::*;
 pub use callbacks::*;
 pub use constants::*;
 pub use guard::catmood_solver;
+pub use host_blocks::*;
 pub use lifecycle::*;
 pub use options::*;
 pub use riemann::*;

@@ -1,7 +1,7 @@
 //! A grid, or one block of it.
 
 use super::metric::{End, Metric, Ruler, Table, gather};
-use super::{Cell, Coordinates, Crossing, Region, Role, Runs, Side};
+use super::{Cell, Coordinates, Crossing, Region, Role, Runs, Side, Survey};
 use crate::error::{Plain, Result, refuse};
 use crate::law::Batch;
 use std::sync::Arc;
@@ -59,6 +59,14 @@ impl Geometry {
             crossings: Default::default(),
         }
         .checked()
+    }
+
+    /// A single cell, which stands in for a grid that only the host knows.
+    pub fn unit(ndim: usize) -> Result<Self> {
+        if !(1..=3).contains(&ndim) {
+            refuse!(Argument, "ndim must be 1, 2 or 3, not {ndim}");
+        }
+        Self::new(&[1; 3][..ndim], &[0.0; 3][..ndim], &[1.0; 3][..ndim])
     }
 
     /// The same cells as a block of a larger grid between the same bounds.
@@ -135,6 +143,13 @@ impl Geometry {
             self.metric = Some(Arc::new(Metric::new(self, ends)?));
         }
         Ok(())
+    }
+
+    /// Makes it a host's block of so many `cells`. If they are `uneven`, the caller must fill in their survey.
+    pub fn take_block(&mut self, cells: [usize; 3], uneven: bool) -> Option<&mut Survey> {
+        self.cells = cells;
+        self.metric = uneven.then(|| self.metric.take().unwrap_or_else(|| Arc::new(Metric::surveyed())));
+        Arc::get_mut(self.metric.as_mut()?).expect("a block's geometry is not shared").survey.as_mut()
     }
 
     fn checked(self) -> Result<Self> {

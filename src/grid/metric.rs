@@ -5,7 +5,7 @@
 
 use super::coordinates::Role;
 use super::stretching::{Line, MARGIN, is_near_jump, table};
-use super::{Cell, Geometry, Runs};
+use super::{Cell, Geometry, Runs, Survey};
 use crate::error::Result;
 use crate::simd::{Isa, Lanes};
 use std::f64::consts::PI;
@@ -15,7 +15,7 @@ use std::f64::consts::PI;
 pub const CLOSURE: [f64; 2] = [(1.0 / 24.0 + 17.0 / 1920.0) / 0.5, -17.0 / 1920.0 / 1.5];
 
 /// The Courant number at which a cell at a singular end is stable, from the spectrum of CAT for sound.
-const SINGULAR_COURANT: f64 = 0.9;
+pub const SINGULAR_COURANT: f64 = 0.9;
 
 /// The cells that count as near such an end.
 pub const NEAR: usize = 8;
@@ -71,7 +71,7 @@ pub enum Table {
     FaceNearness,
     /// 1 over the length that limits the time step.
     Pace,
-    /// 1 where the widths jump nearby.
+    /// Positive where the widths jump nearby.
     Jump,
     One,
 }
@@ -89,12 +89,18 @@ struct Axis {
 pub struct Metric {
     axes: Vec<Axis>,
     pub ends: [[End; 2]; 3],
+    /// That of a host's block, which has no axes.
+    pub survey: Option<Survey>,
 }
 
 impl Metric {
+    pub fn surveyed() -> Self {
+        Self { axes: Vec::new(), ends: [[End::Open; 2]; 3], survey: Some(Survey::default()) }
+    }
+
     pub fn new(geometry: &Geometry, ends: [[End; 2]; 3]) -> Result<Self> {
         let axes = (0..geometry.ndim).map(|axis| Axis::new(geometry, axis, ends[axis]));
-        Ok(Self { axes: axes.collect::<Result<_>>()?, ends })
+        Ok(Self { axes: axes.collect::<Result<_>>()?, ends, survey: None })
     }
 
     /// A table from a cell of the whole grid on.
@@ -265,7 +271,13 @@ impl<'a> Spread<'a> {
 
 impl<'a> Ruler<'a> {
     pub fn is_stretched(self) -> bool {
-        self.metric.axes[self.side].is_stretched
+        self.is_surveyed() || self.metric.axes[self.side].is_stretched
+    }
+
+    /// Whether it has a value of its own in every cell, and so no [`Self::table`].
+    #[inline(always)]
+    pub fn is_surveyed(self) -> bool {
+        self.metric.survey.is_some()
     }
 
     /// Whether its cells differ in their length.
@@ -286,8 +298,12 @@ impl<'a> Ruler<'a> {
         self.metric.ends[self.side].contains(&End::Singular)
     }
 
-    /// The mean spacing over the length of the shortest cell.
+    /// The mean spacing over the length of the shortest cell. A host's block knows only its own, on which its seams must
+    /// not depend.
     pub fn finest(self) -> f64 {
+        if self.is_surveyed() {
+            return 1.0;
+        }
         let arms = (0..2).filter(|&side| self.geometry.coordinates.arcs(side).contains(&self.side));
         arms.fold(self.metric.axes[self.side].finest[0], |finest, side| {
             finest * self.metric.axes[side].finest[1]
@@ -312,8 +328,9 @@ impl<'a> Ruler<'a> {
     /// The same for the run that starts there.
     #[inline(always)]
     pub fn own(self, table: Table, first: Cell) -> Spread<'a> {
-        match self.side {
-            0 => Spread { along_x: self.table(table, first), factor: 1.0 },
+        match (&self.metric.survey, self.side) {
+            (Some(survey), side) => Spread { along_x: survey.from(side, table, first), factor: 1.0 },
+            (_, 0) => Spread { along_x: self.table(table, first), factor: 1.0 },
             _ => Spread {
                 along_x: Self { side: 0, ..self }.table(Table::One, first),
                 factor: self.table(table, first)[0],

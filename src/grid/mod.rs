@@ -14,6 +14,7 @@ mod region;
 mod runs;
 mod side;
 mod stretching;
+mod survey;
 
 pub use array::GridArray;
 pub use boundary::{Boundaries, Boundary, Seal};
@@ -26,3 +27,4 @@ pub use metric::{CLOSURE, End, NEAR, Ruler, Spread, Table, gather};
 pub use region::{Cell, Region, Run, shifted};
 pub use runs::Runs;
 pub use side::Side;
+pub use survey::Survey;

@@ -70,6 +70,15 @@ impl Region {
         }
     }
 
+    pub fn contains(&self, cell: Cell) -> bool {
+        (0..3).all(|axis| self.range(axis).contains(&cell[axis]))
+    }
+
+    /// The one of its cells that is nearest to another.
+    pub fn nearest(&self, cell: Cell) -> Cell {
+        from_fn(|axis| cell[axis].clamp(self.lower[axis], self.upper[axis] - 1))
+    }
+
     /// Its rows, with y faster than z.
     pub fn runs(self) -> impl Iterator<Item = Run> {
         let (len, zs) = (self.size()[0], if self.count() > 0 { self.range(2) } else { 0..0 });

@@ -16,6 +16,9 @@ const MEAN: [f64; 4] = [-1.0 / 12.0, 11.0 / 720.0, -191.0 / 60480.0, 2497.0 / 3_
 /// jump the ratio is 3, and at a kink 2 at most.
 const JUMPS: [[f64; 2]; 2] = [[2.5, 1e-3], [0.8, 0.1]];
 
+/// The part of its width by which a cell of a host may leave the mean of its neighbours' twice, and not be a jump.
+pub const LARGEST_BEND: f64 = JUMPS[1][1];
+
 /// The cells of an axis, which go on smoothly through a [`MARGIN`].
 pub struct Line {
     pub widths: Vec<f64>,

@@ -123,6 +123,10 @@ impl<'a> PointsMut<'a> {
         (0..rows).for_each(|row| self.row(row).copy_from_slice(points.row(row)));
     }
 
+    pub fn copy_row(&mut self, from: usize, to: usize) {
+        self.data.copy_within(from * self.stride..from * self.stride + self.len, to * self.stride);
+    }
+
     /// Puts the `fallback` in place of each point whose verdict is 0.
     pub fn keep_admissible(&mut self, rows: usize, verdicts: &[f64], fallback: Points) {
         for (i, _) in verdicts.iter().enumerate().filter(|&(_, &verdict)| verdict == 0.0) {

@@ -8,8 +8,8 @@ use std::ops::Range;
 /// The most components that a state may have.
 pub const MAX_COMPONENTS: usize = 64;
 
-/// The most rows: components, coefficients and rates, and a few fields.
-pub const MAX_ROWS: usize = 3 * MAX_COMPONENTS + 8;
+/// The most rows: components, coefficients and two kinds of rates, and a few fields.
+pub const MAX_ROWS: usize = 4 * MAX_COMPONENTS + 8;
 
 /// How far outside [0, 1] round-off may carry a mass fraction before its state is inadmissible.
 pub const FRACTION_SLACK: f64 = 1e-10;
@@ -152,6 +152,10 @@ pub struct Layout {
     pub friction: Option<Friction>,
     /// The first of the rows that hold a source for each component, which is known before the fluxes are.
     pub rates: Option<usize>,
+    /// The same for a host's own source. Those are its rows, unless friction or the areas add to it.
+    pub host_rates: Option<usize>,
+    /// Whether a host gives the areas of the faces and the volumes of the cells.
+    pub has_areas: bool,
     /// How many quantities the detectors can watch: one for each component, after any that a callback gives.
     pub watched: usize,
     /// Whether a callback sees the batches, which are then long, since a call may cost much.
@@ -176,6 +180,8 @@ impl Layout {
             potential: None,
             friction: None,
             rates: None,
+            host_rates: None,
+            has_areas: false,
             watched,
             has_callbacks: false,
             arcs: [[0; 2]; 3],
@@ -263,10 +269,16 @@ impl Layout {
     }
 
     /// The values on a face: the flux that leaves the cell below it, and then those components of the flux into the
-    /// cell above which differ from it.
+    /// cell above which differ from it; and last any [pressure](Self::pressure_row).
     #[inline(always)]
     pub fn face_rows(&self) -> usize {
-        self.components() + self.two_sided(0).count()
+        self.components() + self.two_sided(0).count() + usize::from(self.has_areas && self.vector_len > 0)
+    }
+
+    /// With a host's areas, the pressure on a face is kept apart from its flux. A rung puts the velocity there.
+    #[inline(always)]
+    pub fn pressure_row(&self) -> Option<usize> {
+        (self.has_areas && self.vector_len > 0).then(|| self.face_rows() - 1)
     }
 
     /// The one that the cell above gets of component `c`, on a face across `axis`.

@@ -7,13 +7,14 @@
 use super::criteria::flags::ROUGH;
 use super::roughness::{IS_ROUGH, IS_SHORE};
 use super::tiling::{Pieces, Tiling};
-use super::{Criteria, Failures, Worker, WorkerPool};
+use super::{Criteria, Failures, Host, Worker, WorkerPool};
 use crate::error::Result;
 use crate::grid::{Boundaries, Cell, GridArray, Region, Run, Seal};
 use crate::law::PointsMut;
 use crate::schemes::marks::{FLAT, FRESH, LEVEL, NEAR_ROUGH, STEEP, SUSPECT};
 use crate::schemes::{Faces, Sweep};
 use crate::simd::{InstructionSet, zeroed};
+use ndarray::ArrayViewMut4;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// What a pass starts from.
@@ -45,6 +46,7 @@ pub struct SweepArrays<'a> {
     pub seals: Seals<'a>,
     /// The layers of ghost cells whose marks the rungs read.
     pub margin: usize,
+    pub host: Host<'a>,
 }
 
 impl SweepArrays<'_> {
@@ -62,10 +64,12 @@ pub struct Patience {
     pub steep_passes: usize,
     /// After so many, the cascade gives up.
     pub passes: usize,
+    /// The demotions of later passes no longer change the faces round a host's own cells.
+    pub seam_passes: usize,
 }
 
 impl Patience {
-    pub const ENDLESS: Self = Self { steep_passes: usize::MAX, passes: usize::MAX };
+    pub const ENDLESS: Self = Self { steep_passes: usize::MAX, passes: usize::MAX, seam_passes: usize::MAX };
 }
 
 /// How a cascade ended.
@@ -87,7 +91,7 @@ pub struct Cascade {
     pub flags: GridArray<u8>,
     /// Room for one row of marks.
     row: Vec<u8>,
-    has_equilibrium: bool,
+    pub has_equilibrium: bool,
 }
 
 impl Cascade {
@@ -103,16 +107,15 @@ impl Cascade {
 
     /// Makes room for `values` in each cell, and marks out to `margin`. It allocates only to grow.
     pub fn reshape(&mut self, tiling: Tiling, ndim: usize, values: usize, margin: usize) -> Result<()> {
-        let (cells, margin) =
-            (Region::of(tiling.cells), [0, 1, 2].map(|side| if side < ndim { margin } else { 0 }));
+        let (cells, margin) = (tiling.region, [0, 1, 2].map(|side| if side < ndim { margin } else { 0 }));
         self.tiling = tiling;
         for n in 0..tiling.count() {
             match self.faces.get_mut(n) {
-                Some(faces) => faces
-                    .get_mut()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .values
-                    .reshape(values, Faces::region(tiling.tile(n), ndim))?,
+                Some(faces) => faces.get_mut().unwrap_or_else(PoisonError::into_inner).reshape(
+                    values,
+                    tiling.tile(n),
+                    ndim,
+                )?,
                 None => self.faces.push(Mutex::new(Faces::new(
                     values,
                     tiling.tile(n),
@@ -140,7 +143,7 @@ impl Cascade {
         let task = |worker: &mut Worker, marks: Pieces<u8>| {
             worker.roughness.mark(arrays, &mut *worker.physics, marks)
         };
-        let marks = Pieces { region, size, view: self.marks.view_mut(1, region) };
+        let marks = Tiling { region, size }.pieces(region, self.marks.view_mut(1, region));
         pool.divide(marks, arrays.is_large(region.count()), &task, |(), ()| ())?;
 
         // So far, a cell that is not smooth is marked as fresh. No stencil of CAT may reach over a shore.
@@ -162,9 +165,14 @@ impl Cascade {
                     | if *near & IS_SHORE != 0 { NEAR_SHORE } else { 0 };
             }
         }
-        let (first, rough) = (criteria.first_level, criteria.first_level.max(criteria.cat_levels));
+        let first = criteria.first_level;
+        let (kept, rough) = match criteria.rough_waits {
+            true => (!(FRESH | LEVEL | NEAR_ROUGH), first | NEAR_ROUGH),
+            false => (!(FRESH | LEVEL), first.max(criteria.cat_levels)),
+        };
+        let causes = LEVEL | if criteria.steep_is_rough { STEEP } else { 0 };
         for mark in &mut self.marks.data {
-            *mark = *mark & !(FRESH | LEVEL) | if *mark & LEVEL != 0 { rough } else { first };
+            *mark = *mark & kept | if *mark & causes != 0 { rough } else { first };
         }
         Ok(())
     }
@@ -182,10 +190,9 @@ impl Cascade {
     /// Puts those gains, or the equilibrium's, into the rows of rates.
     pub fn store_rates(&self, sweep: &Sweep, is_steady: bool, state: &mut GridArray<f64>) {
         let (Some(first), Some(source)) = (sweep.layout.rates, sweep.source) else { return };
-        for tile in 0..self.tiling.count() {
-            let faces = Self::faces(&self.faces, tile);
+        for (tile, faces) in self.tiles() {
             let gains = &faces.steady.as_deref().filter(|_| is_steady).unwrap_or(&faces).values;
-            for run in self.tiling.tile(tile).runs() {
+            for run in tile.runs() {
                 for c in 0..sweep.layout.components() {
                     for (rate, gain) in state
                         .row_mut(first + c, run)
@@ -200,7 +207,7 @@ impl Cascade {
     }
 
     /// Runs passes until no cell of any block fails, or one is beyond repair, or they are too many. `ready` is the outcome of filling the
-    /// ghost cells, which the other blocks must hear of.
+    /// ghost cells and of [`Self::mark`], which the other blocks must hear of.
     pub fn run(
         &mut self,
         arrays: &SweepArrays,
@@ -211,8 +218,9 @@ impl Cascade {
     ) -> Result<Outcome> {
         let mut outcome = Outcome { passes: 0, settled: false, failures: Failures::default() };
         let (mut pass, mut work) = (first, self.flags.region.count());
-        ready = ready.and_then(|()| self.mark(arrays));
+        let pinned = SweepArrays { sweep: &Sweep { within: arrays.host.own, ..*arrays.sweep }, ..*arrays };
         loop {
+            let arrays = if outcome.passes > patience.seam_passes { &pinned } else { arrays };
             let failures = ready.and_then(|()| self.pass(arrays, pass, work));
             let found = failures.as_ref().map_or(Failures::default(), |&found| found);
             let counts = failures.map(|_| [found.demotions as f64, f64::from(found.beyond_repair.is_some())]);
@@ -261,7 +269,7 @@ impl Cascade {
                 flags,
             )
         };
-        let tiles = Pieces { region, size: tiling.size, view: flags.view_mut(1, region) };
+        let tiles = tiling.pieces(region, flags.view_mut(1, region));
         let failures = arrays.pool.divide(tiles, arrays.is_large(work), &task, Failures::merge)?;
         if failures.demotions > 0 || pass == Pass::Repair {
             for run in region.runs() {
@@ -287,17 +295,25 @@ impl Cascade {
 
     /// Applies the fluxes to the state that they were taken from.
     pub fn commit(&self, pool: &WorkerPool, sweep: &Sweep, state: &mut GridArray<f64>) {
-        let task = |worker: &mut Worker, state: Pieces<f64>| {
-            worker.commit(sweep, &Self::faces(&self.faces, self.tiling.number(state.region.lower)), state);
+        let region = self.flags.region;
+        let state = state.view_mut(sweep.layout.components(), region);
+        self.write(pool, region, state, &|worker, faces, state| worker.commit(sweep, faces, state));
+    }
+
+    /// Has `task` write each tile's part of the `view` of some cells or faces.
+    pub fn write(
+        &self,
+        pool: &WorkerPool,
+        region: Region,
+        view: ArrayViewMut4<f64>,
+        task: &(dyn Fn(&mut Worker, &mut Faces, Pieces<f64>) + Sync),
+    ) {
+        let task = |worker: &mut Worker, piece: Pieces<f64>| {
+            task(worker, &mut Self::faces(&self.faces, self.tiling.number(piece.region.lower)), piece);
             Ok(())
         };
-        let region = self.flags.region;
-        let tiles = Pieces {
-            region,
-            size: self.tiling.size,
-            view: state.view_mut(sweep.layout.components(), region),
-        };
-        pool.divide(tiles, region.count() >= 8192, &task, |(), ()| ()).expect("no task can fail");
+        pool.divide(self.tiling.pieces(region, view), region.count() >= 8192, &task, |(), ()| ())
+            .expect("no task can fail");
     }
 
     /// What the fluxes would make of one cell.
@@ -314,19 +330,12 @@ impl Cascade {
         Self::faces(&self.faces, self.tiling.number(first)).update(set, sweep, cell, old.points(cell), new);
     }
 
-    /// Visits the fluxes of each tile, as `visit(component, faces, values)`, along the sweep's direction `n`.
-    pub fn visit_fluxes(
-        &mut self,
-        n: usize,
-        side: usize,
-        components: usize,
-        mut visit: impl FnMut(usize, Run, &mut [f64]),
-    ) {
-        for tile in 0..self.tiling.count() {
-            let mut faces = Self::faces(&self.faces, tile);
-            for run in self.tiling.tile(tile).faces(side).runs() {
-                (0..components).for_each(|c| visit(c, run, faces.values.row_mut(n * components + c, run)));
-            }
-        }
+    /// The cells of a tile, and their faces.
+    pub fn tile(&self, n: usize) -> (Region, MutexGuard<'_, Faces>) {
+        (self.tiling.tile(n), Self::faces(&self.faces, n))
+    }
+
+    pub fn tiles(&self) -> impl Iterator<Item = (Region, MutexGuard<'_, Faces>)> {
+        (0..self.tiling.count()).map(|n| self.tile(n))
     }
 }

@@ -23,6 +23,14 @@ pub struct Criteria {
     pub watched: Vec<(usize, Rank)>,
     /// The rows of the state that describe the medium, such as a depth over a bed. Each is judged by itself.
     pub media: Range<usize>,
+    /// Whether a jump in the widths of the cells makes them rough.
+    pub watches_widths: bool,
+    /// Whether a rough cell fails only if its candidate differs from it. A host may hold a jump in balance.
+    pub rough_waits: bool,
+    /// Whether a steep cell starts below CAT. That keeps demotions from creeping through cold gas.
+    pub steep_is_rough: bool,
+    /// Whether the levels are blends of a host's flux with that of the last rung.
+    pub blends: bool,
     /// The cells on each side whose range the NAD allows.
     pub reach: usize,
     /// The cells on each side that must be alike for a cell to be flat; 0 makes none flat.

@@ -4,7 +4,7 @@ use super::Criteria;
 use super::criteria::flags::{CAD, PAD};
 use super::tiling::Pieces;
 use crate::error::Result;
-use crate::grid::{Cell, GridArray, Run, Runs};
+use crate::grid::{Cell, GridArray, Region, Run, Runs};
 use crate::law::{Batch, Points};
 use crate::schemes::marks::{FRESH, LEVEL};
 use crate::schemes::{Context, Faces, Plan};
@@ -70,6 +70,8 @@ pub struct Verdicts<'a, 'b> {
     pub marks: &'a GridArray<u8>,
     pub flags: Pieces<'b, u8>,
     pub failures: Failures,
+    /// Only these cells need be admissible in the end.
+    pub own: Option<Region>,
 }
 
 impl Verdicts<'_, '_> {
@@ -86,8 +88,9 @@ impl Verdicts<'_, '_> {
         let flags = &mut self.flags.view[[0, z, y, x]];
         if *flags & FRESH == 0 {
             *flags |= detector | if has_rung { FRESH } else { 0 };
+            let is_lost = !has_rung && self.own.is_none_or(|own| own.contains(cell));
             let found =
-                Failures { rough: 0, demotions: has_rung.into(), beyond_repair: (!has_rung).then_some(cell) };
+                Failures { rough: 0, demotions: has_rung.into(), beyond_repair: is_lost.then_some(cell) };
             self.failures = self.failures.merge(found);
         }
     }

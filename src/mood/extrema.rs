@@ -1,11 +1,11 @@
 //! The checks against the range of the old neighbours: the NAD, and the PAD's bound on a gain in speed.
 
-use super::criteria::flags::{NAD, PAD};
+use super::criteria::flags::{NAD, PAD, ROUGH};
 use super::detectors::{NewState, Verdicts};
 use crate::error::Result;
 use crate::grid::{Region, Ruler, Run, Runs};
 use crate::law::{Batch, Points, PointsMut, Rank};
-use crate::schemes::marks::{LEVEL, STEEP, SUSPECT};
+use crate::schemes::marks::{LEVEL, NEAR_ROUGH, STEEP, SUSPECT};
 use crate::schemes::{Candidate, Context, Plan};
 use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, inlined, vectorised};
 
@@ -13,7 +13,7 @@ use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, inlined, vectori
 const GROWTH: f64 = 1.5;
 
 /// The part of its size by which it may always change: a host may work in single precision, or iterate.
-const HOST_NOISE: f64 = 1e-5;
+pub const HOST_NOISE: f64 = 1e-5;
 
 pub struct Extrema {
     set: InstructionSet,
@@ -22,6 +22,8 @@ pub struct Extrema {
     /// The watched quantities of the old state with their sizes, and those of the candidate.
     own: Batch,
     new: Batch,
+    /// Those that a host's source alone would make.
+    pushed: Batch,
     /// The least and the greatest across x of the quantities, and of their sizes.
     low: Batch,
     high: Batch,
@@ -37,6 +39,7 @@ impl Extrema {
             states: batch()?,
             own: batch()?,
             new: batch()?,
+            pushed: batch()?,
             low: batch()?,
             high: batch()?,
         })
@@ -76,7 +79,17 @@ impl Extrema {
             context
                 .physics
                 .watch(state.of(self.set, context, cells, &mut self.states), self.new.resized(cells.len))?;
+            let rates = layout.rates.filter(|_| is_hosts);
+            if let Some(first) = rates {
+                let mut states = self.states.resized(cells.len);
+                cells.copy_in(context.old, layout.rows(), [0; 3], |row| row, &mut states);
+                for (c, i) in (0..layout.components()).flat_map(|c| (0..cells.len).map(move |i| (c, i))) {
+                    states.row(c)[i] += sweep.dt * states.points().get(first + c, i);
+                }
+                context.physics.watch(states.points(), self.pushed.resized(cells.len))?;
+            }
             let values = Values {
+                pushed: rates.map(|_| self.pushed.points()),
                 own: self.own.points(),
                 new: self.new.points(),
                 low: low.points(),
@@ -116,6 +129,7 @@ fn widen<S: Isa>(
 struct Values<'a> {
     own: Points<'a>,
     new: Points<'a>,
+    pushed: Option<Points<'a>>,
     low: Points<'a>,
     high: Points<'a>,
     count: usize,
@@ -156,10 +170,21 @@ impl Values<'_> {
                         }
                     }
 
-                    let [mut extremum, mut overshoot, mut too_fast] = [0; 3];
+                    let [mut extremum, mut overshoot, mut too_fast, mut moved] = [0; 4];
 
                     for &(q, _) in criteria.watched.iter().filter(|(_, rank)| *rank != Rank::Unwatched) {
-                        let ([low, high], new) = (values.range(simd, q, at), values.new.load(simd, q, at));
+                        let ([mut low, mut high], new) =
+                            (values.range(simd, q, at), values.new.load(simd, q, at));
+                        let own = values.own.load(simd, q, at);
+                        if let Some(pushed) = values.pushed {
+                            let push = pushed.load(simd, q, at) - own;
+                            (low, high) =
+                                (low + push.is_negative().then(push), high + push.is_positive().then(push));
+                        }
+                        if criteria.rough_waits {
+                            let least = size(q) * (variation * criteria.tol2).max(simd.splat(HOST_NOISE));
+                            moved |= (new - own).abs().gt(least).bits();
+                        }
                         let leaves = inlined!(|slack: Lanes<S>| (!((low - slack).le(new)
                             & new.le(high + slack)))
                         .bits());
@@ -186,7 +211,7 @@ impl Values<'_> {
                                 leaves((sizes[1] * criteria.largest_gain).plus(values.pull, top - bottom));
                         }
                     }
-                    if extremum | overshoot | too_fast == 0 {
+                    if extremum | overshoot | too_fast | moved == 0 {
                         continue;
                     }
                     for ((lane, &mark), cell) in marks.iter().enumerate().zip(run.part(x..run.len).cells()) {
@@ -195,6 +220,8 @@ impl Values<'_> {
                             || failed(overshoot) && (is_hosts || mark & STEEP != 0);
                         if failed(too_fast) && mark & (SUSPECT | STEEP) != 0 && level < criteria.last_level {
                             found.fail(cell, PAD);
+                        } else if failed(moved) && mark & NEAR_ROUGH != 0 && level < criteria.cat_levels {
+                            found.fail(cell, ROUGH);
                         } else if is_new && level < nad_levels {
                             found.fail(cell, NAD);
                         }

@@ -2,6 +2,7 @@
 
 use super::Worker;
 use crate::error::{Result, refuse};
+use crate::grid::Region;
 use crate::simd::{check_room, in_default_environment};
 use std::sync::{Mutex, PoisonError};
 use std::thread::JoinHandle;
@@ -84,6 +85,23 @@ impl WorkerPool {
             }
             _ => self.recurse(work, false, task, merge),
         }
+    }
+
+    /// The same for slices of a `region`.
+    pub fn divide_region<R: Send>(
+        &self,
+        region: Region,
+        task: &(impl Fn(&mut Worker, Region) -> Result<R> + Sync),
+        merge: fn(R, R) -> R,
+    ) -> Result<R> {
+        const PIECE: usize = 8192;
+        let axis = (0..3).rfind(|&axis| region.size()[axis] > 1).unwrap_or(0);
+        let thickness = (PIECE * region.size()[axis]).div_ceil(region.count());
+        let task = |worker: &mut Worker, piece: std::ops::Range<usize>| {
+            let start = region.lower[axis] + (piece.start * thickness) as isize;
+            task(worker, region.with(axis, start..start + thickness as isize).within(region))
+        };
+        self.divide(0..region.size()[axis].div_ceil(thickness), region.count() > PIECE, &task, merge)
     }
 
     fn recurse<W: Divisible, R: Send>(

@@ -9,8 +9,8 @@ use super::{Criteria, SweepArrays};
 use crate::error::Result;
 use crate::grid::{GridArray, Run, Runs, Table, shifted};
 use crate::law::{Batch, Physics, Rank};
+use crate::schemes::Plan;
 use crate::schemes::marks::{FLAT, FRESH, STEEP};
-use crate::schemes::{Plan, Sweep};
 use crate::simd::{
     InstructionSet, Isa, Lanes, Mask, Number, WIDEST, dispatch, each, inlined, vectorised, with_constant,
     zeroed,
@@ -21,6 +21,10 @@ pub const NOISE: f64 = 1e-12;
 
 /// A slope counts as a bend of this part of it.
 const RIPPLE: f64 = 0.02;
+
+/// The part of an equilibrium's slope that counts so too. The middle rung limits the whole state, and would drown a
+/// departure that is smaller still in its own error.
+const BACKGROUND: f64 = 0.1;
 
 /// What stands for the level until the marks are spread: whether a cell is rough, and whether it has both wet
 /// and dry cells round it.
@@ -49,6 +53,7 @@ pub struct Roughness {
 #[derive(Clone, Copy)]
 struct Differences<S: Isa> {
     first: Lanes<S>,
+    background: Lanes<S>,
     /// The first or second difference of the velocity in its own units, and its size.
     speed: Lanes<S>,
     sound: Lanes<S>,
@@ -68,6 +73,7 @@ impl<S: Isa> Differences<S> {
             speed: zero,
             sound: zero,
             first: zero,
+            background: zero,
             own_second: zero,
             second: zero,
             vector_fourth: zero,
@@ -132,7 +138,7 @@ impl<S: Isa> Differences<S> {
     fn exceeds(&self, fourth: Lanes<S>, ratio: f64, second: Lanes<S>) -> Mask<S> {
         fourth.gt(fourth
             .splat(if ratio > 0.0 { NOISE } else { -1.0 })
-            .plus(ratio, second.plus(RIPPLE, self.first)))
+            .plus(ratio, second.plus(RIPPLE, self.first.plus(BACKGROUND, self.background))))
     }
 }
 
@@ -191,7 +197,7 @@ impl Roughness {
             })?;
             for (run, mut row) in cells.within(slab(0)).runs().zip(&mut rows) {
                 dispatch!(self.set, simd => with_constant!(D = sweep.directions.len(), [1 2 3], {
-                    self.mark_row::<_, D>(simd, sweep, criteria, old, run, is_tested)
+                    self.mark_row::<_, D>(simd, arrays, run, is_tested)
                 }));
                 row.as_slice_mut().expect("a row is contiguous").copy_from_slice(&self.row[..run.len]);
             }
@@ -199,15 +205,9 @@ impl Roughness {
         Ok(())
     }
 
-    fn mark_row<S: Isa, const D: usize>(
-        &mut self,
-        simd: S,
-        sweep: &Sweep,
-        criteria: &Criteria,
-        old: &GridArray<f64>,
-        run: Run,
-        is_tested: bool,
-    ) {
+    fn mark_row<S: Isa, const D: usize>(&mut self, simd: S, arrays: &SweepArrays, run: Run, is_tested: bool) {
+        let SweepArrays { sweep, criteria, old, equilibrium, .. } = *arrays;
+        let equilibrium = equilibrium.map(|own| (&own.data[..], own.index(run.first)));
         let (sides, watched, marks) =
             (each::<_, D>(|n| sweep.directions[n].side), &self.watched, &mut self.row[..]);
         let starts =
@@ -220,7 +220,7 @@ impl Roughness {
         let flat_reach =
             if is_driven || is_curved && layout.vector_len == 0 { 0 } else { criteria.flat_reach };
         let rulers = sides.map(|side| {
-            sweep.geometry.ruler(side).filter(|ruler| ruler.is_stretched() && !criteria.published)
+            sweep.geometry.ruler(side).filter(|ruler| ruler.is_stretched() && criteria.watches_widths)
         });
         let jumps = rulers.map(|ruler| ruler.map(|ruler| ruler.own(Table::Jump, run.first)));
         let has_shores = sweep.layout.surface().is_some() && criteria.last_level > 0;
@@ -285,6 +285,16 @@ impl Roughness {
                 }
                 if is_tested && flat != all {
                     let mut differences = Differences::none(simd);
+                    if let Some((values, centre)) = equilibrium {
+                        for step in steps {
+                            let [below, above] = [
+                                simd.load(values, centre + at - step),
+                                simd.load(values, centre + at + step),
+                            ];
+                            let slope = (above - below).abs().over_or_zero(above.abs().max(below.abs()));
+                            differences.background = differences.background.max(slope);
+                        }
+                    }
                     for (n, &(q, rank)) in criteria.watched.iter().enumerate() {
                         let load = inlined!(|start: usize, row: usize| simd
                             .load(data, start.wrapping_add(row.wrapping_mul(pitch).wrapping_add(at))));

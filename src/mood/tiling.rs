@@ -9,15 +9,19 @@ use std::array::from_fn;
 /// No result depends on it.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Tiling {
-    pub cells: [usize; 3],
+    pub region: Region,
     /// The cells of a tile; the last along an axis may have fewer.
     pub size: [usize; 3],
 }
 
 impl Tiling {
     /// A tile's margin is worked out twice, so tiles are as large as lets a few of their layers stay in the cache.
-    pub fn new(cells: [usize; 3], ndim: usize, threads: usize) -> Self {
-        let largest = [[1024, 1, 1], [256, 128, 1], [64, 24, 64]][ndim - 1];
+    pub fn largest(ndim: usize) -> [usize; 3] {
+        [[1024, 1, 1], [256, 128, 1], [64, 24, 64]][ndim - 1]
+    }
+
+    pub fn new(region: Region, ndim: usize, threads: usize) -> Self {
+        let (cells, largest) = (region.size(), Self::largest(ndim));
         let mut counts: [usize; 3] = from_fn(|axis| cells[axis].div_ceil(largest[axis]));
         // Threads need some tiles to share out.
         let thinnest = if ndim == 1 { 512 } else { 24 };
@@ -27,15 +31,24 @@ impl Tiling {
                 None => break,
             }
         }
-        let mut size: [usize; 3] = from_fn(|axis| cells[axis].div_ceil(counts[axis]));
+        Self::with_counts(region, counts)
+    }
+
+    /// As many tiles, on a `region` that is a little larger.
+    pub fn stretched_to(self, region: Region) -> Self {
+        Self::with_counts(region, self.counts())
+    }
+
+    fn with_counts(region: Region, counts: [usize; 3]) -> Self {
+        let mut size: [usize; 3] = from_fn(|axis| region.size()[axis].div_ceil(counts[axis]));
         if counts[0] > 1 {
             size[0] = size[0].next_multiple_of(WIDEST);
         }
-        Self { cells, size }
+        Self { region, size }
     }
 
     pub fn counts(&self) -> [usize; 3] {
-        from_fn(|axis| self.cells[axis].div_ceil(self.size[axis]))
+        from_fn(|axis| self.region.size()[axis].div_ceil(self.size[axis]))
     }
 
     pub fn count(&self) -> usize {
@@ -45,38 +58,59 @@ impl Tiling {
     pub fn tile(&self, n: usize) -> Region {
         let [x, y, _] = self.counts();
         let (place, size) = ([n % x, n / x % y, n / (x * y)], self.size.map(|cells| cells as isize));
-        let lower = from_fn(|axis| place[axis] as isize * size[axis]);
-        Region { lower, upper: from_fn(|axis| lower[axis] + size[axis]) }.within(Region::of(self.cells))
+        let lower = from_fn(|axis| self.region.lower[axis] + place[axis] as isize * size[axis]);
+        Region { lower, upper: from_fn(|axis| lower[axis] + size[axis]) }.within(self.region)
+    }
+
+    /// The place along an axis of the tile that holds a layer of cells, or the last faces.
+    fn place(&self, axis: usize, layer: isize) -> usize {
+        (layer.min(self.region.upper[axis] - 1) - self.region.lower[axis]) as usize / self.size[axis]
     }
 
     /// The number of the tile that holds a cell.
     pub fn number(&self, cell: [isize; 3]) -> usize {
-        (0..3).rev().fold(0, |n, axis| n * self.counts()[axis] + cell[axis] as usize / self.size[axis])
+        (0..3).rev().fold(0, |n, axis| n * self.counts()[axis] + self.place(axis, cell[axis]))
+    }
+
+    /// The `view` of a `region`, to be cut between the tiles.
+    pub fn pieces<T>(self, region: Region, view: ArrayViewMut4<T>) -> Pieces<T> {
+        Pieces { tiling: self, region, view }
     }
 }
 
-/// A box of whole tiles, with its part of an array to write in.
+/// A box of cells, with its part of an array to write in.
 pub struct Pieces<'a, T> {
+    tiling: Tiling,
     pub region: Region,
-    pub size: [usize; 3],
     /// Indexed by row, z, y and x.
     pub view: ArrayViewMut4<'a, T>,
 }
 
+impl<T> Pieces<'_, T> {
+    /// The last axis along which it lies in several tiles, and where the middle one of those starts.
+    fn cut(&self) -> Option<(usize, isize)> {
+        let Self { tiling, region, .. } = self;
+        (0..3).rev().find_map(|axis| {
+            let [first, last] =
+                [region.lower[axis], region.upper[axis] - 1].map(|layer| tiling.place(axis, layer));
+            let middle = (first + last).div_ceil(2) * tiling.size[axis];
+            (first < last).then_some((axis, tiling.region.lower[axis] + middle as isize))
+        })
+    }
+}
+
 impl<T: Send> Divisible for Pieces<'_, T> {
     fn is_single(&self) -> bool {
-        self.region.size().iter().zip(&self.size).all(|(cells, most)| cells <= most)
+        self.cut().is_none()
     }
 
     fn halves(self) -> (Self, Self) {
-        let Self { region, size, view } = self;
-        let axis = (0..3).rfind(|&axis| region.size()[axis] > size[axis]).expect("there are several tiles");
-        let cut = region.size()[axis].div_ceil(size[axis]) / 2 * size[axis];
-        let (middle, (first, second)) =
-            (region.lower[axis] + cut as isize, view.split_at(Axis(3 - axis), cut));
+        let ((axis, middle), Self { tiling, region, view }) =
+            (self.cut().expect("there are several tiles"), self);
+        let (first, second) = view.split_at(Axis(3 - axis), (middle - region.lower[axis]) as usize);
         (
-            Self { region: region.with(axis, region.lower[axis]..middle), size, view: first },
-            Self { region: region.with(axis, middle..region.upper[axis]), size, view: second },
+            tiling.pieces(region.with(axis, region.lower[axis]..middle), first),
+            tiling.pieces(region.with(axis, middle..region.upper[axis]), second),
         )
     }
 }

@@ -3,6 +3,7 @@
 use super::criteria::flags::ROUGH;
 use super::detectors::{Detectors, NewState, Verdicts};
 use super::extrema::Extrema;
+use super::host::{finish, take_level};
 use super::roughness::Roughness;
 use super::tiling::Pieces;
 use super::{Failures, Pass, SweepArrays};
@@ -65,7 +66,8 @@ impl Worker {
     ) -> Result<Failures> {
         let (SweepArrays { sweep, criteria, old, .. }, is_repair) = (*arrays, pass == Pass::Repair);
         let (cells, deepest) = extent(sweep, marks, flags.region, is_repair);
-        let mut found = Verdicts { criteria, marks, flags, failures: Failures::default() };
+        let mut found =
+            Verdicts { criteria, marks, flags, failures: Failures::default(), own: arrays.host.own };
         if !is_repair {
             found.failures.rough = flag_rough_cells(marks, &mut found.flags);
         }
@@ -81,6 +83,11 @@ impl Worker {
             return Ok(Failures::default());
         }
 
+        let mut directions = [Direction::default(); 3];
+        for (checked, own) in directions.iter_mut().zip(sweep.directions) {
+            *checked = Direction { ratio: own.ratio * (1 + arrays.host.repeats) as f64, ..*own };
+        }
+        let sweep = &Sweep { directions: &directions[..sweep.directions.len()], ..*sweep };
         let context =
             &mut Context { sweep, old, marks, cells, physics: &mut *self.physics, rates: &mut self.rates };
         let state = arrays.given.map_or(NewState::Fluxes(faces), NewState::Given);
@@ -135,6 +142,7 @@ impl Worker {
                 self.rungs[0].fluxes(context, Wanted { level: 0, only_fresh: false }, faces)?;
             }
             context.cells = cells;
+            finish(arrays, context, Wanted { level: 0, only_fresh: false }, faces);
         }
         let first = match pass {
             Pass::Trial => deepest.max(1),
@@ -142,7 +150,7 @@ impl Worker {
             _ => criteria.cat_levels,
         };
         for level in first..=deepest {
-            self.rungs[usize::from(level)].fluxes(context, Wanted { level, only_fresh: is_repair }, faces)?;
+            take_level(&mut self.rungs, arrays, context, Wanted { level, only_fresh: is_repair }, faces)?;
         }
         seal(arrays, cells, faces);
         if let (Some(sources), Some(source)) = (&mut self.sources, sweep.source) {
@@ -255,8 +263,8 @@ fn flat_fluxes(
 ) -> Result<()> {
     let Context { sweep, old, marks, cells, .. } = *context;
     let (layout, components) = (sweep.layout, sweep.layout.components());
-    for (n, &Direction { side, axis, .. }) in sweep.directions.iter().enumerate() {
-        let (rows, first) = (cells.faces(side).runs(), n * layout.face_rows());
+    for &Direction { side, axis, slot, .. } in sweep.directions {
+        let (rows, first) = (cells.faces(side).runs(), slot * layout.face_rows());
         runs.batches(
             rows.flat_map(|row| runs_where(row, |part| face_bits(marks, part, side, is_flat))),
             |runs| {
@@ -276,8 +284,8 @@ fn flat_fluxes(
 /// Holds the fluxes through each side to its seal.
 fn seal(arrays: &SweepArrays, cells: Region, faces: &mut Faces) {
     let (sweep, layout) = (arrays.sweep, arrays.sweep.layout);
-    for (n, &Direction { side, axis, .. }) in sweep.directions.iter().enumerate() {
-        let (first, last) = (n * layout.face_rows(), sweep.geometry.cells[side] as isize);
+    for &Direction { side, axis, slot, .. } in sweep.directions {
+        let (first, last) = (slot * layout.face_rows(), sweep.geometry.cells[side] as isize);
         for (seal, (face, inwards)) in arrays.seals[side].into_iter().zip([(0, 1.0), (last, -1.0)]) {
             let Some((seal, signs)) = seal else { continue };
             for run in cells.faces(side).within(cells.faces(side).with(side, face..face + 1)).runs() {

@@ -3,7 +3,7 @@
 use super::{Direction, Sweep};
 use crate::error::Result;
 use crate::grid::{GridArray, Region, Run, Spread, Table};
-use crate::law::{Points, PointsMut};
+use crate::law::{Layout, Points, PointsMut};
 use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, each, inlined, vectorised, with_constant};
 
 /// The faces of one tile, each under the name of the cell above it.
@@ -26,13 +26,27 @@ impl Faces {
         Ok(Self { values: GridArray::new(rows, Self::region(tile, ndim))?, steady: steady.map(Box::new) })
     }
 
+    /// Takes a new shape, with arbitrary values.
+    pub fn reshape(&mut self, rows: usize, tile: Region, ndim: usize) -> Result<()> {
+        self.values.reshape(rows, Self::region(tile, ndim))?;
+        self.steady.as_mut().map_or(Ok(()), |steady| steady.reshape(rows, tile, ndim))
+    }
+
     pub fn first_gain(sweep: &Sweep) -> usize {
         sweep.directions.len() * sweep.layout.face_rows()
     }
 
     /// Σ Δt/Δx · (F above − F below) of some cells. On a curved grid F holds the area, and Δx is the volume.
-    pub fn losses(&self, set: InstructionSet, sweep: &Sweep, cells: Run, mut losses: PointsMut) {
-        dispatch!(set, simd => self.each_loss(simd, sweep, cells, false, inlined!(|c, at, loss| losses.store(c, at, loss))));
+    ///
+    /// The `whole` loss is less the gains from a source, and less the equilibrium's.
+    pub fn losses(
+        &self,
+        set: InstructionSet,
+        sweep: &Sweep,
+        (cells, whole): (Run, bool),
+        mut losses: PointsMut,
+    ) {
+        dispatch!(set, simd => self.each_loss(simd, sweep, cells, whole, inlined!(|c, at, loss| losses.store(c, at, loss))));
     }
 
     /// Their new state.
@@ -63,8 +77,7 @@ impl Faces {
         });
     }
 
-    /// Hands `put` each component's loss in each vector of cells. The `whole` loss is less the gains from a source,
-    /// and less the equilibrium's.
+    /// Hands `put` each component's loss in each vector of cells.
     ///
     /// Nothing is fused, so that a host which applies the fluxes itself gets the bits that were checked.
     #[inline(always)]
@@ -79,6 +92,10 @@ impl Faces {
         let (layout, pitch, first) = (sweep.layout, self.values.strides[3], self.values.index(cells.first));
         let (own, has_gains) = (&self.values.data[first..], whole && sweep.source.is_some());
         let steady = self.steady.as_ref().filter(|_| whole).map(|steady| steady.values.points(cells).from(0));
+        if layout.has_areas {
+            let mut put = put;
+            return self.each_loss_by_areas(simd, sweep, cells, ((own, steady), has_gains), &mut put);
+        }
         with_constant!(D = sweep.directions.len(), [1 2 3], {
             let (directions, rows): ([_; D], _) = (each(|n| sweep.directions[n]), layout.face_rows());
             let is_plain = sweep.geometry.any_ruler(0).is_none();
@@ -113,6 +130,78 @@ impl Faces {
                 }
             })
         })
+    }
+
+    /// The same with a host's areas, from the `values` of the state and of any equilibrium.
+    #[inline(never)]
+    fn each_loss_by_areas<S: Isa>(
+        &self,
+        simd: S,
+        sweep: &Sweep,
+        cells: Run,
+        (values, has_gains): ((&[f64], Option<&[f64]>), bool),
+        put: &mut impl FnMut(usize, usize, Lanes<S>),
+    ) {
+        let (layout, pitch, count) = (sweep.layout, self.values.strides[3], sweep.directions.len());
+        let tables: [_; 3] = each(|n| {
+            let Direction { side, ratio, .. } = sweep.directions[n.min(count - 1)];
+            let ruler = sweep.geometry.any_ruler(side).expect("the grid has a metric");
+            let [per_volume, per_width] =
+                [Table::PerVolume, Table::PerWidth].map(|table| ruler.own(table, cells.first).times(ratio));
+            ([0, 1].map(|by| ruler.own(Table::Area, cells.shifted(side, by).first)), per_volume, per_width)
+        });
+        vectorised!(simd, {
+            for c in 0..layout.components() {
+                let rows: [_; 3] = each(inlined!(|n: usize| {
+                    let Direction { side, axis, slot, .. } = sweep.directions[n.min(count - 1)];
+                    let (first, step) = (slot * layout.face_rows(), self.values.strides[side]);
+                    let starts = inlined!(|[upper, lower]: [usize; 2]| [
+                        (first + upper) * pitch,
+                        (first + lower) * pitch + step
+                    ]);
+                    match layout.pressure_row().filter(|_| c == 1 + axis) {
+                        Some(_) => (starts([c, c]), Some(starts(Self::sides(layout, axis, c, true)))),
+                        None => (starts(Self::sides(layout, axis, c, true)), None),
+                    }
+                }));
+                let gains = (Self::first_gain(sweep) + c) * pitch;
+                for at in (0..cells.len).step_by(S::LANES) {
+                    let loss = inlined!(|values: &[f64]| {
+                        let load = inlined!(|start: usize| simd.load(values, start.wrapping_add(at)));
+                        let mut losses = [simd.splat(0.0); 3];
+                        for n in 0..count {
+                            let ((areas, per_volume, per_width), (fluxes, pressures)) = (tables[n], rows[n]);
+                            let through =
+                                inlined!(|end: usize| areas[end].load(simd, at) * load(fluxes[end]));
+                            losses[n] = (through(1) - through(0)) * per_volume.load(simd, at);
+                            if let Some([below, above]) = pressures {
+                                losses[n] =
+                                    losses[n] + (load(above) - load(below)) * per_width.load(simd, at);
+                            }
+                        }
+                        let loss = Number::sum(&losses[..count]);
+                        if has_gains { loss - load(gains) } else { loss }
+                    });
+                    put(
+                        c,
+                        at,
+                        if let Some(steady) = values.1 {
+                            loss(values.0) - loss(steady)
+                        } else {
+                            loss(values.0)
+                        },
+                    );
+                }
+            }
+        })
+    }
+
+    /// The rows of component `c` for the cell above a face and for that below. Once the flux `is_split`, those of the
+    /// normal momentum hold only the pressure.
+    #[inline(always)]
+    pub(super) fn sides(layout: &Layout, axis: usize, c: usize, is_split: bool) -> [usize; 2] {
+        let lower = layout.pressure_row().filter(|_| is_split && c == 1 + axis).unwrap_or(c);
+        [if layout.upper_row(axis, c) == c { lower } else { layout.upper_row(axis, c) }, lower]
     }
 }
 

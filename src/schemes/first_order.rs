@@ -2,6 +2,7 @@
 
 use super::curved::{Shape, Shapes};
 use super::gravity::{self, Column};
+use super::host::note_velocity;
 use super::{Context, Direction, Packed, Plan};
 use crate::error::Result;
 use crate::grid::{Runs, shifted};
@@ -112,6 +113,10 @@ impl<S: Isa> TwoWave<S> {
                 }
             });
         }
+        let velocity = |side: usize, face| {
+            [left, right][side].get(1, face).over_or_zero([left, right][side].get(0, face))
+        };
+        note_velocity(&self.layout, flux, &velocity);
         Ok(self.flux.points_mut())
     }
 }

@@ -6,6 +6,7 @@ mod curved;
 mod faces;
 mod first_order;
 mod gravity;
+mod host;
 pub mod marks;
 mod muscl;
 mod source;
@@ -13,6 +14,7 @@ mod upwind;
 
 pub use faces::Faces;
 pub use first_order::{FirstOrder, TwoWave};
+pub use host::HostFaces;
 pub use muscl::Muscl;
 pub use source::{Forcing, Rates, Source, Sources};
 pub use upwind::Upwind;
@@ -38,6 +40,11 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// What the cascade holds for each cell: its faces, and its gains.
+    pub fn values(&self) -> usize {
+        self.layout.face_rows() * self.directions + self.layout.components() * usize::from(self.sources)
+    }
+
     pub fn batch(&self, rows: usize) -> Result<Batch> {
         Batch::new(rows, self.layout.batch())
     }
@@ -76,6 +83,8 @@ pub struct Direction {
     pub side: usize,
     /// The axis of the equation. It is another only in a host's row, which is always held along x.
     pub axis: usize,
+    /// Its place among the directions whose faces a tile holds.
+    pub slot: usize,
     /// Δt/Δx, with the mean spacing of the coordinate.
     pub ratio: f64,
     /// What the potential rises by from each cell to the next, beyond what its row says.
@@ -88,12 +97,14 @@ pub struct Sweep<'a> {
     pub geometry: &'a Geometry,
     pub layout: &'a Layout,
     pub directions: &'a [Direction],
-    /// The dimensions of the arrays.
+    /// The sides of the arrays along which a rung may look for a shock.
     pub ndim: usize,
     pub time: f64,
     pub dt: f64,
     pub source: Option<Source<'a>>,
     pub top: Candidate,
+    /// Only the faces between these cells may change.
+    pub within: Option<Region>,
 }
 
 impl Sweep<'_> {
@@ -112,9 +123,16 @@ impl Sweep<'_> {
         self.source.is_some_and(|source| source.is_known)
     }
 
-    /// Whether anything but the differences of its fluxes and gravity changes a cell.
+    /// Whether anything but the differences of its fluxes and gravity changes a cell in half a step. The source that
+    /// goes with a host's own fluxes holds its gravity already.
     pub fn has_gains(&self) -> bool {
-        self.source.is_some() || self.directions.iter().any(|direction| self.layout.is_bent(direction.axis))
+        let is_felt = match self.top {
+            Candidate::Cat => true,
+            Candidate::HostStep => self.layout.potential.is_none(),
+            Candidate::HostStage => false,
+        };
+        self.source.is_some() && is_felt
+            || self.directions.iter().any(|direction| self.layout.is_bent(direction.axis))
     }
 
     /// The direction of the sweep that runs along a side of the arrays.
@@ -145,6 +163,12 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// The faces across a side that are asked for.
+    pub fn faces(&self, side: usize) -> Region {
+        let inner = |own: Region| own.with(side, own.lower[side] + 1..own.upper[side]);
+        self.sweep.within.into_iter().fold(self.cells.faces(side), |faces, own| faces.within(inner(own)))
+    }
+
     /// Copies in the old state of the cells `shift` away from some faces, with its vectors turned to their direction.
     fn gather(&self, faces: &Runs, direction: Direction, shift: Cell, mut batch: PointsMut) {
         let layout = self.sweep.layout;
@@ -188,13 +212,13 @@ impl<R: Packed + 'static> Gathered<R> {
 impl<R: Packed> Rung for Gathered<R> {
     fn fluxes(&mut self, context: &mut Context, wanted: Wanted, faces: &mut Faces) -> Result<()> {
         let (sweep, marks, values) = (context.sweep, context.marks, context.sweep.layout.face_rows());
-        for (n, &direction) in sweep.directions.iter().enumerate() {
-            let rows = context.cells.faces(direction.side).runs();
+        for &direction in sweep.directions {
+            let rows = context.faces(direction.side).runs();
             self.runs.batches(rows.flat_map(|row| wanted.faces(marks, row, direction.side)), |runs| {
                 self.shapes.measure(sweep, direction, runs, self.rung.is_last());
                 let mut fluxes = self.rung.solve(context, direction, runs, &mut self.shapes)?;
                 self.shapes.take_areas(sweep, direction, runs, fluxes.reborrow());
-                let place = |c| n * values + sweep.layout.turned(direction.axis, c);
+                let place = |c| direction.slot * values + sweep.layout.turned(direction.axis, c);
                 runs.copy_out(fluxes.points(), values, place, &mut faces.values);
                 Ok(())
             })?;

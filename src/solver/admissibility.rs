@@ -11,8 +11,8 @@ pub fn first_inadmissible(
     state: &GridArray<f64>,
     region: Region,
 ) -> Result<Option<(Cell, String)>> {
-    let mut found = None;
-    pool.with_worker(|Worker { physics, runs, room: [room, verdicts], .. }| {
+    let task = |Worker { physics, runs, room: [room, verdicts], .. }: &mut Worker, region: Region| {
+        let mut found = None;
         runs.batches(region.runs(), |runs| {
             if found.is_none()
                 && let Some((i, violation)) =
@@ -21,9 +21,10 @@ pub fn first_inadmissible(
                 found = runs.cells().nth(i).map(|(_, cell)| (cell, violation));
             }
             Ok(())
-        })
-    })?;
-    Ok(found)
+        })?;
+        Ok(found)
+    };
+    pool.divide_region(region, &task, Option::or)
 }
 
 /// What is wrong with a cell that the cascade could not mend.

@@ -117,6 +117,7 @@ impl Solver {
         offset: &[usize],
         neighbours: impl Neighbours + 'static,
     ) -> Result<()> {
+        self.require_grid()?;
         let geometry = self.setup.geometry.as_block(global_cells, offset)?;
         self.change(|setup| (setup.geometry, setup.links) = (geometry, Links(Some(Arc::new(neighbours)))))
     }

@@ -1,5 +1,6 @@
 //! What a solver holds, and how it takes a new setup.
 
+use super::block::Block;
 use super::clock::Clock;
 use super::row_buffers::RowBuffers;
 use super::settings::Settings;
@@ -49,6 +50,8 @@ pub struct Solver {
     pub(super) workspace: Workspace,
     /// Made by the first call on a host's row.
     pub(super) rows: Option<RowBuffers>,
+    /// And by the first on a host's block.
+    pub(super) block: Option<Box<Block>>,
 }
 
 impl Solver {
@@ -58,12 +61,28 @@ impl Solver {
         Self::with_setup(Setup::new(equation, Geometry::new(cells, lower, upper)?))
     }
 
+    /// A solver with no grid of its own, for a host's rows or its blocks of `ndim` dimensions.
+    pub fn without_grid(equation: Equation, ndim: usize) -> Result<Self> {
+        check_room(0)?;
+        Self::with_setup(Setup { has_grid: false, ..Setup::new(equation, Geometry::unit(ndim)?) })
+    }
+
+    pub(super) fn require_grid(&self) -> Result<()> {
+        if !self.setup.has_grid {
+            refuse!(
+                Argument,
+                "this solver was made without a grid, and works only on a host's rows and blocks"
+            );
+        }
+        Ok(())
+    }
+
     pub(super) fn with_setup(mut setup: Setup) -> Result<Self> {
         let settings = setup.settings()?;
         setup.geometry.lay_out(settings.coordinates, settings.sides.ends(&settings.plan))?;
         let (state, workspace) = Workspace::allocate(&settings)?;
         let marks = Marks::new(setup.geometry.cell_count())?;
-        let pool = settings.pool()?;
+        let pool = setup.pool(&settings)?;
         let boundaries = setup.boundaries(&settings, &pool)?;
         let (condition, progress) = (Condition::Unset, Progress::default());
         Ok(Self {
@@ -77,6 +96,7 @@ impl Solver {
             marks,
             workspace,
             rows: None,
+            block: None,
         })
     }
 
@@ -112,6 +132,7 @@ impl Solver {
     /// Stretches an axis: `faces` rise, and are one more than the cells of the whole grid. The outer two become its
     /// bounds. The [centres](Self::centres) move, so the state and the fields come after this.
     pub fn set_faces(&mut self, axis: usize, faces: &[f64]) -> Result<()> {
+        self.require_grid()?;
         let geometry = self.setup.geometry.with_faces(axis, faces)?;
         self.configure(Setup { geometry, ..self.setup.clone() }, false)
     }
@@ -145,7 +166,7 @@ impl Solver {
             .then(|| Workspace::allocate(&settings))
             .transpose()?;
         let new_workers = new_workers || settings.plan.directions != self.settings.plan.directions;
-        let pool = new_workers.then(|| settings.pool()).transpose()?;
+        let pool = new_workers.then(|| setup.pool(&settings)).transpose()?;
         self.boundaries = setup.boundaries(&settings, pool.as_ref().unwrap_or(&self.pool))?;
         if let Some((mut state, workspace)) = storage {
             if self.condition != Condition::Unset {
@@ -155,8 +176,9 @@ impl Solver {
             (self.state, self.workspace) = (state, workspace);
         }
         if let Some(pool) = pool {
-            (self.pool, self.rows) = (pool, None);
+            (self.pool, self.rows, self.block) = (pool, None, None);
         }
+        self.block.iter_mut().for_each(|block| block.expire());
         if settings.model.layout.fields > 0 {
             setup.load_fields(&settings, &mut self.state);
         }

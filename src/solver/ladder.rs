@@ -4,7 +4,7 @@ use super::options::*;
 use crate::equations::Model;
 use crate::error::{Result, refuse};
 use crate::law::{Rank, Tuning};
-use crate::mood::Criteria;
+use crate::mood::{BLENDS, Criteria};
 use crate::options::Resolver;
 use crate::schemes::cat::Cat;
 use crate::schemes::{FirstOrder, Gathered, Muscl, Plan, Rung, TwoWave};
@@ -62,9 +62,10 @@ pub fn ladder(options: &mut Resolver, profile: Profile, model: &Model) -> Result
     if series && !model.is_compiled {
         refuse!(Option, "the series predictor needs a built-in flux: a custom equation takes 'approximate'");
     }
-    let usual = match profile {
-        Profile::Robust if has_waves => FirstOrderFlux::Godunov,
-        _ if profile == Profile::Robust || is_system => FirstOrderFlux::Hll,
+    let is_traced = matches!(profile, Profile::Robust | Profile::Positive);
+    let usual = match () {
+        _ if is_traced && has_waves => FirstOrderFlux::Godunov,
+        _ if is_traced || is_system => FirstOrderFlux::Hll,
         _ => FirstOrderFlux::Rusanov,
     };
     let last = options.get_or(&FIRST_ORDER, usual);
@@ -97,7 +98,7 @@ pub fn ladder(options: &mut Resolver, profile: Profile, model: &Model) -> Result
     if length == CascadeLength::Full {
         ladder.extend((4..top).step_by(2).rev().map(|order| Scheme::Cat(Cat { order, series })));
     }
-    if profile == Profile::Robust {
+    if is_traced {
         ladder.push(Scheme::Traced { tuning, rusanov: last == FirstOrderFlux::Rusanov });
     } else if top > 2 {
         ladder.push(Scheme::Cat(Cat { order: 2, series }));
@@ -138,13 +139,14 @@ pub fn criteria(
     (bounds, has_equilibrium): ([f64; 2], bool),
 ) -> Criteria {
     let (robust, layout) = (profile == Profile::Robust, &model.layout);
+    let is_positive = profile == Profile::Positive;
     let (bounded, bounds) = match layout.passive {
         0 => (0..usize::from(bounds != [f64::NEG_INFINITY, f64::INFINITY]), bounds),
         // A mass fraction is watched as 1 + Y.
         _ => (layout.fractions(), [1.0 - 1e-14, 2.0 + 1e-14]),
     };
     let given = layout.watched - layout.components();
-    let watched = (0..layout.watched).filter(|_| ladder.len() > 1).filter_map(|index| {
+    let watched = (0..layout.watched).filter(|_| ladder.len() > 1 && !is_positive).filter_map(|index| {
         match layout.variables().find(|(_, own)| own.contains(&index)) {
             Some((variable, _)) => (robust || variable.watched_by_paper).then_some((index, variable.rank)),
             None if given > 0 && index >= given => robust.then_some((index, Rank::Unwatched)),
@@ -153,7 +155,7 @@ pub fn criteria(
     });
     let gain =
         layout.variables().find_map(|(variable, components)| Some((components, variable.largest_gain?)));
-    let (gaining, largest_gain) = gain.unwrap_or_default();
+    let (gaining, largest_gain) = gain.filter(|_| !is_positive).unwrap_or_default();
     let cat_levels = ladder.iter().filter(|scheme| matches!(scheme, Scheme::Cat(_))).count() as u8;
     let has_sizes = model.is_compiled && layout.components() > 1;
     // Infinity times a size of zero would be NaN.
@@ -169,6 +171,10 @@ pub fn criteria(
     Criteria {
         watched: watched.collect(),
         media: if layout.surface().is_some() { 0..1 } else { layout.components()..layout.arguments() },
+        watches_widths: robust || is_positive,
+        rough_waits: false,
+        steep_is_rough: false,
+        blends: false,
         reach: if robust { 1 } else { ladder[0].order() / 2 },
         // Under the other profiles, every cell of a stencil counts.
         flat_reach: if has_equilibrium {
@@ -184,7 +190,7 @@ pub fn criteria(
         nad_levels: cat_levels + u8::from(layout.arguments() == 1 && !layout.is_bent(0)),
         cat_levels,
         last_level: ladder.len() as u8 - 1,
-        published: !robust,
+        published: !robust && !is_positive,
         tol1,
         tol2,
         smoothness,
@@ -196,5 +202,21 @@ pub fn criteria(
         bounds,
         gaining,
         largest_gain,
+    }
+}
+
+/// The `criteria` for a host's own fluxes. What would upset CAT is no concern of its scheme.
+pub fn limiting(criteria: &Criteria, profile: Profile) -> Criteria {
+    let limiting = Criteria { media: 0..0, watches_widths: false, rough_waits: true, ..criteria.clone() };
+    match profile {
+        Profile::Positive => Criteria {
+            blends: true,
+            first_level: 0,
+            cat_levels: 1,
+            last_level: BLENDS.len() as u8 - 1,
+            flat_reach: 0,
+            ..limiting
+        },
+        _ => limiting,
     }
 }

@@ -15,6 +15,8 @@ mod setup;
 mod speeds;
 mod workspace;
 
+mod block;
+
 mod core;
 
 mod by_name;
@@ -28,6 +30,8 @@ mod fields;
 mod stepping;
 
 mod rows;
+
+mod blocks;
 
 #[cfg(test)]
 mod tests;

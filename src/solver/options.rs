@@ -4,7 +4,7 @@ use crate::grid::Coordinates;
 use crate::law::MAX_COMPONENTS;
 use crate::options::{Key, Kind, Scope, by_side, option, words};
 
-words!(Profile { Robust = "robust", Paper = "paper", Unlimited = "unlimited" });
+words!(Profile { Robust = "robust", Paper = "paper", Unlimited = "unlimited", Positive = "positive" });
 words!(Predictor { Series = "series", Approximate = "approximate" });
 words!(CascadeLength { Short = "short", Full = "full" });
 words!(FirstOrderFlux { Godunov = "godunov", Hll = "hll", Rusanov = "rusanov" });
@@ -28,7 +28,7 @@ macro_rules! declare {
 
 declare! { SCHEME_OPTIONS:
     PROFILE: Profile = ("profile", Profile::KIND, "robust",
-        "The limiter: the default one, the published one, or none. It gives other options their defaults.");
+        "The limiter: the default one, the published one, none, or one that only keeps cells admissible. It gives other options their defaults.");
     ORDER: usize = ("order", Kind::Int("2, 4, 6, 8 or 10", |n| matches!(n, 2 | 4 | 6 | 8 | 10)), "6",
         "The order of CAT, the top rung.");
     PREDICTOR: Predictor = ("predictor", Predictor::KIND, "series; approximate under `paper` and for `custom`",
@@ -41,7 +41,11 @@ declare! { SCHEME_OPTIONS:
     FIRST_RUNG: usize = ("first_rung", Kind::Int("0 to 5", |n| (0..=5).contains(&n)), "0",
         "The rung on which every cell starts, or the last if there are fewer. It shows what each rung does by itself.");
     HOST_FLUX: HostFlux = ("host_flux", HostFlux::KIND, "stage",
-        "What the fluxes given to `catmood_limit` are: those of one Runge-Kutta stage, or means over a whole step.");
+        "What the fluxes that a host has limited are: those of one Runge-Kutta stage, or means over a whole step.");
+    SEAMS: bool = ("seams", Kind::Switch, "0",
+        "Makes any two blocks of a host agree on the flux between them, to the bit. It raises `block_ghosts`.");
+    WHOLE_GRID: bool = ("whole_grid", Kind::Switch, "0",
+        "Declares that a host's block has no neighbours. Its fluxes then need only `ghosts` ghost cells, and no corners.");
     GEOMETRY: Coordinates = ("geometry", Coordinates::KIND, "cartesian",
         "The coordinates. The axes x, y and z stand for r and z; for r, φ and z; or for r, θ and φ.");
     SPLITTING: Splitting = ("splitting", Splitting::KIND, "none; in 3D, strang if `cfl` is too large for that",

@@ -16,6 +16,7 @@ pub struct RowBuffers {
     pub ends: [Boundaries; 2],
     /// A row is held along x, whatever its axis.
     pub old: GridArray<f64>,
+    /// The host's candidate, or the fluxes that it has had blended.
     pub candidate: GridArray<f64>,
     pub cascade: Cascade,
     /// The longest row that there is room for.
@@ -27,7 +28,7 @@ pub struct RowBuffers {
 impl RowBuffers {
     pub fn new(settings: &Settings) -> Result<Self> {
         check_room(0)?;
-        let (geometry, layout) = (Geometry::new(&[1], &[0.0], &[1.0])?, &settings.model.layout);
+        let (geometry, layout) = (Geometry::unit(1)?, &settings.model.layout);
         let ends = |end: Boundary| {
             Boundaries::new(
                 geometry.clone(),

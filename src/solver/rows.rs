@@ -3,14 +3,17 @@
 use super::admissibility::{first_inadmissible, violation_in};
 use super::core::{Condition, Solver};
 use super::row_buffers::{ROW_TILE, RowBuffers};
-use super::speeds::top_speed;
+use super::speeds::{fastest_cell, top_speed};
 use crate::error::{Plain, Result, refuse};
 use crate::grid::{GridArray, Region, Run};
-use crate::mood::{Cascade, Failures, Pass, Patience, SweepArrays, Tiling};
+use crate::mood::{Cascade, Failures, Host, Pass, Patience, SweepArrays, Tiling};
 use crate::schemes::marks::LEVEL;
-use crate::schemes::{Candidate, Direction, Sweep};
+use crate::schemes::{Candidate, Direction, HostFaces, Sweep};
 use crate::simd::check_room;
 use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2, Axis, s};
+
+/// That of a row to be limited: an unsplit host may pass its step times its dimensions.
+const LARGEST_COURANT: f64 = 3.0;
 
 /// One row of a host's array, along any of its directions.
 #[derive(Clone, Copy)]
@@ -99,7 +102,7 @@ impl Solver {
         rows.candidate.reshape(row.state.nrows(), Region::of([cells, 1, 1]))?;
         copy_in(&mut rows.candidate, candidate.slice(s![.., row.ghosts..row.ghosts + cells]));
         let failures = self.sweep_row(row, 0.0, Start::Host, Passes::Check)?;
-        Ok(self.row_marks(failures))
+        Ok(self.row_marks(failures, false))
     }
 
     /// The time step that the option `cfl` allows on a row and its ghost cells; infinite if no wave moves.
@@ -116,9 +119,7 @@ impl Solver {
         mut flux: ArrayViewMut2<f64>,
         levels: Option<&mut [i32]>,
     ) -> Result<RowMarks<'_>> {
-        if !(dt > 0.0 && dt.is_finite()) {
-            refuse!(Argument, "dt must be a finite number above 0, not {}", Plain(dt));
-        }
+        check_step(dt)?;
         let cells = self.load_row(row)?;
         if flux.dim() != (self.components(), cells + 1) {
             refuse!(
@@ -129,15 +130,25 @@ impl Solver {
                 cells + 1
             );
         }
-        if start == Start::Cat {
-            self.settings.check_stable(dt, self.row_crossing_time(row)?, 1.0)?;
+        if start != Start::Continue {
+            self.check_row_stable(row, dt, if start == Start::Cat { 1.0 } else { LARGEST_COURANT })?;
         }
         let (rungs, components) = (self.settings.ladder.len() as i32, self.components());
+        let blends = start == Start::Host && self.settings.limiting.blends;
+        if blends && levels.is_some() {
+            refuse!(
+                Option,
+                "under the profile 'positive' a pass would lose the host's fluxes: limit whole blocks, with the option 'seams'"
+            );
+        }
         let faces = |run: Run| run.first[0] as usize..run.first[0] as usize + run.len;
+        let RowBuffers { cascade, candidate: given, .. } = self.rows.as_mut().expect("a row is loaded");
         if start != Start::Cat {
-            let cascade = &mut self.rows.as_mut().expect("a row is loaded").cascade;
-            cascade
-                .visit_fluxes(0, 0, components, |c, run, own| flux.slice(s![c, faces(run)]).assign_to(own));
+            visit_fluxes(cascade, components, |c, run, own| flux.slice(s![c, faces(run)]).assign_to(own));
+        }
+        if blends {
+            given.reshape(components, Region::of([cells + 1, 1, 1]))?;
+            copy_in(given, flux.view());
         }
         if let Some(levels) = &levels {
             if levels.len() != cells + 2 {
@@ -157,14 +168,14 @@ impl Solver {
 
         let failures = self.sweep_row(row, dt, start, levels.as_deref().map_or(Passes::All, Passes::One))?;
         let cascade = &mut self.rows.as_mut().expect("a row is loaded").cascade;
-        cascade.visit_fluxes(0, 0, components, |c, run, own| {
+        visit_fluxes(cascade, components, |c, run, own| {
             flux.slice_mut(s![c, faces(run)]).assign(&ArrayView1::from(&*own))
         });
         if let Some(levels) = levels {
             let marks = cascade.marks.row(0, Run { first: [-1, 0, 0], len: cells + 2 });
             levels.iter_mut().zip(marks).for_each(|(level, mark)| *level = (mark & LEVEL).into());
         }
-        Ok(self.row_marks(failures))
+        Ok(self.row_marks(failures, blends))
     }
 
     /// Checks a row and copies it in. Returns its cells.
@@ -177,10 +188,11 @@ impl Solver {
                 self.rows.insert(rows)
             }
         };
-        let (tiling, own) = (Tiling { cells: [cells, 1, 1], size: ROW_TILE }, Region::of([cells, 1, 1]));
+        let own = Region::of([cells, 1, 1]);
+        let tiling = Tiling { region: own, size: ROW_TILE };
         if cells > rows.capacity {
             check_room(Cascade::bytes(tiling, 1, components).saturating_mul(3))?;
-            rows.candidate.reshape(components, own)?;
+            rows.candidate.reshape(components, own.faces(0))?;
         }
         rows.old.reshape(components, own.grown([ghosts, 0, 0]))?;
         rows.cascade.reshape(tiling, 1, components, self.settings.criteria.spread)?;
@@ -188,8 +200,7 @@ impl Solver {
 
         copy_in(&mut rows.old, row.state.slice(s![.., row.ghosts - ghosts..row.ghosts + cells + ghosts]));
         if let Some(([i, ..], violation)) = first_inadmissible(&rows.pool, &rows.old, rows.old.region)? {
-            let kind = if own.range(0).contains(&i) { "cell" } else { "ghost cell" };
-            refuse!(State, "{violation} in {kind} {i} of the row");
+            refuse!(State, "{violation} in {} of the row", name_cell(i, cells));
         }
         Ok(cells)
     }
@@ -241,13 +252,29 @@ impl Solver {
         if !(row.dx > 0.0 && row.dx.is_finite()) {
             refuse!(Argument, "dx must be a finite number above 0, not {}", Plain(row.dx));
         }
+        self.require_bounds()?;
+        Ok(len - 2 * row.ghosts)
+    }
+
+    pub(super) fn require_bounds(&self) -> Result<()> {
         if self.settings.maximum_principle && self.condition == Condition::Unset {
             refuse!(
                 NotReady,
                 "maximum_principle takes its bounds from the solver's own state: set lower_bound and upper_bound instead"
             );
         }
-        Ok(len - 2 * row.ghosts)
+        Ok(())
+    }
+
+    fn check_row_stable(&self, row: Row, dt: f64, largest: f64) -> Result<()> {
+        self.settings.check_stable(dt, self.row_crossing_time(row)?, largest).or_else(|error| {
+            let RowBuffers { pool, old, .. } = self.rows.as_ref().expect("a row is loaded");
+            let [i, ..] = fastest_cell(pool, (&self.setup.geometry, old), old.region, [0, row.axis])?;
+            Err(error.followed_by(format!(
+                "the fastest wave is in {}",
+                name_cell(i, row.state.ncols() - 2 * row.ghosts)
+            )))
+        })
     }
 
     /// The time in which the fastest wave of the loaded row crosses a cell.
@@ -269,9 +296,22 @@ impl Solver {
             Start::Continue => (Pass::Repair, *top),
         };
         let (geometry, layout) = (&setup.geometry, &settings.model.layout);
-        let directions = &[Direction { side: 0, axis: row.axis, ratio: dt / row.dx, tilt: 0.0 }];
-        let sweep = &Sweep { geometry, layout, directions, ndim: 1, time: 0.0, dt, source: None, top: *top };
-        let (criteria, given) = (&settings.criteria, is_check.then_some(&*candidate));
+        let directions = &[Direction { side: 0, axis: row.axis, slot: 0, ratio: dt / row.dx, tilt: 0.0 }];
+        let sweep = &Sweep {
+            geometry,
+            layout,
+            directions,
+            ndim: 1,
+            time: 0.0,
+            dt,
+            source: None,
+            top: *top,
+            within: None,
+        };
+        let (blends, given) =
+            (start == Start::Host && settings.limiting.blends && !is_check, is_check.then_some(&*candidate));
+        let criteria = if blends { &settings.limiting } else { &settings.criteria };
+        let fluxes = [blends.then_some(HostFaces { fluxes: candidate, pressures: None }), None, None];
         let arrays = SweepArrays {
             pool,
             criteria,
@@ -281,7 +321,9 @@ impl Solver {
             given,
             seals: [[None; 2]; 3],
             margin: criteria.spread,
+            host: Host { fluxes, given: cascade.tiling.region, ..Host::default() },
         };
+        cascade.mark(&arrays)?;
         let failures = if let Passes::All = passes {
             cascade
                 .run(
@@ -293,7 +335,6 @@ impl Solver {
                 )?
                 .failures
         } else {
-            cascade.mark(&arrays)?;
             if let (Passes::One(levels), Start::Continue) = (passes, start) {
                 cascade.resume(levels.iter().map(|&level| level as u8));
             }
@@ -302,29 +343,19 @@ impl Solver {
         match failures.beyond_repair {
             Some(cell @ [i, ..]) if !is_check => {
                 let violation = violation_in(pool, cascade, sweep, old, cell);
-                if settings.ladder.len() == 1 {
-                    refuse!(
-                        Breakdown,
-                        "the fluxes leave {violation} in cell {i}, with no limiter: try the profile 'robust'"
-                    );
-                }
-                refuse!(
-                    TimeStep,
-                    "a step of {} leaves {violation} in cell {i}, even at first order: try half of it",
-                    Plain(dt)
-                );
+                Err(settings.beyond_repair(dt, &format!("{violation} in cell {i}")))
             }
             _ => Ok(failures),
         }
     }
 
-    fn row_marks(&mut self, failures: Failures) -> RowMarks<'_> {
+    fn row_marks(&mut self, failures: Failures, blends: bool) -> RowMarks<'_> {
         let Cascade { marks, flags, .. } = &mut self.rows.as_mut().expect("a row is loaded").cascade;
         let cells = Run { first: [0; 3], len: flags.region.count() };
         let levels = marks.row_mut(0, cells);
         levels.iter_mut().for_each(|mark| *mark &= LEVEL);
         let demotions = failures.rough + failures.demotions;
-        RowMarks { flags: flags.row(0, cells), levels, demotions, orders: self.settings.orders() }
+        RowMarks { flags: flags.row(0, cells), levels, demotions, orders: self.settings.orders_of(blends) }
     }
 }
 
@@ -336,6 +367,26 @@ enum Passes<'a> {
     One(&'a [i32]),
     /// Only the detectors, on the host's candidate.
     Check,
+}
+
+pub(super) fn check_step(dt: f64) -> Result<()> {
+    if !(dt > 0.0 && dt.is_finite()) {
+        refuse!(Argument, "dt must be a finite number above 0, not {}", Plain(dt));
+    }
+    Ok(())
+}
+
+fn name_cell(i: isize, cells: usize) -> String {
+    format!("{}cell {i}", if (0..cells as isize).contains(&i) { "" } else { "ghost " })
+}
+
+/// Visits the fluxes of each tile, as `visit(component, faces, values)`.
+fn visit_fluxes(cascade: &Cascade, components: usize, mut visit: impl FnMut(usize, Run, &mut [f64])) {
+    for (tile, mut faces) in cascade.tiles() {
+        for run in tile.faces(0).runs() {
+            (0..components).for_each(|c| visit(c, run, faces.values.row_mut(c, run)));
+        }
+    }
 }
 
 /// Fills an array that is a single line, ghost cells included, from `values`.

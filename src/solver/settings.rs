@@ -1,13 +1,13 @@
 //! The options in force, read once into the types that a step uses.
 
-use super::ladder::{Depths, Scheme, criteria, ladder};
+use super::ladder::{Depths, Scheme, criteria, ladder, limiting};
 use super::options::*;
 use super::sides::Sides;
 use crate::equations::{
     COEFFICIENTS, COMPONENTS, Description, Field, LOWER_BOUND, MAXIMUM_PRINCIPLE, Model, Problem, UPPER_BOUND,
 };
 use crate::error::{Error, ErrorKind, Plain, Result, refuse};
-use crate::grid::Coordinates;
+use crate::grid::{Coordinates, Region};
 use crate::mood::{Criteria, Tiling, Worker, WorkerPool};
 use crate::options::{Resolver, Values};
 use crate::schemes::Plan;
@@ -16,6 +16,11 @@ use crate::simd::InstructionSet;
 /// The fields that any equation has.
 pub const EQUILIBRIUM: &str = "equilibrium";
 pub const VOLUME: &str = "volume";
+/// The source of a host's block.
+pub const RATES: &str = "rates";
+
+/// The passes whose demotions reach a seam. Each needs a ghost cell.
+const SEAM_PASSES: usize = 3;
 
 pub struct Settings {
     pub model: Model,
@@ -26,8 +31,16 @@ pub struct Settings {
     /// The rungs, from the top.
     pub ladder: Vec<Scheme>,
     pub criteria: Criteria,
-    /// The ghost cells that a host's row needs.
+    /// The same for the fluxes that a host's block is given.
+    pub limiting: Criteria,
+    /// The ghost cells that a host's row needs, and those for the fluxes of its block.
     pub ghosts: usize,
+    pub block_ghosts: usize,
+    /// Whether blocks must agree at their seams, and how many layers of ghost cells are checked to that end.
+    pub has_seams: bool,
+    pub rim: usize,
+    /// Whether a block has no neighbours, so that the library may fill most of its ghost cells.
+    pub is_whole_grid: bool,
     pub threads: usize,
     /// Whether there is a source other than gravity and friction, and whether it is treated implicitly.
     pub is_forced: bool,
@@ -95,9 +108,11 @@ impl Settings {
         model.read(Field { rows: components, ..Field::single(EQUILIBRIUM, 1.0) }, false);
         model.read(Field::single(VOLUME, 1.0), false);
         let (is_stiff, has_equilibrium) = (options.get(&STIFF) && has_source, problem.has(EQUILIBRIUM));
-        if is_stiff || model.layout.friction.is_some() {
-            model.layout.rates = Some(model.layout.add_fields(components));
-        }
+        let layout = &mut model.layout;
+        (layout.host_rates, layout.has_areas) =
+            (problem.has(RATES).then(|| layout.add_fields(components)), problem.has(VOLUME));
+        let has_more = is_stiff || layout.friction.is_some() || layout.has_areas;
+        layout.rates = if has_more { Some(layout.add_fields(components)) } else { layout.host_rates };
         if let Some(field) = model.fields.iter().find(|field| field.is_required && !problem.has(field.name)) {
             let message = format!("the equation needs the field '{}': set it first", field.name);
             model.ready = model.ready.and(Err(Error::new(ErrorKind::NotReady, message)));
@@ -119,7 +134,18 @@ impl Settings {
         let bounds = [options.get_or(&LOWER_BOUND, least), options.get_or(&UPPER_BOUND, greatest)];
         let (threads, thread_safe) = (options.get(&THREADS), options.get(&THREAD_SAFE));
         let threads = if thread_safe || model.is_compiled && !has_source { threads } else { 1 };
-        let (tiling, is_forced) = (Tiling::new(problem.cells, ndim, threads), has_source || model.has_source);
+        let (tiling, is_forced) =
+            (Tiling::new(Region::of(problem.cells), ndim, threads), has_source || model.has_source);
+        let criteria = criteria(options, profile, &model, &ladder, (bounds, has_equilibrium));
+        let (ghosts, has_seams) = (Depths::new(&ladder, false).state, options.get(&SEAMS));
+        let rim = if has_seams && ladder.len() > 1 { SEAM_PASSES } else { 0 };
+        let is_whole_grid = options.get(&WHOLE_GRID);
+        let block_ghosts = match ndim {
+            _ if is_whole_grid => ghosts,
+            // Only the area beyond the last cell is more than a row needs.
+            1 => rim + ghosts + 1,
+            _ => rim + Depths::new(&ladder, true).state,
+        };
         Ok(Self {
             plan: Plan {
                 layout: model.layout,
@@ -130,12 +156,17 @@ impl Settings {
                 sources: is_forced || model.layout.rates.is_some(),
             },
             tiling,
-            criteria: criteria(options, profile, &model, &ladder, (bounds, has_equilibrium)),
+            limiting: limiting(&criteria, profile),
+            criteria,
             sides: Sides::new(options, &model, coordinates, problem),
             is_forced,
             is_stiff,
             has_equilibrium,
-            ghosts: Depths::new(&ladder, false).state,
+            ghosts,
+            block_ghosts,
+            has_seams,
+            rim,
+            is_whole_grid,
             ladder,
             threads,
             model,
@@ -178,18 +209,51 @@ impl Settings {
         std::array::from_fn(|level| self.ladder.get(level).map_or(0, |scheme| scheme.order() as u8))
     }
 
+    /// The same, or those of a host's fluxes that are `limited`.
+    pub fn orders_of(&self, limited: bool) -> [u8; 8] {
+        let mut orders = self.orders();
+        if limited && self.limiting.blends {
+            orders[1..].fill(1);
+        }
+        orders
+    }
+
+    /// The passes after which every steep cell leaves CAT.
+    pub fn steep_passes(&self) -> usize {
+        if self.criteria.published { usize::MAX } else { self.ladder.len() }
+    }
+
+    /// The refusal of a host's step of `dt` that leaves a `violation`, which names its cell.
+    pub fn beyond_repair(&self, dt: f64, violation: &str) -> Error {
+        match self.ladder.len() {
+            1 => Error::new(
+                ErrorKind::Breakdown,
+                format!("the fluxes leave {violation}, with no limiter: try the profile 'robust'"),
+            ),
+            _ => Error::new(
+                ErrorKind::TimeStep,
+                format!("a step of {} leaves {violation}, even at first order: try half of it", Plain(dt)),
+            ),
+        }
+    }
+
+    /// Of a sweep with several directions or a source.
+    pub fn driven_depths(&self) -> Depths {
+        Depths::new(&self.ladder, true)
+    }
+
     /// Of a sweep in so many directions.
     pub fn depths(&self, directions: usize) -> Depths {
         Depths::new(&self.ladder, directions > 1 || self.plan.sources)
     }
 
-    /// Workers for the solver's own steps.
-    pub fn pool(&self) -> Result<WorkerPool> {
-        WorkerPool::new((0..self.threads).map(|_| self.worker(&self.plan)).collect::<Result<_>>()?)
+    pub fn pool(&self, threads: usize) -> Result<WorkerPool> {
+        WorkerPool::new((0..threads).map(|_| self.worker(&self.plan)).collect::<Result<_>>()?)
     }
 
     pub fn worker(&self, plan: &Plan) -> Result<Worker> {
-        let trial = plan.layout.rates.map(|_| Scheme::FirstOrder(FirstOrderFlux::Godunov));
+        let trial = (self.is_stiff || plan.layout.friction.is_some())
+            .then_some(Scheme::FirstOrder(FirstOrderFlux::Godunov));
         let rungs = self
             .ladder
             .iter()

@@ -40,6 +40,7 @@ pub struct Setup {
     pub boundary: Option<Arc<BoundaryFn>>,
     pub monitor: Option<Arc<MonitorFn>>,
     pub geometry: Geometry,
+    pub has_grid: bool,
     pub links: Links,
 }
 
@@ -56,6 +57,7 @@ impl Setup {
             boundary: None,
             monitor: None,
             geometry,
+            has_grid: true,
             links: Links::default(),
         }
     }
@@ -63,12 +65,17 @@ impl Setup {
     pub fn settings(&self) -> Result<Settings> {
         let mut fields: Vec<_> = self.fields.iter().map(|&(name, _)| name).collect();
         fields.sort_unstable();
+        self.settings_with(&fields)
+    }
+
+    /// The same if these are the names of the `fields`, as for a host's block.
+    pub fn settings_with(&self, fields: &[&'static str]) -> Result<Settings> {
         let problem = Problem {
             ndim: self.geometry.ndim,
             cells: self.geometry.cells,
             bounds: [0, 1, 2].map(|axis| self.geometry.bounds(axis)),
             callbacks: &self.custom,
-            fields: &fields,
+            fields,
         };
         let resolve = |extremes| {
             Settings::new(self.description, &problem, &self.chosen, self.source.is_some(), extremes)
@@ -84,9 +91,14 @@ impl Setup {
             let faces =
                 [0, 1, 2].map(|axis| self.geometry.stretched_faces(axis).map(bytemuck::cast_slice::<_, u64>));
             settings.fingerprint =
-                resolve([0.0; 2])?.in_force.fingerprint(&(self.description.name, &fields, faces));
+                resolve([0.0; 2])?.in_force.fingerprint(&(self.description.name, fields, faces));
         }
         Ok(settings)
+    }
+
+    /// Workers for the solver's own steps.
+    pub fn pool(&self, settings: &Settings) -> Result<WorkerPool> {
+        settings.pool(if self.has_grid { settings.threads } else { 1 })
     }
 
     pub fn field(&self, name: &str) -> Option<&Array4<f64>> {

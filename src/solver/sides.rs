@@ -59,6 +59,11 @@ impl Sides {
         from_fn(|axis| [end(2 * axis), end(2 * axis + 1)])
     }
 
+    /// Whether each end of an axis is one.
+    pub fn walls(&self, axis: usize) -> [bool; 2] {
+        [0, 1].map(|end| self.kinds[2 * axis + end] == BoundaryKind::Wall)
+    }
+
     pub fn is_periodic(&self, axis: usize) -> Result<bool> {
         let periodic = [0, 1].map(|upper| self.kinds[2 * axis + upper] == BoundaryKind::Periodic);
         if periodic[0] != periodic[1] {

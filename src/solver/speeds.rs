@@ -1,12 +1,11 @@
 //! The fastest wave.
 
 use crate::error::Result;
-use crate::grid::{Geometry, GridArray, Region, Run, Spread, Table, shifted};
+use crate::grid::{Cell, Geometry, GridArray, Region, Run, Spread, Table, shifted};
 use crate::law::Layout;
 use crate::mood::{Worker, WorkerPool};
 use crate::schemes::Direction;
 use crate::simd::Number;
-use std::ops::Range;
 
 /// The largest wave speed along an `axis` of the equation, in a region whose cells follow each other along `side`.
 /// Where a cell is shorter than the mean spacing, its speed counts as much more.
@@ -16,14 +15,9 @@ pub fn top_speed(
     region: Region,
     [side, axis]: [usize; 2],
 ) -> Result<f64> {
-    const PIECE: usize = 8192;
-    let (first, longest) = (region.lower[side], (0..3).rfind(|&axis| region.size()[axis] > 1).unwrap_or(0));
-    let thickness = (PIECE * region.size()[longest]).div_ceil(region.count());
-    let task = |Worker { physics, runs, room: [before, own], paces, .. }: &mut Worker,
-                piece: Range<usize>| {
-        let start = region.lower[longest] + (piece.start * thickness) as isize;
-        let (piece, mut top) =
-            (region.with(longest, start..start + thickness as isize).within(region), 0.0f64);
+    let first = region.lower[side];
+    let task = |Worker { physics, runs, room: [before, own], paces, .. }: &mut Worker, piece: Region| {
+        let mut top = 0.0f64;
         // Each cell is paired with the one before it, and the first with itself.
         for (layers, back) in [(first..first + 1, 0), (first + 1..region.upper[side], -1)] {
             let is_whole = !physics.has_hidden_waves();
@@ -44,7 +38,35 @@ pub fn top_speed(
         }
         Ok(top.abs())
     };
-    pool.divide(0..region.size()[longest].div_ceil(thickness), region.count() > PIECE, &task, f64::max)
+    pool.divide_region(region, &task, f64::max)
+}
+
+/// The cell that has it, found by halving.
+pub fn fastest_cell(
+    pool: &WorkerPool,
+    grid: (&Geometry, &GridArray<f64>),
+    mut region: Region,
+    axes: [usize; 2],
+) -> Result<Cell> {
+    while let Some(side) = (0..3).rfind(|&side| region.size()[side] > 1) {
+        let middle = region.lower[side] + region.size()[side] as isize / 2;
+        let [below, above] =
+            [region.lower[side]..middle, middle..region.upper[side]].map(|layers| region.with(side, layers));
+        region = if top_speed(pool, grid, above, axes)? > top_speed(pool, grid, below, axes)? {
+            above
+        } else {
+            below
+        };
+    }
+    Ok(region.lower)
+}
+
+/// The time to cross a cell, from those by waves and by falling. What falls adds its potential to the square of its speed.
+pub fn with_fall(crossing_time: f64, falling_time: f64) -> f64 {
+    match falling_time.is_finite() {
+        true => 1.0 / (crossing_time.powi(-2) + falling_time.powi(-2)).sqrt(),
+        false => crossing_time,
+    }
 }
 
 /// The largest step in the potential across a face of a block, counted likewise. That of a layer is in its surface,

@@ -164,6 +164,7 @@ impl Solver {
     }
 
     pub(super) fn require_state(&self) -> Result<()> {
+        self.require_grid()?;
         if self.condition == Condition::Unset {
             refuse!(NotReady, "the solver has no state yet: set one first");
         }
@@ -188,6 +189,7 @@ impl Solver {
             && self.settings.maximum_principle
         {
             self.settings = self.setup.settings()?;
+            self.block.iter_mut().for_each(|block| block.expire());
         }
         Ok(())
     }
@@ -212,6 +214,7 @@ impl Solver {
         rows: usize,
         values: ArrayBase<S, D>,
     ) -> Result<ArrayBase<S, Ix4>> {
+        self.require_grid()?;
         if values.shape() != self.shape(rows) {
             refuse!(
                 Argument,
@@ -220,10 +223,15 @@ impl Solver {
                 self.shape(rows)
             );
         }
-        let mut values = values.into_dyn();
-        while values.ndim() < 4 {
-            values.insert_axis_inplace(Axis(values.ndim()));
-        }
-        Ok(values.into_dimensionality::<Ix4>().expect("it has four axes").permuted_axes([0, 3, 2, 1]))
+        Ok(stacked(values))
     }
+}
+
+/// An array that is indexed by row, x, y and z, as one that is indexed like a view of the state.
+pub(super) fn stacked<S: RawData, D: Dimension>(values: ArrayBase<S, D>) -> ArrayBase<S, Ix4> {
+    let mut values = values.into_dyn();
+    while values.ndim() < 4 {
+        values.insert_axis_inplace(Axis(values.ndim()));
+    }
+    values.into_dimensionality::<Ix4>().expect("it has four axes").permuted_axes([0, 3, 2, 1])
 }

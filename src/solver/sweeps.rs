@@ -6,7 +6,7 @@ use super::settings::Settings;
 use super::setup::Setup;
 use crate::error::Result;
 use crate::grid::{Boundaries, Boundary, End, Geometry, GridArray, Seal};
-use crate::mood::{Pass, Patience, Seals, SweepArrays, Worker, WorkerPool};
+use crate::mood::{Host, Pass, Patience, Seals, SweepArrays, Worker, WorkerPool};
 use crate::schemes::{Candidate, Direction, Source, Sweep};
 
 /// The passes that a sweep may take beyond one for each rung. A demotion that creeps further stops at half the step:
@@ -40,7 +40,7 @@ impl Setup {
             let tilt = potential
                 .filter(|_| self.geometry.is_tilted(axis))
                 .map_or(0.0, |own| -own.acceleration[axis] * dx);
-            Direction { side: axis, axis, ratio: dt / dx, tilt }
+            Direction { side: axis, axis, slot: axis, ratio: dt / dx, tilt }
         })
     }
 
@@ -68,6 +68,7 @@ impl Setup {
                 is_lumped: false,
             }),
             top: Candidate::Cat,
+            within: None,
         }
     }
 }
@@ -133,10 +134,10 @@ impl Solver {
             Cut::Split => (ndim, dt),
         };
         let may_shorten = !is_last_try && !settings.criteria.published && settings.fixed_dt.is_none();
-        let rungs = settings.ladder.len();
         let patience = Patience {
-            steep_passes: if settings.criteria.published { usize::MAX } else { rungs },
-            passes: if may_shorten { MOST_PASSES + rungs } else { usize::MAX },
+            steep_passes: settings.steep_passes(),
+            passes: if may_shorten { MOST_PASSES + settings.ladder.len() } else { usize::MAX },
+            ..Patience::ENDLESS
         };
         let (all, has_stage) = (setup.directions(settings, dt), cut != Cut::Whole);
         if has_stage {
@@ -145,10 +146,11 @@ impl Solver {
         let state = if has_stage { &mut workspace.stage } else { &mut self.state };
         workspace.marks.clear();
         for n in 0..count {
+            let lone;
             let mut sweep = setup.sweep(settings, &all[..ndim], progress.clock.time, dt);
             if cut == Cut::Split {
-                sweep.directions =
-                    std::slice::from_ref(&all[if progress.reversed { ndim - 1 - n } else { n }]);
+                lone = [Direction { slot: 0, ..all[if progress.reversed { ndim - 1 - n } else { n }] }];
+                sweep.directions = &lone;
                 sweep.source = sweep.source.map(|source| Source { dt: dt / ndim as f64, ..source });
             } else {
                 sweep.time += n as f64 * dt;
@@ -175,6 +177,7 @@ impl Solver {
                         given: None,
                         seals,
                         margin,
+                        host: Host::default(),
                     }
                 }};
             }
@@ -187,6 +190,7 @@ impl Solver {
                 }
             }
             let arrays = arrays!();
+            ready = ready.and_then(|()| cascade.mark(&arrays));
             let outcome = cascade.run(&arrays, Pass::Top, boundaries, patience, ready)?;
             if !outcome.settled {
                 return Ok(Attempt::Inadmissible(match outcome.failures.beyond_repair {

@@ -3,7 +3,7 @@
 use super::clock::Clock;
 use super::core::Solver;
 use super::settings::Settings;
-use super::speeds::{top_fall, top_speed};
+use super::speeds::{top_fall, top_speed, with_fall};
 use super::sweeps::Cut;
 use crate::error::{Plain, Result, refuse};
 use crate::mood::Worker;
@@ -95,11 +95,7 @@ impl Solver {
             .fill_and_time_waves(ready)
             .map(|crossing_time| [-crossing_time, -self.falling_time(), -longest]);
         let [crossing_time, falling_time, longest] = self.setup.links.reduce_max(own)?.map(|value| -value);
-        // What falls through a cell adds its potential to the square of its speed.
-        let crossing_time = match falling_time.is_finite() {
-            true => 1.0 / (crossing_time.powi(-2) + falling_time.powi(-2)).sqrt(),
-            false => crossing_time,
-        };
+        let crossing_time = with_fall(crossing_time, falling_time);
         let (settings, clock) = (&self.settings, self.progress.clock);
         let (left, span) =
             if let Limit::Time { end, span } = limit { (clock.until(end), span) } else { (longest, longest) };

@@ -3,7 +3,7 @@
 use super::ladder::Depths;
 use super::settings::Settings;
 use crate::error::Result;
-use crate::grid::{GridArray, Region};
+use crate::grid::GridArray;
 use crate::mood::{Cascade, Tiling};
 use crate::schemes::marks::LEVEL;
 use crate::simd::{check_room, zeroed};
@@ -66,7 +66,7 @@ impl Shape {
         let (plan, layout) = (&settings.plan, &settings.model.layout);
         Self {
             rows: layout.rows(),
-            values: layout.face_rows() * plan.directions + layout.components() * usize::from(plan.sources),
+            values: plan.values(),
             has_equilibrium: settings.has_equilibrium,
             tiling: settings.tiling,
             depths: settings.depths(plan.directions),
@@ -93,7 +93,7 @@ impl Workspace {
     pub fn allocate(settings: &Settings) -> Result<(GridArray<f64>, Self)> {
         let (ndim, shape @ Shape { rows, values, tiling, depths, has_stage, has_equilibrium }) =
             (settings.plan.ndim, Shape::of(settings));
-        let cells = Region::of(tiling.cells);
+        let cells = tiling.region;
         let region = cells.grown([0, 1, 2].map(|axis| if axis < ndim { depths.state } else { 0 }));
         let states = GridArray::<f64>::len_for(rows, region.size())
             .saturating_mul((1 + usize::from(has_stage) + usize::from(has_equilibrium)) * size_of::<f64>());

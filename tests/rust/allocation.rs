@@ -1,7 +1,8 @@
-//! Steps and row calls allocate nothing.
+//! Steps and the calls for hosts allocate nothing.
 #![allow(unsafe_code)]
 
 use crate::cases::*;
+use crate::host::*;
 use crate::support::*;
 use catmood::Equation::Euler;
 use catmood::Row;
@@ -64,4 +65,24 @@ fn only_the_first_row_of_a_size_allocates() {
     };
     all_calls(394);
     assert_eq!(allocations(|| [394, 100, 394].map(all_calls)), 0);
+}
+
+#[test]
+fn only_the_first_block_of_a_size_allocates() {
+    let (mut host, state) =
+        (scheme(Euler, 2, "seams=1"), padded(&rough_gas(&[20, 20], 0.0, 1.0), 12, "periodic"));
+    let (rates, mut results) = (&state * 0.01, Array::zeros(vec![4, 21, 21]));
+    let mut all_calls = |cells: usize| {
+        let block = s![.., ..cells + 24, ..cells + 24];
+        host.block_load(state.slice(block), 12, &[1.0; 2]).unwrap();
+        let dt = 0.5 * host.block_stable_dt().unwrap();
+        host.block_set("rates", rates.slice(block)).unwrap();
+        host.block_fluxes(dt).unwrap();
+        host.block_get("half_step", results.slice_mut(s![.., ..cells, ..cells])).unwrap();
+        host.block_set("flux_x", results.slice(s![.., ..=cells, ..cells])).unwrap();
+        host.block_set("flux_y", results.slice(s![.., ..cells, ..=cells])).unwrap();
+        host.block_limit(dt).unwrap();
+    };
+    (0..2).for_each(|_| all_calls(20));
+    assert_eq!(allocations(|| [20, 7, 20].map(all_calls)), 0);
 }

@@ -137,3 +137,17 @@ fn friction_costs_a_dam_break_no_steps() {
         assert!(rough <= smooth && rougher <= smooth);
     }
 }
+
+/// A step is the limit of a ramp, on which a slow stream keeps its discharge and its head.
+#[test]
+fn a_slow_stream_keeps_its_head_over_a_step() {
+    let (bed, discharge) = (|x: f64| if (0.4..0.6).contains(&x) { 0.4 } else { 0.0 }, 0.3);
+    let head = |depth: f64| depth + (discharge / depth).powi(2) / (2.0 * 9.81);
+    let depth = |x: f64| (0..50).fold(1.0, |depth, _| depth - (head(depth) + bed(x) - head(1.0)));
+    let stream = solver(ShallowWater, &[(50, 0.0, 1.0)], "boundary=periodic", |x| {
+        [depth(x[0]), discharge / depth(x[0])]
+    });
+    let stream = advanced(with_field(stream, "bed", |x| [bed(x[0])]), 2.0);
+    assert!(mean_error(&stream, |x| depth(x[0])) < 1e-5);
+    assert!((conserved(&stream)[[1, 0]] / discharge - 1.0).abs() < 1e-3);
+}

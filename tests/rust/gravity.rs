@@ -156,3 +156,19 @@ fn a_diode_lets_nothing_in_and_everything_out() {
     let mut scalar = solver(Advection, &[(8, 0.0, 1.0)], "boundary=diode", |_| [1.0]);
     assert_refused(scalar.step(1.0), ErrorKind::Option, "cannot be a diode");
 }
+
+/// On so coarse a grid the middle rung's own error is far above the wave, whose mirror image has a kink at each wall.
+#[test]
+fn a_faint_wave_on_an_equilibrium_stays_in_proportion() {
+    let departure = |amplitude: f64| {
+        let bump = |x: &[f64]| amplitude * (3.0 * x[1]).sin() * (-20.0 * (x[0] - 0.5).powi(2)).exp();
+        let air = |bump: &dyn Fn(&[f64]) -> f64| {
+            let state = |x: &[f64]| [(-x[1]).exp() * (1.0 + bump(x)), 0.0, 0.0, (-x[1]).exp()];
+            solver(Euler, &[(20, 0.0, 1.0), (10, 0.0, 1.0)], "boundary=wall; acceleration=0 -1", state)
+        };
+        let (rest, mut solver) = (conserved(&air(&|_| 0.0)), air(&bump));
+        solver.set_field("equilibrium", rest.view()).unwrap();
+        (conserved(&advanced(solver, 5.0)) - rest) / amplitude
+    };
+    assert!(largest_difference(&departure(1e-7), &departure(1e-5)) < 1e-3);
+}

@@ -22,6 +22,18 @@ module catmood_c_api
       integer(i8), value :: length
       integer(i8), intent(in) :: strides(*)
     end function
+    integer(c_int) function c_named_call(solver, name, data, length, strides) bind(c)
+      import
+      type(c_ptr), value :: solver, data
+      character(kind=c_char), intent(in) :: name(*)
+      integer(i8), value :: length
+      integer(i8), intent(in) :: strides(*)
+    end function
+    integer(c_int) function c_block_call(solver, dt) bind(c)
+      import
+      type(c_ptr), value :: solver
+      real(dp), value :: dt
+    end function
     integer(c_int) function c_per_cell_call(solver, values, length) bind(c)
       import
       type(c_ptr), value :: solver
@@ -46,6 +58,12 @@ module catmood_c_api
 
   procedure(c_state_call), bind(c, name='catmood_set_state') :: c_set_state
   procedure(c_state_call), bind(c, name='catmood_get_state') :: c_get_state
+  procedure(c_named_call), bind(c, name='catmood_set_field') :: c_set_field
+  procedure(c_named_call), bind(c, name='catmood_get_field') :: c_get_field
+  procedure(c_named_call), bind(c, name='catmood_block_set') :: c_block_set
+  procedure(c_named_call), bind(c, name='catmood_block_get') :: c_block_get
+  procedure(c_block_call), bind(c, name='catmood_block_fluxes') :: c_block_fluxes
+  procedure(c_block_call), bind(c, name='catmood_block_limit') :: c_block_limit
   procedure(c_per_cell_call), bind(c, name='catmood_get_flags') :: c_get_flags
   procedure(c_per_cell_call), bind(c, name='catmood_get_orders') :: c_get_orders
   procedure(c_flux_call), bind(c, name='catmood_fluxes') :: c_fluxes
@@ -77,6 +95,12 @@ module catmood_c_api
       integer(c_int), value :: ndim
       integer(i8), intent(in) :: cells(*)
       real(dp), intent(in) :: lower(*), upper(*)
+      type(c_ptr), intent(inout) :: solver
+    end function
+    integer(c_int) function c_create_without_grid(equation, ndim, solver) bind(c, name='catmood_create_without_grid')
+      import
+      character(kind=c_char), intent(in) :: equation(*)
+      integer(c_int), value :: ndim
       type(c_ptr), intent(inout) :: solver
     end function
     subroutine c_destroy(solver) bind(c, name='catmood_destroy')
@@ -145,20 +169,6 @@ module catmood_c_api
       character(kind=c_char), intent(in) :: name(*)
       integer(c_int), intent(out) :: kind, writable
     end function
-    integer(c_int) function c_set_field(solver, name, data, length, strides) bind(c, name='catmood_set_field')
-      import
-      type(c_ptr), value :: solver, data
-      character(kind=c_char), intent(in) :: name(*)
-      integer(i8), value :: length
-      integer(i8), intent(in) :: strides(*)
-    end function
-    integer(c_int) function c_get_field(solver, name, data, length, strides) bind(c, name='catmood_get_field')
-      import
-      type(c_ptr), value :: solver, data
-      character(kind=c_char), intent(in) :: name(*)
-      integer(i8), value :: length
-      integer(i8), intent(in) :: strides(*)
-    end function
     integer(c_int) function c_get_centres(solver, axis, centres, length) bind(c, name='catmood_get_centres')
       import
       type(c_ptr), value :: solver
@@ -220,6 +230,25 @@ module catmood_c_api
       real(dp), value :: dx
       integer(i8), intent(in) :: state_strides(*)
       real(dp), intent(inout) :: dt
+    end function
+    integer(c_int) function c_block_load(solver, cells, ghosts, dx, state, length, strides) &
+        bind(c, name='catmood_block_load')
+      import
+      type(c_ptr), value :: solver, state
+      integer(i8), intent(in) :: cells(*), strides(*)
+      integer(i8), value :: ghosts, length
+      real(dp), intent(in) :: dx(*)
+    end function
+    integer(c_int) function c_block_stable_dt(solver, dt) bind(c, name='catmood_block_stable_dt')
+      import
+      type(c_ptr), value :: solver
+      real(dp), intent(inout) :: dt
+    end function
+    integer(c_int) function c_block_shape(solver, name, extents) bind(c, name='catmood_block_shape')
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: name(*)
+      integer(i8), intent(inout) :: extents(*)
     end function
     integer(c_int) function c_set_flux(solver, flux, speeds, user_data) bind(c, name='catmood_set_flux')
       import

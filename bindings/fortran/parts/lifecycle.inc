@@ -14,7 +14,25 @@
     if (status == CATMOOD_OK) status = check_shape('upper', shape(upper, i8), shape(cells, i8))
     if (status /= CATMOOD_OK) return
     status = c_create(equation // c_null_char, size(cells, kind=c_int), int(cells, i8), lower, upper, new%c)
-    if (status /= CATMOOD_OK) return
+    if (status == CATMOOD_OK) status = adopt(self, new, cells, components_last)
+  end function
+
+  !> The same with no grid of its own, for a host's rows, or its blocks of ndim dimensions.
+  integer function create_without_grid(self, equation, ndim, components_last) result(status)
+    class(catmood_solver), intent(inout) :: self
+    character(*), intent(in) :: equation
+    integer, intent(in) :: ndim
+    logical, intent(in), optional :: components_last
+    type(catmood_solver) :: new
+    status = c_create_without_grid(equation // c_null_char, int(ndim, c_int), new%c)
+    if (status == CATMOOD_OK) status = adopt(self, new, spread(1, 1, ndim), components_last)
+  end function
+
+  integer function adopt(self, new, cells, components_last) result(status)
+    class(catmood_solver), intent(inout) :: self
+    type(catmood_solver), intent(inout) :: new
+    integer, intent(in) :: cells(:)
+    logical, intent(in), optional :: components_last
     allocate (new%host, stat=status)
     if (status /= 0) then
       call c_destroy(new%c)

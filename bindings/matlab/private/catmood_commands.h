@@ -100,6 +100,7 @@ static int set_watch(slot *s) {
 COMMAND(version, 1, copy_text(s, 0, catmood_version()))
 COMMAND(create, !s->solver && s->len[2] == s->len[1] && s->len[3] == s->len[1],
         catmood_create(DATA(0), (int)s->len[1], DATA(1), DATA(2), DATA(3), &s->solver))
+COMMAND(create_without_grid, !s->solver, catmood_create_without_grid(DATA(0), WHOLE(1), &s->solver))
 COMMAND(set_real, 1, catmood_set_real(s->solver, DATA(0), NUMBER(1)))
 COMMAND(set_int, s->len[1] == 1, catmood_set_int(s->solver, DATA(0), *(int64_t *)DATA(1)))
 COMMAND(set_text, 1, catmood_set_text(s->solver, DATA(0), DATA(1)))
@@ -127,6 +128,14 @@ COMMAND(pass, IS_ROW && MARKS(4) && MARKS(5) && s->len[6] == s->len[4] + 2 && s-
         catmood_pass(s->solver, (int)SHAPE(3), ROW, STEP, ARRAY(0), NULL, ARRAY(3), NULL, DATA(6), DATA(4), DATA(5), DATA(7)))
 COMMAND(detect, IS_ROW && MARKS(4), catmood_detect(s->solver, ROW, ARRAY(0), NULL, ARRAY(3), NULL, DATA(4)))
 COMMAND(stable_dt, IS_ROW, catmood_stable_dt(s->solver, ROW, NUMBER(2), ARRAY(0), NULL, DATA(3)))
+COMMAND(block_load, s->len[1] == s->ndim && s->len[3] == s->ndim,
+        catmood_block_load(s->solver, DATA(1), WHOLE(2), DATA(3), ARRAY(0), NULL))
+COMMAND(block_set, 1, catmood_block_set(s->solver, DATA(0), ARRAY(1), NULL))
+COMMAND(block_stable_dt, 1, catmood_block_stable_dt(s->solver, DATA(0)))
+COMMAND(block_fluxes, 1, catmood_block_fluxes(s->solver, NUMBER(0)))
+COMMAND(block_limit, 1, catmood_block_limit(s->solver, NUMBER(0)))
+COMMAND(block_get, 1, catmood_block_get(s->solver, DATA(0), ARRAY(1), NULL))
+COMMAND(block_shape, s->len[1] == 1 + s->ndim, catmood_block_shape(s->solver, DATA(0), DATA(1)))
 COMMAND(set_flux, 1, catmood_set_flux(s->solver, IF_SET(flux), speeds, s))
 COMMAND(set_admissible, 1, catmood_set_admissible(s->solver, IF_SET(admissible), s))
 COMMAND(set_source, 1, catmood_set_source(s->solver, IF_SET(source), s))
@@ -156,4 +165,7 @@ static const command commands[] = {
     PLAIN(set_flux, "n"),        PLAIN(set_admissible, "n"),  PLAIN(set_watch, "nn"),     PLAIN(set_source, "n"),
     PLAIN(set_boundary, "n"),    PLAIN(set_block, "nll"),     PLAIN(exact_riemann, "ndddd"),
     CALLING(set_field, "sd"),    PLAIN(get_field, "sd"),      PLAIN(set_faces, "nd"),    PLAIN(get_faces, "nd"),
+    PLAIN(block_load, "dlnd"),   PLAIN(block_set, "sd"),      PLAIN(block_get, "sd"),     PLAIN(block_shape, "sl"),
+    CALLING(block_fluxes, "n"),  CALLING(block_limit, "n"),   CALLING(block_stable_dt, "n"),
+    PLAIN(create_without_grid, "sn"),
     {NULL, NULL, NULL, 0}};

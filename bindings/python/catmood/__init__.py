@@ -4,6 +4,7 @@ Start with `Solver`. Arrays are indexed by component, then x, y and z, and may h
 """
 
 from . import _library
+from ._blocks import BlockFluxes
 from ._errors import (
     ArgumentError,
     BreakdownError,
@@ -26,6 +27,7 @@ __version__: str = _library.library.catmood_version().decode()
 
 __all__ = [
     "ArgumentError",
+    "BlockFluxes",
     "BreakdownError",
     "BusyError",
     "CallbackError",

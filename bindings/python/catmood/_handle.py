@@ -13,7 +13,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import counts, reals, spread, text
+from ._arguments import counts, reals, spread, text, whole
 from ._errors import ArgumentError, OptionError
 from ._failures import Failures
 from ._library import check, library
@@ -71,8 +71,19 @@ class Handle:
         check(
             library.catmood_create(text(equation), sizes.size, sizes.ctypes, low.ctypes, high.ctypes, solver)
         )
+        self._adopt(solver, equation, tuple(sizes.tolist()), options)
+
+    @classmethod
+    def without_grid(cls: type[_Self], equation: str, ndim: int = 1, **options: ArrayLike) -> _Self:
+        """Makes a solver with no grid of its own, for a host's rows, or its blocks of `ndim` dimensions."""
+        self, solver = cls.__new__(cls), c_void_p()
+        check(library.catmood_create_without_grid(text(equation), whole("ndim", ndim), solver))
+        self._adopt(solver, equation, (1,) * ndim, options)
+        return self
+
+    def _adopt(self, solver: c_void_p, equation: str, cells: tuple[int, ...], options: dict[str, ArrayLike]) -> None:
         self._pointer: _Pointer | None = _Pointer(solver)
-        self._equation, self._shape = equation, Shape(tuple(sizes.tolist()))
+        self._equation, self._shape = equation, Shape(cells)
         self._failures = Failures()
         # The C functions that the library holds, by the name of the function that set them.
         self._callbacks: dict[str, tuple[object, ...]] = {}

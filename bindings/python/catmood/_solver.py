@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import Components, Integers, Reals, components, reals, strided, text, whole, written
+from ._blocks import Blocks
 from ._callbacks import Callbacks, require_callable
 from ._errors import ArgumentError
 from ._failures import in_main_thread
@@ -30,7 +31,7 @@ class Flag(IntFlag):
     """The old state held a rough wave."""
 
 
-class Solver(Rows, Callbacks):
+class Solver(Rows, Blocks, Callbacks):
     """A conservation law on a grid, with its options, its state and its time.
 
     >>> solver = Solver("burgers", 100, 0, 1, boundary="periodic")

@@ -84,6 +84,15 @@ impl<S: Isa> Frame<S> {
         let (face, layout, axis) = (shifted(faces.first, 0, x as isize), arrays.layout, arrays.axis);
         let first = shifted(face, ruler.side, -(N as isize) / 2);
         vectorised!(simd, {
+            self.inertia = simd.splat(0.0);
+            self.fluxes.fill(self.inertia);
+            if ruler.is_surveyed() {
+                for j in 0..N {
+                    let scales = ruler.own(Table::PerWidth, shifted(first, ruler.side, j as isize));
+                    self.inverses[PLAINLY][j] = scales.load(simd, 0);
+                }
+                return;
+            }
             let arc = ruler.scaled(Table::One, face).load(simd, 0);
             let read =
                 inlined!(|table: Table, values: &mut [Lanes<S>], from: usize, scale: Option<Lanes<S>>| {
@@ -106,8 +115,6 @@ impl<S: Isa> Frame<S> {
                 read(Table::Lever, &mut self.weights[BY_LEVER][..N], 0, None);
                 read(Table::PerLever, &mut self.inverses[BY_LEVER][..N], 0, Some(arc));
             }
-            self.inertia = simd.splat(0.0);
-            self.fluxes.fill(self.inertia);
         });
         self.is_near_axis = layout.is_bent(axis) && ruler.faces_to_axis(face) != [None; 2];
         if self.is_near_axis {
@@ -301,6 +308,15 @@ impl<S: Isa> Frame<S> {
                 } else {
                     arrays.deliver(simd, place, layout.turned(axis, c), flux);
                 }
+            }
+            if let Some(row) = layout.pressure_row() {
+                let [mut density, mut momentum] = [simd.splat(0.0); 2];
+                for k in 0..order {
+                    let both = inlined!(|c: usize| u[c][order / 2 - 1][k] + u[c][order / 2][k]);
+                    let share = 1.0 / (k + 1) as f64;
+                    (density, momentum) = (density.plus(share, both(0)), momentum.plus(share, both(1)));
+                }
+                arrays.deliver(simd, place, row, momentum.over_or_zero(density));
             }
         });
     }

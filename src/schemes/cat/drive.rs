@@ -153,15 +153,25 @@ impl<S: Isa> Drive<S> {
         let (first, ahead) = (self.stages[0].reach, |layers| sweep.margin(layers)[axis] as isize);
         let fronts =
             cells.lower[axis] - ahead(first.flux_margin + first.flux_lead)..cells.upper[axis] + ahead(1);
+        // Along one direction, a source that is known is the whole drive, and needs no series.
+        let has_series = sweep.directions.len() > 1 || !sweep.has_known_source();
         for front in fronts.step_by(self.slab) {
             let (thickness, all) = (self.slab as isize, cells.grown([first.flux_margin + 1; 3]));
             let slab = |lead| all.with(axis, front + ahead(lead)..front + ahead(lead) + thickness);
             for k in 0..self.stages.len() {
                 let reach = self.stages[k].reach;
-                self.take_fluxes(context, k, grown(reach.flux_margin).within(slab(reach.flux_lead)))?;
                 let region = grown(reach.margin).within(slab(reach.lead));
-                self.take_source(context, k, region)?;
-                region.runs().for_each(|run| self.take_differences(context, k, run));
+                if has_series {
+                    self.take_fluxes(context, k, grown(reach.flux_margin).within(slab(reach.flux_lead)))?;
+                    self.take_source(context, k, region)?;
+                }
+                for run in region.runs() {
+                    self.changes.iter_mut().for_each(|change| _ = change.resized(run.len));
+                    if has_series {
+                        self.take_differences(context, k, run);
+                    }
+                    with_constant!(D = sweep.directions.len(), [1 2 3], self.combine::<D>(context, k, run));
+                }
             }
             self.take_gains(context, wanted, cells.within(slab(0)), faces)?;
             work(self, context, slab(0), faces)?;
@@ -252,7 +262,7 @@ impl<S: Isa> Drive<S> {
         })
     }
 
-    /// C_k, and from it T_k and U_{k+1}, in one row.
+    /// C_k in one row.
     fn take_differences(&mut self, context: &Context, k: usize, run: Run) {
         for (word, part) in self.rough.iter_mut().zip(words(run)) {
             *word = cell_bits(context.marks, part, |mark| mark & NEAR_ROUGH != 0);
@@ -293,13 +303,12 @@ impl<S: Isa> Drive<S> {
                 scale_cells(self.simd, ruler, layout.components(), row, change);
             }
         }
-        with_constant!(D = context.sweep.directions.len(), [1 2 3], self.combine::<D>(context, k, run));
     }
 
     /// Near a rough cell, wide differences would spread garbage: C_0 is limited there, and the later terms are 0.
     fn difference<const W: usize>(&mut self, k: usize, n: usize, direction: Direction, run: Run) {
         let (simd, array, rough) = (self.simd, &self.stages[k].fluxes[direction.side], &self.rough[..]);
-        let (factor, mut change) = (-direction.ratio / (k + 1) as f64, self.changes[n].resized(run.len));
+        let (factor, mut change) = (-direction.ratio / (k + 1) as f64, self.changes[n].points_mut());
         let weights: [f64; W] = each(|j| factor * Weights::of_order(2 * W).central[j]);
         let line = |j: isize| array.points(run.shifted(direction.side, j));
         let (own, pairs) = (line(0), each::<_, W>(|j| [line(-1 - j as isize), line(1 + j as isize)]));
@@ -352,6 +361,7 @@ impl<S: Isa> Drive<S> {
         });
     }
 
+    /// T_k and U_{k+1} from it.
     fn combine<const D: usize>(&mut self, context: &Context, k: usize, run: Run) {
         let (simd, sweep, Stage { transverse, rates, next, .. }) =
             (self.simd, context.sweep, &mut self.stages[k]);

@@ -137,17 +137,17 @@ struct CatRung<S: Isa> {
 
 impl<S: Isa> Rung for CatRung<S> {
     fn fluxes(&mut self, context: &mut Context, wanted: Wanted, faces: &mut Faces) -> Result<()> {
-        let (sweep, cells) = (context.sweep, context.cells);
+        let sweep = context.sweep;
         match self.drive.as_mut().filter(|_| sweep.directions.len() > 1 || sweep.source.is_some()) {
             None => {
-                self.recursion.run(context, 0, cells.faces(sweep.directions[0].side), wanted, None, faces)
+                self.recursion.run(context, 0, context.faces(sweep.directions[0].side), wanted, None, faces)
             }
             Some(drive) => drive.by_slabs(context, wanted, faces, &mut |drive, context, slab, faces| {
                 sweep.directions.iter().enumerate().try_for_each(|(n, direction)| {
                     self.recursion.run(
                         context,
                         n,
-                        cells.faces(direction.side).within(slab),
+                        context.faces(direction.side).within(slab),
                         wanted,
                         Some(drive),
                         faces,

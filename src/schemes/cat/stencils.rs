@@ -161,7 +161,7 @@ impl<S: Isa> FaceFinder<S> {
         drive: Option<&Drive<S>>,
         faces: &mut Faces,
     ) -> Result<()> {
-        let (cat, layout, Direction { side, axis, ratio, tilt }) =
+        let (cat, layout, Direction { side, axis, slot, ratio, tilt }) =
             (self.cat, context.sweep.layout, context.sweep.directions[n]);
         let ((held, sums), terms) = (&mut self.sums[n], cat.order - 1);
         if std::mem::replace(held, ratio) != ratio {
@@ -183,7 +183,7 @@ impl<S: Isa> FaceFinder<S> {
             drive: drive.map(|drive| {
                 each(|k| if k < terms { Strided::new(drive.term(k, side), side) } else { Strided::default() })
             }),
-            fluxes: &mut faces.values.data[first_face + n * layout.face_rows() * steps[3]..],
+            fluxes: &mut faces.values.data[first_face + slot * layout.face_rows() * steps[3]..],
             pitch: steps[3],
             physics: context.physics,
         };

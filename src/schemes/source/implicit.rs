@@ -48,7 +48,9 @@ impl Sources {
             (self.implicit.as_mut().expect("the workers were built for it"), &mut self.work);
         self.runs.batches(cells, |cells| {
             let (u, mut left) = (cells.read(old, [0; 3], room), left.resized(cells.len));
-            cells.iter().for_each(|(at, run)| faces.losses(self.set, sweep, run, left.part(0, at, run.len)));
+            cells
+                .iter()
+                .for_each(|(at, run)| faces.losses(self.set, sweep, (run, false), left.part(0, at, run.len)));
             (0..components)
                 .for_each(|c| left.row(c).iter_mut().zip(u.row(c)).for_each(|(loss, u)| *loss = u - *loss));
             let solution = implicit.solve(context, cells, u, left.points())?;

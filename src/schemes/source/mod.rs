@@ -109,7 +109,10 @@ fn evaluate(
     let (is_frozen, is_lumped) =
         sweep.source.map_or((false, false), |source| (source.is_frozen, source.is_lumped));
     match sweep.source.and_then(|source| source.callback) {
-        None => (0..components).for_each(|c| rates.row(c).fill(0.0)),
+        None => match sweep.layout.host_rates {
+            Some(row) => rates.assign(components, u.part(row, 0, u.len)),
+            None => (0..components).for_each(|c| rates.row(c).fill(0.0)),
+        },
         Some(callback) => {
             let (mut x, wholes) = (events.packed(u.len), shift.map(|by| by as isize));
             for axis in 0..geometry.ndim {
@@ -190,19 +193,33 @@ impl Sources {
         cells: impl Iterator<Item = Run>,
         faces: &mut Faces,
     ) -> Result<()> {
-        if context.sweep.has_known_source() {
+        let (sweep, layout) = (context.sweep, context.sweep.layout);
+        let (components, dt) = (layout.components(), sweep.source.map_or(0.0, |source| source.dt));
+        if layout.friction.is_some() || sweep.source.is_some_and(|source| source.is_stiff) {
             return self.settle(context, cells, faces);
         }
-        let Context { sweep, old, physics, rates: source, .. } = context;
-        let (components, dt) = (sweep.layout.components(), sweep.source.map_or(0.0, |source| source.dt));
+        let Context { old, physics, rates: source, .. } = context;
+        if sweep.has_known_source() {
+            // A host's rates hold for the whole step.
+            for (run, c) in cells.flat_map(|run| (0..components).map(move |c| (run, c))) {
+                let gains = faces.values.row_mut(Faces::first_gain(sweep) + c, run);
+                match layout.host_rates {
+                    Some(row) => {
+                        gains.iter_mut().zip(old.row(row + c, run)).for_each(|(gain, rate)| *gain = dt * rate)
+                    }
+                    None => gains.fill(0.0),
+                }
+            }
+            return Ok(());
+        }
         let [room, losses, states, first, rates, gains, ..] = &mut self.work;
         self.runs.batches(cells, |cells| {
             let (len, u) = (cells.len, cells.read(old, [0; 3], room));
             let [mut losses, mut states, mut first, mut rates, mut gains] =
                 [&mut *losses, states, first, rates, gains].map(|batch| batch.resized(len));
-            cells
-                .iter()
-                .for_each(|(at, run)| faces.losses(self.set, sweep, run, losses.part(0, at, run.len)));
+            cells.iter().for_each(|(at, run)| {
+                faces.losses(self.set, sweep, (run, false), losses.part(0, at, run.len))
+            });
             first.assign(components, source.now(sweep, *physics, old, cells, [0; 3])?);
             [&mut rates, &mut gains].into_iter().for_each(|batch| batch.assign(components, first.points()));
             states.assign(sweep.layout.rows(), u);

@@ -114,11 +114,31 @@ pub fn trace<S: Isa>(
     });
 }
 
-/// Brings the two edges of each face onto one bed.
+/// A slow stream that has climbed a `sill` keeps its discharge and its head, as it would on a ramp. From its depth there
+/// at rest, this gives its depth and its velocity, and what its own flux of momentum exceeds theirs by.
+///
+/// It is one step of Newton's method on Bernoulli's equation, and fades before the stream would choke.
+#[inline(always)]
+fn speed_up<S: Isa>(gravity: f64, [level, sill]: [Lanes<S>; 2], velocity: Lanes<S>) -> [Lanes<S>; 3] {
+    let (faster, discharge) = (velocity + velocity * sill.over_or_zero(level), (level + sill) * velocity);
+    let froude_squared = (faster * faster).over_or_zero(level * gravity);
+    let is_slow = level.is_positive() & froude_squared.lt(level.splat(0.5));
+    let share = (-froude_squared * 4.0 + 2.0).min(level.splat(1.0));
+    let drop = is_slow
+        .then(share * (faster * faster - velocity * velocity) / ((-froude_squared + 1.0) * (2.0 * gravity)));
+    let gain = is_slow.then(share * velocity * (sill + drop) / (level - drop));
+    [
+        level - drop,
+        velocity + gain,
+        drop * (level + level - drop) * (0.5 * gravity) - is_slow.then(share * discharge * gain),
+    ]
+}
+
+/// Brings the two edges of each face onto one bed. The last rung takes the water to be at rest.
 pub fn level<S: Isa>(
     simd: S,
     layout: &Layout,
-    cells: &Cells,
+    (cells, is_last): (&Cells, bool),
     edges: &mut [Batch; 2],
     notes: &mut [Batch; 2],
 ) {
@@ -131,8 +151,15 @@ pub fn level<S: Isa>(
             let [depths, pushes] =
                 gravity::level(gravity, [edges[0].load(simd, 0, at), edges[1].load(simd, 0, at)], rise);
             for side in 0..2 {
-                edges[side].store(0, at, depths[side]);
-                let push = notes[side].load(simd, PUSH, at) + pushes[side];
+                let (sill, velocity) =
+                    (edges[side].load(simd, 0, at) - depths[side], edges[side].load(simd, 1, at));
+                let [depth, velocity, excess] = match is_last {
+                    true => [depths[side], velocity, simd.splat(0.0)],
+                    false => speed_up(gravity, [depths[side], sill], velocity),
+                };
+                edges[side].store(0, at, depth);
+                edges[side].store(1, at, velocity);
+                let push = notes[side].load(simd, PUSH, at) + pushes[side] + excess;
                 notes[side].store(PUSH, at, push);
             }
         }

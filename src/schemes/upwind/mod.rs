@@ -12,6 +12,7 @@ mod stencils;
 
 use super::barrier::Swirl;
 use super::curved::Shapes;
+use super::host::note_velocity;
 use super::{Context, Direction, Gathered, Packed, Plan, Rung};
 use crate::error::Result;
 use crate::grid::Runs;
@@ -322,11 +323,13 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
             }
         }
         if layout.surface().is_some() {
-            bed::level(simd, layout, &cells, &mut riemann.edges, &mut riemann.notes);
+            bed::level(simd, layout, (&cells, tuning.is_none()), &mut riemann.edges, &mut riemann.notes);
         } else if is_pulled && tuning.is_none() && !cells.instant {
             falling::kick(simd, layout, &cells, &mut riemann.edges);
         }
         riemann.solve_riemann(&cells);
+        let edges = riemann.edges.each_ref().map(Batch::points);
+        note_velocity(layout, riemann.flux.points_mut(), &|side, face| edges[side].get(1, face));
         if const { System::<L, M>::VECTOR_LEN > 0 } && layout.is_bent(direction.axis) {
             riemann.push_walls(&cells);
         }

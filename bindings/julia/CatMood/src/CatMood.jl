@@ -11,10 +11,12 @@ using Libdl
 export Solver, CatMoodError, set!, options, centres, set_state!, state, state!, step!, advance!, flags, orders
 export set_field!, field, field!, set_flux!, set_admissible!, set_watch!, set_source!, set_boundary!, set_block!
 export set_faces!, get_faces, fluxes!, limit!, pass!, detect, stable_dt, exact_riemann
+export block_load!, block_set!, block_stable_dt, block_fluxes!, block_limit!, block_get, block_get!
 
 include("library.jl")
 include("solver.jl")
 include("callbacks.jl")
 include("rows.jl")
+include("blocks.jl")
 
 end

@@ -2,10 +2,12 @@
 
 """
     Solver(equation, cells, lower, upper; options...)
+    Solver(equation; ndim, options...)
 
 A conservation law on a uniform grid. `equation` is a name from docs/physics.md, such as `:euler`, or
 `:custom`. `cells` has a number for each axis, and a bound may be one number for all. `solver[:name]` reads or
-sets an option. The garbage collector frees a solver, and `close` does so at once.
+sets an option. The garbage collector frees a solver, and `close` does so at once. The second form has no grid
+of its own, and is for a host's rows, or its blocks of `ndim` dimensions.
 """
 mutable struct Solver
     handle::Ptr{Cvoid}
@@ -25,7 +27,17 @@ function Solver(equation, cells, lower, upper; options...)
     length(lower) == length(upper) == length(counts) || refuse("each axis needs its cells and its two bounds")
     check(@c catmood_create(string(equation)::Cstring, length(counts)::Cint, counts::Ptr{Int64}, lower::Ptr{Cdouble},
                             upper::Ptr{Cdouble}, handle::Ref{Ptr{Cvoid}})::Cint)
-    solver = finalizer(close, Solver(handle[], Tuple(counts), 0, 0, 0, Dict{Symbol,Any}(), nothing))
+    adopt(handle[], Tuple(counts); options...)
+end
+
+function Solver(equation; ndim, options...)
+    handle = Ref(C_NULL)
+    check(@c catmood_create_without_grid(string(equation)::Cstring, ndim::Cint, handle::Ref{Ptr{Cvoid}})::Cint)
+    adopt(handle[], ntuple(_ -> 1, ndim); options...)
+end
+
+function adopt(handle, cells; options...)
+    solver = finalizer(close, Solver(handle, cells, 0, 0, 0, Dict{Symbol,Any}(), nothing))
     solver.components = solver.arguments = solver[:components]
     set!(solver; options...)
 end

@@ -1,0 +1,104 @@
+//! Between the rungs' fluxes and a host's, which has one on each face, and with areas keeps the pressure apart.
+
+use super::{Direction, Faces};
+use crate::grid::{GridArray, Run};
+use crate::law::{Layout, PointsMut};
+
+/// What a host gives on the faces across one side.
+#[derive(Clone, Copy)]
+pub struct HostFaces<'a> {
+    pub fluxes: &'a GridArray<f64>,
+    pub pressures: Option<&'a GridArray<f64>>,
+}
+
+/// Where the pressure is kept apart, notes the `velocity(side, face)` of the side that the mass comes from.
+pub fn note_velocity(layout: &Layout, mut fluxes: PointsMut, velocity: &dyn Fn(usize, usize) -> f64) {
+    let Some(row) = layout.pressure_row() else { return };
+    for face in 0..fluxes.len {
+        fluxes.row(row)[face] = velocity(usize::from(fluxes.row(0)[face] < 0.0), face);
+    }
+}
+
+impl Faces {
+    /// Puts a `share` of the host's values in place of those on some faces. One that is not finite counts only if the share
+    /// is the whole.
+    pub fn take_from(
+        &mut self,
+        layout: &Layout,
+        direction: Direction,
+        faces: Run,
+        host: HostFaces,
+        share: f64,
+    ) {
+        let first = direction.slot * layout.face_rows();
+        let mut take = |row: usize, values: Option<&[f64]>| {
+            let own = self.values.row_mut(first + row, faces);
+            match values {
+                None => own.fill(0.0),
+                Some(values) if share == 1.0 => own.copy_from_slice(values),
+                Some(values) => {
+                    let pairs = own.iter_mut().zip(values).filter(|(_, value)| value.is_finite());
+                    pairs.for_each(|(own, value)| *own += share * (value - *own));
+                }
+            }
+        };
+        for c in 0..layout.components() {
+            let (flux, [upper, lower]) =
+                (Some(host.fluxes.row(c, faces)), Self::sides(layout, direction.axis, c, true));
+            let sided = if lower == c { flux } else { host.pressures.map(|own| own.row(0, faces)) };
+            take(c, flux);
+            if lower != c {
+                take(lower, sided);
+            }
+            if upper != lower {
+                take(upper, sided);
+            }
+        }
+    }
+
+    /// Leaves the flux of the normal momentum only what the mass carries, and the rest as the pressure. For a host that
+    /// keeps its flux `whole`, that is none.
+    pub fn split(&mut self, layout: &Layout, direction: Direction, faces: Run, whole: bool) {
+        let Some(row) = layout.pressure_row() else { return };
+        let normal = 1 + direction.axis;
+        let [upper, _] = Self::sides(layout, direction.axis, normal, true);
+        let mut values = self.values.points_mut(faces);
+        let mut values = values.part(direction.slot * layout.face_rows(), 0, faces.len);
+        for face in 0..faces.len {
+            let [mass, flux, velocity] = [0, normal, row].map(|row| values.points().get(row, face));
+            let carried = match () {
+                _ if whole => flux,
+                _ if mass == 0.0 => 0.0,
+                _ => mass * velocity,
+            };
+            values.row(upper)[face] -= carried;
+            (values.row(normal)[face], values.row(row)[face]) = (carried, flux - carried);
+        }
+    }
+
+    /// Gives both cells of each face one flux. It leans to that of the lighter, so that dry land feels nothing.
+    pub fn merge(
+        &mut self,
+        layout: &Layout,
+        direction: Direction,
+        faces: Run,
+        old: &GridArray<f64>,
+        is_split: bool,
+    ) {
+        let [below, above] = [-1, 0].map(|by| old.row(0, faces.shifted(direction.side, by)));
+        let mut values = self.values.points_mut(faces);
+        let mut values = values.part(direction.slot * layout.face_rows(), 0, faces.len);
+        for [upper, lower] in
+            layout.two_sided(direction.axis).map(|c| Self::sides(layout, direction.axis, c, is_split))
+        {
+            for (face, (below, above)) in below.iter().zip(above).enumerate() {
+                let ([leaving, entering], sum) =
+                    ([lower, upper].map(|row| values.points().get(row, face)), below + above);
+                if leaving != entering && sum > 0.0 {
+                    values.row(lower)[face] = above / sum * leaving + below / sum * entering;
+                }
+                values.row(upper)[face] = values.row(lower)[face];
+            }
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The settings and the workers for a block with certain fields.
+
+use crate::error::{Result, refuse};
+use crate::grid::{Boundaries, Boundary, End, Geometry, Links};
+use crate::mood::{Criteria, Tiling, WorkerPool};
+use crate::options::Setting;
+use crate::schemes::{Candidate, Direction, Source, Sweep};
+use crate::simd::{WIDEST, check_room};
+use crate::solver::options::{SPLITTING, Splitting};
+use crate::solver::settings::Settings;
+use crate::solver::setup::Setup;
+use std::array::from_fn;
+
+pub struct Engine {
+    pub fields: Vec<&'static str>,
+    pub settings: Settings,
+    /// Whether options have changed since they were read.
+    pub is_stale: bool,
+    pub pool: WorkerPool,
+    pub geometry: Geometry,
+    /// They only pass the marks round a periodic axis.
+    pub ends: Boundaries,
+    /// For the two cells of a face at a seam.
+    pub at_seams: Criteria,
+}
+
+impl Engine {
+    pub fn new(setup: &Setup, fields: Vec<&'static str>) -> Result<Self> {
+        let (settings, ends, at_seams) = Self::read(setup, &fields)?;
+        let (pool, geometry) = (settings.pool(settings.threads)?, Geometry::unit(settings.plan.ndim)?);
+        Ok(Self { fields, settings, is_stale: false, pool, geometry, ends, at_seams })
+    }
+
+    pub fn refresh(&mut self, setup: &Setup) -> Result<()> {
+        if self.is_stale {
+            (self.settings, self.ends, self.at_seams) = Self::read(setup, &self.fields)?;
+            self.is_stale = false;
+        }
+        Ok(())
+    }
+
+    fn read(setup: &Setup, fields: &[&'static str]) -> Result<(Settings, Boundaries, Criteria)> {
+        check_room(0)?;
+        if let Some((name, _)) = setup.fields.first() {
+            refuse!(
+                Argument,
+                "the solver's own field '{name}' does not lie on a host's block: take it away, and give the block one"
+            );
+        }
+        if setup.source.is_some() {
+            refuse!(
+                Argument,
+                "a host's block has no positions for the source callback: take it away, and give the block 'rates'"
+            );
+        }
+        if setup.geometry.any_ruler(0).is_some() {
+            refuse!(
+                Argument,
+                "the solver's grid is curved or stretched, and a host's block has its own: give it 'volume' and areas, or widths"
+            );
+        }
+        let (ndim, mut setup) = (setup.geometry.ndim, setup.clone());
+        if ndim > 1 && setup.chosen.get(&SPLITTING.declaration) == Some(&Splitting::Strang.to_value()) {
+            refuse!(
+                Option,
+                "a block takes all directions at once: with splitting 'strang', use the calls on rows"
+            );
+        }
+        setup.chosen.set(&SPLITTING.declaration, Splitting::None.to_value());
+        let mut settings = setup.settings_with(fields)?;
+        let rim = Geometry::unit(ndim)?.margin((2 * settings.rim).next_multiple_of(WIDEST));
+        settings.plan.tile = from_fn(|axis| Tiling::largest(ndim)[axis] + rim[axis]);
+        // To wait and see whether they fail would rest on the whole block.
+        settings.criteria.steep_is_rough = settings.has_seams;
+        if settings.has_seams && settings.criteria.published && settings.ladder.len() > 1 {
+            refuse!(
+                Option,
+                "under the profile 'paper' demotions spread without bound, so seams cannot match: choose 'robust' or 'positive'"
+            );
+        }
+        if settings.has_seams && settings.is_whole_grid {
+            refuse!(Option, "a block that is the whole grid has no seams: turn off 'whole_grid' or 'seams'");
+        }
+
+        let mut sides = <[[Boundary; 2]; 3]>::default();
+        for (axis, pair) in sides.iter_mut().enumerate().take(ndim) {
+            if settings.sides.is_periodic(axis)? && !settings.has_seams {
+                pair.fill(Boundary::Periodic);
+            }
+        }
+        let ends =
+            Boundaries::new(Geometry::unit(ndim)?, &settings.model.layout, sides, Links::default(), [1; 2])?;
+        let at_seams =
+            Criteria { rough_waits: false, nad_levels: 0, gaining: 0..0, ..settings.limiting.clone() };
+        Ok((settings, ends, at_seams))
+    }
+
+    /// How the library fills the ghost cells at each end of an axis. At an open one the host does.
+    pub fn filled_ends(&self, axis: usize) -> [End; 2] {
+        let is_wrapped =
+            self.settings.is_whole_grid && self.settings.sides.is_periodic(axis).unwrap_or(false);
+        let other = if is_wrapped { End::Wrapped } else { End::Open };
+        self.settings.sides.walls(axis).map(|is_wall| if is_wall { End::Mirrored } else { other })
+    }
+
+    /// The ghost cells that are held, of which a call may read fewer.
+    pub fn depth(&self) -> usize {
+        self.settings.driven_depths().state + self.settings.rim
+    }
+
+    /// Every axis, for a step of `dt`. A block has no coordinates, so uniform gravity is always a tilt.
+    pub fn directions(&self, dx: [f64; 3], dt: f64) -> [Direction; 3] {
+        let acceleration = self.settings.model.layout.potential.map_or([0.0; 3], |own| own.acceleration);
+        [0, 1, 2].map(|axis| Direction {
+            side: axis,
+            axis,
+            slot: axis,
+            ratio: dt / dx[axis],
+            tilt: -acceleration[axis] * dx[axis],
+        })
+    }
+}
+
+/// A sweep along the first `directions`, as many as the block has.
+pub fn sweep<'a>(
+    (settings, geometry): (&'a Settings, &'a Geometry),
+    directions: &'a [Direction; 3],
+    (top, dt): (Candidate, f64),
+) -> Sweep<'a> {
+    let (layout, ndim) = (&settings.model.layout, geometry.ndim);
+    let is_known = layout.rates.is_some();
+    let source = Source { callback: None, dt, is_stiff: false, is_known, is_frozen: false, is_lumped: false };
+    let source = settings.plan.sources.then_some(source);
+    Sweep {
+        geometry,
+        layout,
+        directions: &directions[..ndim],
+        ndim,
+        time: 0.0,
+        dt,
+        source,
+        top,
+        within: None,
+    }
+}

@@ -1,0 +1,124 @@
+//! The fluxes of CAT-MOOD.
+//!
+//! A pass carries a demotion one cell further. So if a *rim* of ghost cells is checked too, the demotions of as many
+//! passes are the same in every block that has the cell, and with them the fluxes at a seam. Later passes leave those be.
+
+use super::Block;
+use super::engine::{Engine, sweep};
+use super::prepare::Reading;
+use crate::error::{Result, refuse};
+use crate::grid::{Region, Seal};
+use crate::mood::{Cascade, Criteria, Failures, Host, Pass, Patience, Seals, SweepArrays, Tiling};
+use crate::schemes::Candidate;
+use crate::solver::admissibility::violation_in;
+use crate::solver::settings::Settings;
+use crate::solver::setup::Setup;
+
+impl Block {
+    pub fn fluxes(&mut self, setup: &Setup, dt: f64) -> Result<()> {
+        self.engage(setup)?;
+        let Settings { block_ghosts, rim, plan, is_whole_grid, .. } = self.engine.settings;
+        if self.ghosts < block_ghosts {
+            refuse!(
+                Argument,
+                "the block has {} ghost cells at each end, and its fluxes need {block_ghosts}; or fewer with the option 'whole_grid'",
+                self.ghosts
+            );
+        }
+        if self.is_limited {
+            refuse!(NotReady, "limiting has used up the block's ghost cells: load it again for its fluxes");
+        }
+        let (cross, whole, depths) =
+            (self.cross(), [self.grown(block_ghosts)], self.engine.settings.depths(plan.ndim));
+        let given = if is_whole_grid { &cross[..plan.ndim] } else { &whole };
+        self.done = None;
+        self.prepare(Reading {
+            given,
+            rates: given,
+            all: Some(self.grown(depths.state.max(self.engine.settings.ghosts + 1) + rim)),
+        })?;
+        self.check_stable(dt, self.engine.settings.courant.sweep)?;
+
+        // The rates are read as far out as the drive is, which in 1D is only on the stencils.
+        let Settings { ghosts, criteria: Criteria { spread, .. }, .. } = self.engine.settings;
+        let driven =
+            self.grown(rim + (depths.marks - spread).min(if plan.ndim == 1 { ghosts } else { usize::MAX }));
+        if plan.layout.friction.is_some() {
+            self.run(dt, driven, Pass::Trial)?;
+        }
+        self.add_spreading(driven)?;
+        let failures = self.run(dt, self.grown(rim), Pass::Top)?;
+        self.conclude(failures, (Candidate::Cat, dt))?;
+        self.take_gains(dt).inspect_err(|_| self.done = None)
+    }
+
+    /// Runs the cascade on some `cells`, or only the trial that finds their rates.
+    fn run(&mut self, dt: f64, cells: Region, first: Pass) -> Result<Failures> {
+        let directions = self.engine.directions(self.dx, dt);
+        let Self { engine: Engine { settings, pool, geometry, ends, .. }, cascade, old, steady, .. } = self;
+        let (ndim, criteria, sweep) = (
+            geometry.ndim,
+            &settings.criteria,
+            &sweep((settings, geometry), &directions, (Candidate::Cat, dt)),
+        );
+        let margin = if first == Pass::Trial { criteria.spread } else { settings.depths(ndim).marks };
+        if cascade.has_equilibrium != settings.has_equilibrium {
+            *cascade = Cascade::new(settings.has_equilibrium);
+        }
+        let tiling = Tiling::new(if first == Pass::Trial { cells } else { self.own }, ndim, settings.threads);
+        cascade.reshape(tiling.stretched_to(cells), ndim, settings.plan.values(), margin)?;
+        let (equilibrium, host) =
+            (settings.has_equilibrium.then_some(&*steady), Host { own: Some(self.own), ..Host::default() });
+        let arrays = &SweepArrays {
+            pool,
+            criteria,
+            sweep,
+            old,
+            equilibrium,
+            given: None,
+            seals: seals(settings),
+            margin,
+            host,
+        };
+        if first == Pass::Trial {
+            cascade.try_out(arrays)?;
+            cascade.store_rates(sweep, false, old);
+            if settings.has_equilibrium {
+                cascade.store_rates(sweep, true, steady);
+            }
+            return Ok(Failures::default());
+        }
+        let patience = match settings.has_seams {
+            true => Patience { seam_passes: settings.rim, ..Patience::ENDLESS },
+            false => Patience { steep_passes: settings.steep_passes(), ..Patience::ENDLESS },
+        };
+        let ready = cascade.mark(arrays);
+        Ok(cascade.run(arrays, first, ends, patience, ready)?.failures)
+    }
+
+    /// Refuses a `call` that has left a cell inadmissible.
+    pub(super) fn conclude(&mut self, failures: Failures, call @ (_, dt): (Candidate, f64)) -> Result<()> {
+        let Some(cell) = failures.beyond_repair else {
+            self.done = Some(call);
+            return Ok(());
+        };
+        let (Engine { settings, pool, geometry, .. }, directions) =
+            (&self.engine, self.engine.directions(self.dx, dt));
+        let violation = violation_in(
+            pool,
+            &self.cascade,
+            &sweep((settings, geometry), &directions, call),
+            &self.old,
+            cell,
+        );
+        Err(settings.beyond_repair(dt, &format!("{violation} in {}", self.name_cell(cell))))
+    }
+}
+
+/// A tilt would break the symmetry that keeps mass and energy from crossing a wall.
+fn seals(settings: &Settings) -> Seals<'_> {
+    [0, 1, 2].map(|axis| {
+        let signs = settings.model.mirror_signs[axis].as_deref().ok().filter(|signs| signs.contains(&-1.0));
+        settings.sides.walls(axis).map(|is_wall| signs.filter(|_| is_wall).map(|signs| (Seal::Closed, signs)))
+    })
+}

@@ -1,0 +1,192 @@
+//! From what the host has given to a checked state with its fields and its rates.
+
+use super::Block;
+use super::arrays::{AREAS, STEADY_RATES, WIDTHS};
+use super::copy::{Image, make_up};
+use super::engine::Engine;
+use crate::error::{Plain, Result, refuse};
+use crate::grid::{AXIS_NAMES, Cell, End, GridArray, Region};
+use crate::solver::admissibility::first_inadmissible;
+use crate::solver::settings::{EQUILIBRIUM, RATES, VOLUME};
+use crate::solver::setup::Setup;
+use std::mem::replace;
+
+const STATE: &str = "state";
+
+/// The cells that a call reads.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    /// Those that must be given: of the state, and of the rates.
+    pub given: &'a [Region],
+    pub rates: &'a [Region],
+    /// The rest of these are made up, in place of what the host gave. The search for a stable step needs none.
+    pub all: Option<Region>,
+}
+
+impl Block {
+    /// "cell (3, 4)" or "ghost cell (-1, 4)".
+    pub(super) fn name_cell(&self, cell: Cell) -> String {
+        format!(
+            "{}{}",
+            if self.own.contains(cell) { "" } else { "ghost " },
+            self.engine.geometry.name_cell(cell)
+        )
+    }
+
+    /// The block with `ghosts` along one axis, for each.
+    pub(super) fn cross(&self) -> [Region; 3] {
+        let (ghosts, ndim) = (self.engine.settings.ghosts, self.engine.geometry.ndim);
+        [0, 1, 2].map(|axis| {
+            self.own.grown([0, 1, 2].map(|side| if side == axis.min(ndim - 1) { ghosts } else { 0 }))
+        })
+    }
+
+    pub(super) fn grown(&self, layers: usize) -> Region {
+        self.own.grown(self.engine.geometry.margin(layers))
+    }
+
+    /// Takes the engine that the given arrays call for, and moves the state to its layout.
+    pub(super) fn engage(&mut self, setup: &Setup) -> Result<()> {
+        let fits = |engine: &Engine| self.arrays.fields().eq(engine.fields.iter().copied());
+        if !fits(&self.engine) {
+            let (mut engine, mut old) = match self.spare.take().filter(|(engine, _)| fits(engine)) {
+                Some(spare) => spare,
+                None => (Engine::new(setup, self.arrays.fields().collect())?, GridArray::default()),
+            };
+            engine.refresh(setup)?;
+            let (layout, region) = (&engine.settings.model.layout, self.old.region);
+            old.reshape(layout.rows(), region)?;
+            old.view_mut(layout.components(), region).assign(&self.old.view(layout.components(), region));
+            self.spare = Some((replace(&mut self.engine, engine), replace(&mut self.old, old)));
+        }
+        self.engine.settings.check()?;
+        self.arrays.require(&[STEADY_RATES], &[EQUILIBRIUM, RATES])?;
+        self.arrays.check_geometry(self.engine.geometry.ndim)
+    }
+
+    pub(super) fn prepare(&mut self, Reading { given, rates, all }: Reading) -> Result<()> {
+        let region = all.unwrap_or(self.grown(self.engine.settings.ghosts + 1));
+        self.fill_ghosts(Reading { given, rates, all }, region)?;
+        self.check_arrays(given, rates)?;
+        let Self { engine, arrays, own, old, steady, .. } = self;
+        let (layout, fields) = (engine.settings.model.layout, &engine.settings.model.fields);
+        let put = |state: &mut GridArray<f64>, name: &str, (first, rows): (usize, usize), scale: f64| {
+            for (run, row) in region.runs().flat_map(|run| (0..rows).map(move |row| (run, row))) {
+                let own = state.row_mut(first + row, run);
+                match arrays.get(name) {
+                    Some(values) => {
+                        own.iter_mut().zip(values.row(row, run)).for_each(|(own, value)| *own = scale * value)
+                    }
+                    None => own.fill(0.0),
+                }
+            }
+        };
+        let put_rates = |state: &mut GridArray<f64>, name: &str| {
+            let firsts = [layout.host_rates, layout.rates.filter(|_| layout.rates != layout.host_rates)];
+            firsts
+                .into_iter()
+                .flatten()
+                .for_each(|first| put(state, name, (first, layout.components()), 1.0));
+        };
+        for (field, first) in fields.iter().filter_map(|field| Some((field, field.place?))) {
+            put(old, field.name, (first, field.rows), field.scale);
+        }
+        put_rates(old, RATES);
+        for (axis, direction) in engine.directions(self.dx, 0.0).into_iter().enumerate() {
+            if let Some(potential) = layout.potential.filter(|_| direction.tilt != 0.0) {
+                if arrays.get(WIDTHS[axis]).is_some() {
+                    refuse!(
+                        Option,
+                        "option 'acceleration' needs even cells along {}: give the block a 'potential'",
+                        AXIS_NAMES[axis]
+                    );
+                }
+                let image = Image { row: potential.row, tilt: direction.tilt, ..Image::EVEN };
+                image.fill(old, [*own, region], axis, engine.filled_ends(axis));
+            }
+        }
+        if engine.settings.has_equilibrium {
+            steady.reshape(old.rows, old.region)?;
+            steady.copy_from(old);
+            put(steady, EQUILIBRIUM, (0, layout.components()), 1.0);
+            put_rates(steady, STEADY_RATES);
+        }
+        self.survey(region, all.is_none())?;
+        self.check_states(given)
+    }
+
+    /// Fills those of the state and of every array that the host need not.
+    fn fill_ghosts(&mut self, reading: Reading, region: Region) -> Result<()> {
+        let (settings, regions) = (&self.engine.settings, [self.own, region]);
+        let arrays = self.arrays.on_cells().map(|array| (array.name, array.rows, &mut array.values));
+        for (name, rows, values) in arrays.chain([(STATE, settings.model.layout.components(), &mut self.old)])
+        {
+            if reading.all.is_some() {
+                make_up(
+                    values,
+                    rows,
+                    regions,
+                    if [RATES, STEADY_RATES].contains(&name) { reading.rates } else { reading.given },
+                );
+            }
+            for (axis, row) in (0..settings.plan.ndim).flat_map(|axis| (0..rows).map(move |row| (axis, row)))
+            {
+                let ends = self.engine.filled_ends(axis);
+                let is_signed = ends.contains(&End::Mirrored)
+                    && [STATE, RATES, STEADY_RATES, EQUILIBRIUM].contains(&name);
+                let sign = if is_signed {
+                    settings.model.mirror_signs[axis].as_ref().map_err(Clone::clone)?[row]
+                } else {
+                    1.0
+                };
+                Image { row, sign, is_on_faces: name == AREAS[axis], ..Image::EVEN }
+                    .fill(values, regions, axis, ends);
+            }
+        }
+        Ok(())
+    }
+
+    fn check_arrays(&mut self, given: &[Region], rates: &[Region]) -> Result<()> {
+        let fields = &self.engine.settings.model.fields;
+        let mut flaws = self.arrays.on_cells().filter_map(|array| {
+            let least =
+                fields.iter().find(|field| field.name == array.name).map_or(f64::MIN, |field| field.least);
+            let is_size = array.name == VOLUME || WIDTHS.contains(&array.name);
+            let is_fit = |value: f64| {
+                (value >= least) & (value <= f64::MAX) & !(is_size & (value.abs() < f64::MIN_POSITIVE))
+            };
+            let read = if [RATES, STEADY_RATES].contains(&array.name) { rates } else { given };
+            let mut rows = read
+                .iter()
+                .flat_map(|region| region.runs())
+                .flat_map(|run| (0..array.rows).map(move |row| (row, run)));
+            let (row, run) = rows.find(|&(row, run)| {
+                !array.values.row(row, run).iter().fold(true, |all, &value| all & is_fit(value))
+            })?;
+            let (cell, &value) =
+                run.cells().zip(array.values.row(row, run)).find(|(_, value)| !is_fit(**value))?;
+            Some((array.name, value, cell))
+        });
+        let flaw = flaws.next();
+        drop(flaws);
+        match flaw {
+            Some((name, value, cell)) => {
+                refuse!(Argument, "the array '{name}' cannot be {} in {}", Plain(value), self.name_cell(cell))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn check_states(&self, given: &[Region]) -> Result<()> {
+        let steady =
+            self.engine.settings.has_equilibrium.then_some((&self.steady, "the array 'equilibrium'"));
+        for (state, name) in [(&self.old, "the block")].into_iter().chain(steady) {
+            for &region in given {
+                if let Some((cell, violation)) = first_inadmissible(&self.engine.pool, state, region)? {
+                    refuse!(State, "{violation} in {} of {name}", self.name_cell(cell));
+                }
+            }
+        }
+        Ok(())
+    }
+}
