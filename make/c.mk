@@ -10,7 +10,7 @@ locale.hint = install the sources of the locales (Debian: apt-get install locale
 
 PAPER_TESTS = linear burgers sod
 C_TESTS = $(addprefix $(BUILD)/c/,wrong_calls text layouts)
-C_HOSTS = $(addprefix $(BUILD)/c/,runge_kutta blocks brio_wu buckley_leverett)
+C_HOSTS = $(addprefix $(BUILD)/c/,runge_kutta blocks weno_gravity seams brio_wu buckley_leverett)
 FUZZ_SECONDS ?= 1200
 
 .PHONY: test-c test-docs test-guest test-abi test-locale fuzz

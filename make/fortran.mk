@@ -43,9 +43,9 @@ $(F)/after: examples/legacy/before.f examples/legacy/use-catmood.patch $(F)/catm
 	patch --output=$@.f examples/legacy/before.f examples/legacy/use-catmood.patch
 	$(FIXED_FORM) $@.f $(LINK_CATMOOD) -o $@
 
-test-fortran: $(addprefix $(F)/,module plain page traps trapping before after) \
+test-fortran: $(addprefix $(F)/,module plain page traps trapping before after sphere) \
               $(foreach in,c fortran rust,$(PAPER_TESTS:%=$(BUILD)/$(in)/%.csv))
-	$(SILENT) $(F)/module && $(SILENT) $(F)/plain && $(SILENT) $(F)/page
+	$(SILENT) $(F)/module && $(SILENT) $(F)/plain && $(SILENT) $(F)/page && $(F)/sphere
 	for test in $(PAPER_TESTS); do \
 	    tests/tools/same-numbers.sh $(BUILD)/rust/$$test.csv $(F)/$$test.csv && \
 	    diff $(BUILD)/c/$$test.txt $(F)/$$test.txt || exit; \

@@ -62,12 +62,10 @@ static void solve(catmood_solver *scheme, int count, double result[N][M]) {
 
 int main(void) {
   static double whole[N][M], cut[N][M];
-  const int64_t one = 1;
-  const double lower = 0, upper = 1;
   int differences = 0;
   catmood_solver *scheme;
 
-  check(catmood_create("euler", 1, &one, &lower, &upper, &scheme));
+  check(catmood_create_without_grid("euler", 1, &scheme));
   solve(scheme, 1, whole);
   for (int count = 2; count <= MOST; count++) {
     solve(scheme, count, cut);

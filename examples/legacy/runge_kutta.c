@@ -93,10 +93,8 @@ static double wave_error(catmood_solver *limiter, int n) {
 }
 
 int main(void) {
-  const int64_t one = 1;
-  const double lower = 0, upper = 1;
-  catmood_solver *limiter; /* It holds the equation and the options. Rows do not use its grid. */
-  if (catmood_create("euler", 1, &one, &lower, &upper, &limiter) != CATMOOD_OK) return EXIT_FAILURE;
+  catmood_solver *limiter;
+  if (catmood_create_without_grid("euler", 1, &limiter) != CATMOOD_OK) return EXIT_FAILURE;
 
   const double alone = blast(NULL), limited = blast(limiter);
   double peak = 0;

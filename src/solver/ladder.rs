@@ -63,8 +63,9 @@ pub fn ladder(options: &mut Resolver, profile: Profile, model: &Model) -> Result
         refuse!(Option, "the series predictor needs a built-in flux: a custom equation takes 'approximate'");
     }
     let is_traced = matches!(profile, Profile::Robust | Profile::Positive);
-    let usual = match () {
-        _ if is_traced && has_waves => FirstOrderFlux::Godunov,
+    // A small share of HLL's flux refills a cell that a host has drained. Godunov's takes it for a contact.
+    let usual = match profile {
+        Profile::Robust if has_waves => FirstOrderFlux::Godunov,
         _ if is_traced || is_system => FirstOrderFlux::Hll,
         _ => FirstOrderFlux::Rusanov,
     };

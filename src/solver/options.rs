@@ -36,7 +36,7 @@ declare! { SCHEME_OPTIONS:
     CASCADE: CascadeLength = ("cascade", CascadeLength::KIND, "short",
         "Whether a failed cell skips the lower orders of CAT, or tries each.");
     FIRST_ORDER: FirstOrderFlux = ("first_order", FirstOrderFlux::KIND,
-        "godunov, or hll if the equation has no Riemann solver; under `paper` hll, or rusanov for a scalar law",
+        "godunov, or hll under `positive` or if the equation has no Riemann solver; under `paper` hll, or rusanov for a scalar law",
         "The flux of the last rung.");
     FIRST_RUNG: usize = ("first_rung", Kind::Int("0 to 5", |n| (0..=5).contains(&n)), "0",
         "The rung on which every cell starts, or the last if there are fewer. It shows what each rung does by itself.");

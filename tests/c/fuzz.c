@@ -57,7 +57,7 @@ static int set_option(catmood_solver *solver) {
       {"cascade", "full"}, {"scalars", "2"}, {"velocities", "3"}, {"components", "3"}, {"simd", "scalar"},
       {"boundary", "diode"}, {"stiff", "1"}, {"coefficients", "2"}, {"acceleration", "-1"}, {"acceleration", "0.5 -2"},
       {"discharge_x_lower", "2"}, {"discharge_y_upper", "-1"}, {"level_x_upper", "3"}, {"level_y_lower", "-1"},
-      {"boundary_x_upper", "absorbing"}};
+      {"boundary_x_upper", "absorbing"}, {"profile", "positive"}, {"seams", "1"}, {"whole_grid", "1"}};
   const double list[4] = {real_near(1), real_near(0.5), real_near(1), real_near(1)};
   char buffers[2][64];
   const char *name = NULL, *const *pair = ANY(pairs);
@@ -163,6 +163,41 @@ static int on_a_row(catmood_solver *solver) {
   return status;
 }
 
+/* Loads a block, gives it some arrays, takes or limits its fluxes, and fetches a result. */
+static int on_a_block(catmood_solver *solver) {
+  static const char *const names[] = {"rates", "bed", "manning", "potential", "equilibrium", "coefficients", "volume",
+      "width_x", "width_y", "fallback_x", "pressure_x", "gain", "half_step", "orders", "flux_x", "flux_y"};
+  static const char *const by_axis[][3] = {{"flux_x", "flux_y", "flux_z"}, {"area_x", "area_y", "area_z"}};
+  const int limits = below(2), has_areas = !below(4);
+  int64_t cells[3], ghosts, shape[4], given[4], points = 1;
+  double dx[3], dt;
+  OK(catmood_get_int(solver, limits ? "ghosts" : "block_ghosts", &ghosts));
+  if (ndim == 3 && ghosts > 5) return catmood_set_int(solver, "whole_grid", 1);
+  for (int axis = 0; axis < ndim; axis++)
+    cells[axis] = 1 + below(ndim == 1 ? 40 : 5), dx[axis] = real_near(1), points *= cells[axis] + 2 * ghosts;
+  double *values = jumps(points);
+  cells[0] = int_near(cells[0]);
+  int status = catmood_block_load(solver, cells, int_near(ghosts), dx, values, components * points, strides(given));
+  free(values);
+  for (int n = -2 * ndim - 1, last = below(3); n <= last && status == CATMOOD_OK; n++) {
+    if (n < 0 && !(n < -ndim ? has_areas : limits)) continue;
+    const char *name = n >= 0 ? ANY(names) : n < -2 * ndim ? "volume" : by_axis[n < -ndim][(-1 - n) % ndim];
+    if (n == last && (status = catmood_block_stable_dt(solver, &dt)) == CATMOOD_OK)
+      status = (limits ? catmood_block_limit : catmood_block_fluxes)(solver, real_near(fmin(dt, 0.02)));
+    if (status != CATMOOD_OK || catmood_block_shape(solver, name, shape) != CATMOOD_OK) continue;
+    points = shape[1] * (ndim > 1 ? shape[2] : 1) * (ndim > 2 ? shape[3] : 1);
+    values = jumps_of((int)shape[0], points);
+    for (int64_t i = 0; n < -ndim && i < points; i++) values[i] = 1 + 0.01 * below(20);
+    const int64_t len = shape[0] * points, *steps = strides(given);
+    if (n < last)
+      catmood_block_set(solver, name, values, len, steps);
+    else if (catmood_block_get(solver, name, values, len, steps) == CATMOOD_OK && !steps)
+      for (int64_t i = 0; i < len; i++) CHECK(isfinite(values[i]));
+    free(values);
+  }
+  return status;
+}
+
 static int on_the_state(catmood_solver *solver) {
   double *values = jumps(count);
   int64_t given[4], len = count * components - rarely();
@@ -232,7 +267,7 @@ static void sequence(void) {
                                           "shallow_water", "custom",  "isothermal"};
   static int (*const actions[])(catmood_solver *) = {set_option, set_option, set_option, on_the_state, on_the_state,
                                                      on_a_field, on_a_field, on_a_row, on_a_row, set_callback, riemann,
-                                                     step, step, advance};
+                                                     on_a_block, on_a_block, step, step, advance};
   int64_t cells[3], value;
   double lower[3], upper[3];
   catmood_solver *solver;
@@ -252,7 +287,7 @@ static void sequence(void) {
     const uint64_t before = fingerprint(solver);
     int (*const action)(catmood_solver *) = ANY(actions), status = action(solver);
     CHECK(status >= CATMOOD_OK && status < CATMOOD_ERROR_INTERNAL && (!status || *catmood_last_error()));
-    const int may_change = action == advance || (status == CATMOOD_OK && action != on_a_row && action != on_a_field);
+    const int may_change = action == advance || (status == CATMOOD_OK && action != on_a_row && action != on_a_block && action != on_a_field);
     CHECK(fingerprint(solver) == before || may_change);
     successes += status == CATMOOD_OK;
   }

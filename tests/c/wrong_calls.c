@@ -196,6 +196,25 @@ static void callbacks(void) {
   OK(catmood_step(h.solver, 1, NULL));
 }
 
+static void a_hosts_block(void) {
+  const int64_t cells = 2;
+  const double dx = 1;
+  double u[12] = {0}, flux[3] = {7, 7, 7};
+  catmood_solver *solver = NULL;
+  REFUSED(catmood_create_without_grid("burgers", 0, &solver), ARGUMENT, "1, 2 or 3");
+  OK(catmood_create_without_grid("burgers", 1, &solver));
+  REFUSED(catmood_block_fluxes(solver, 1), NOT_READY, "no block is loaded");
+  REFUSED(catmood_block_load(solver, NULL, 4, &dx, u, 10, NULL), ARGUMENT, "'cells' is NULL");
+  REFUSED(catmood_block_load(solver, &cells, 4, &dx, u, 12, NULL), ARGUMENT, "[1, 10], and so not 12");
+  OK(catmood_block_load(solver, &cells, 5, &dx, u, 12, NULL));
+  REFUSED(catmood_block_get(solver, "flux_x", flux, 3, NULL), NOT_READY, "yet");
+  REFUSED(catmood_block_shape(solver, "flux_x", NULL), ARGUMENT, "'shape' is NULL");
+  OK(catmood_block_fluxes(solver, 1));
+  REFUSED(catmood_block_get(solver, "flux_y", flux, 3, NULL), ARGUMENT, "no array 'flux_y'");
+  CHECK(flux[2] == 7 && catmood_block_get(solver, "flux_x", flux, 3, NULL) == CATMOOD_OK && flux[2] == 0);
+  catmood_destroy(solver);
+}
+
 int main(void) {
   creating();
   arrays_and_steps();
@@ -204,5 +223,6 @@ int main(void) {
   coefficients();
   gravity_and_rivers();
   callbacks();
+  a_hosts_block();
   return 0;
 }

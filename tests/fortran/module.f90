@@ -142,6 +142,7 @@ program module
   call arrays()
   call options()
   call rows()
+  call hosts_block()
   call callbacks()
   call fields()
   call restart_with_fields()
@@ -374,6 +375,36 @@ contains
     call ok(restarted%get_state(CATMOOD_CONSERVED, again))
     call check(all(abs(again - water) <= 0) .and. maxval(water(2, :, :)) > 0.1_dp, 'a restart with fields')
     call restarted%destroy()
+  end subroutine
+
+  !> A lake at rest on a slope, in arrays with the components last.
+  subroutine hosts_block()
+    real(dp) :: lake(-2:9, -2:8, 3), bed(-2:9, -2:8), flux_x(7, 5, 3), flux_y(6, 6, 3), gain(6, 5, 3), orders(6, 5), dt
+    integer :: i
+    bed = spread([(0.1_dp * i, i=-2, 9)], 2, 11)
+    lake = 0
+    lake(:, :, 1) = 2 - bed
+    call ok(solver%create_without_grid('shallow_water', 2, components_last=.true.))
+    call ok(solver%set('whole_grid', 1))
+    call refused(solver%block_load(lake, 3, [1.0_dp]), CATMOOD_ERROR_ARGUMENT, 'dx')
+    call refused(solver%block_load(lake(:, :, 1:2), 3, [1.0_dp, 1.0_dp]), CATMOOD_ERROR_ARGUMENT, 'state')
+    call ok(solver%block_load(lake, 3, [1.0_dp, 1.0_dp]))
+    call refused(solver%block_set('bed', bed(1:6, 1:5)), CATMOOD_ERROR_ARGUMENT, 'bed')
+    call ok(solver%block_set('bed', bed))
+    dt = 0
+    call ok(solver%block_stable_dt(dt))
+    call ok(solver%block_fluxes(dt))
+    call ok(solver%block_get('flux_x', flux_x))
+    call ok(solver%block_get('flux_y', flux_y))
+    call ok(solver%block_get('gain', gain))
+    call check(all(abs(gain - dt * (flux_x(2:, :, :) - flux_x(:6, :, :))) < 1e-14_dp) .and. all(gain(:, :, 2) < -0.1_dp), 'gain')
+    flux_y(2, 3, 1) = 1e3_dp
+    call ok(solver%block_set('flux_x', flux_x))
+    call ok(solver%block_set('flux_y', flux_y))
+    call ok(solver%block_limit(dt))
+    call ok(solver%block_get('flux_y', flux_y))
+    call ok(solver%block_get('orders', orders))
+    call check(abs(flux_y(2, 3, 1)) < 1e-13_dp .and. orders(2, 2) < 6, 'a limited block')
   end subroutine
 
   subroutine coefficients()

@@ -56,10 +56,9 @@ module catmood_c_api
     end function
   end interface
 
+  ! gfortran 12 passes the arguments wrongly if one of these is called in more than one place.
   procedure(c_state_call), bind(c, name='catmood_set_state') :: c_set_state
   procedure(c_state_call), bind(c, name='catmood_get_state') :: c_get_state
-  procedure(c_named_call), bind(c, name='catmood_set_field') :: c_set_field
-  procedure(c_named_call), bind(c, name='catmood_get_field') :: c_get_field
   procedure(c_named_call), bind(c, name='catmood_block_set') :: c_block_set
   procedure(c_named_call), bind(c, name='catmood_block_get') :: c_block_get
   procedure(c_block_call), bind(c, name='catmood_block_fluxes') :: c_block_fluxes
@@ -168,6 +167,20 @@ module catmood_c_api
       import
       character(kind=c_char), intent(in) :: name(*)
       integer(c_int), intent(out) :: kind, writable
+    end function
+    integer(c_int) function c_set_field(solver, name, data, length, strides) bind(c, name='catmood_set_field')
+      import
+      type(c_ptr), value :: solver, data
+      character(kind=c_char), intent(in) :: name(*)
+      integer(i8), value :: length
+      integer(i8), intent(in) :: strides(*)
+    end function
+    integer(c_int) function c_get_field(solver, name, data, length, strides) bind(c, name='catmood_get_field')
+      import
+      type(c_ptr), value :: solver, data
+      character(kind=c_char), intent(in) :: name(*)
+      integer(i8), value :: length
+      integer(i8), intent(in) :: strides(*)
     end function
     integer(c_int) function c_get_centres(solver, axis, centres, length) bind(c, name='catmood_get_centres')
       import

@@ -8,6 +8,7 @@ function test_catmood()
   coefficients();
   blocks();
   rows();
+  hosts_block();
   stale_handles();
   interrupts();
 end
@@ -201,6 +202,28 @@ function rows()
   assert(flags(4) == CatMood.FLAGS.cad && norm(again(:, 5) - flux(:, 5)) < 1e-14);
   assert(all(bitand(s.detect(u, -u), CatMood.FLAGS.pad)));
   refused(@() s.fluxes(u(:, 1:4), 1, 0.1), 'catmood:argument', 'size');
+end
+
+function hosts_block()
+  own = CatMood('euler', [8, 4], 0, 1);
+  before = repmat([1; 0; 0; 2], [1, 8, 4]);
+  before(4, 1:3, 1:2) = 20;
+  own.set_state(before);
+  scheme = CatMood('euler', 'ndim', 2, 'whole_grid', 1);
+  wide = before(:, min(max(-2:11, 1), 8), min(max(-2:7, 1), 4));
+  refused(@() scheme.block_load(wide, 3, 1, 'rates', before), 'catmood:argument', 'size');
+  scheme.block_load(wide, 3, [1 / 8, 1 / 4]);
+  dt = scheme.block_stable_dt();
+  [fx, fy] = scheme.block_fluxes(dt);
+  assert(own.step() == dt && isequal(own.get_state(), before - (8 * dt * diff(fx, 1, 2) + 4 * dt * diff(fy, 1, 3))));
+  assert(isequal(squeeze(scheme.block_get('orders')), own.orders()));
+  fy(1, 7, 4) = NaN;
+  refused(@() scheme.block_limit(dt, fx), 'catmood:argument', 'one for each axis');
+  [~, fy] = scheme.block_limit(dt, fx, fy);
+  assert(all(isfinite(fy(:))));
+  scalar = CatMood('burgers', 'ndim', 1);
+  scalar.block_load(2 * ones(1, 10), 4, 1);
+  assert(isequal(scalar.block_fluxes(0.1), [2, 2, 2]));
 end
 
 function output = in_new_octave(script)

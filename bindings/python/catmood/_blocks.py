@@ -7,7 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Components, Integers, Reals, components, counts, reals, spread, strided, text, whole, written
+from ._arguments import (
+    Components,
+    Integers,
+    Reals,
+    components,
+    counts,
+    reals,
+    spread,
+    strided,
+    text,
+    whole,
+    written,
+)
 from ._errors import ArgumentError
 from ._handle import Handle
 from ._library import library
@@ -43,8 +55,13 @@ class Blocks(Handle):
             needed = f"{self.components} components on {ndim} more axes"
             raise ArgumentError(f"the block has the shape {np.shape(state)}, and needs {needed}")
         if not 0 <= 2 * ghosts < min(values.shape[1:]):
-            raise ArgumentError(f"a block of {values.shape[1:]} cells cannot have {ghosts} ghosts at each end")
-        cells, widths = counts("cells", [n - 2 * ghosts for n in values.shape[1:]]), spread("dx", dx, (ndim,)).copy()
+            raise ArgumentError(
+                f"a block of {values.shape[1:]} cells cannot have {ghosts} ghosts at each end"
+            )
+        cells, widths = (
+            counts("cells", [n - 2 * ghosts for n in values.shape[1:]]),
+            spread("dx", dx, (ndim,)).copy(),
+        )
         self._call(library.catmood_block_load, cells.ctypes, ghosts, widths.ctypes, *strided(values))
         self.block_set(**arrays)
 

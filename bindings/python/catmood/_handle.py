@@ -81,7 +81,9 @@ class Handle:
         self._adopt(solver, equation, (1,) * ndim, options)
         return self
 
-    def _adopt(self, solver: c_void_p, equation: str, cells: tuple[int, ...], options: dict[str, ArrayLike]) -> None:
+    def _adopt(
+        self, solver: c_void_p, equation: str, cells: tuple[int, ...], options: dict[str, ArrayLike]
+    ) -> None:
         self._pointer: _Pointer | None = _Pointer(solver)
         self._equation, self._shape = equation, Shape(cells)
         self._failures = Failures()

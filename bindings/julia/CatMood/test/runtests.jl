@@ -138,6 +138,20 @@ end
     @test all(detect(solver, u, -u) .& CatMood.FLAGS.pad .!= 0)
 end
 
+@testset "a host's block" begin
+    own = set_state!((x, y) -> (1, 0, 0, x + y < 0.8 ? 9 : 1), Solver(:euler, (8, 4), 0, 1); primitive=true)
+    scheme, before, fluxes = Solver(:euler; ndim=2, whole_grid=1), state(own), (zeros(4, 9, 4), zeros(4, 8, 5))
+    wide = before[:, clamp.(-2:11, 1, 8), clamp.(-2:7, 1, 4)]
+    @test refused(() -> block_load!(scheme, wide; dx=1, ghosts=3, rates=before), :argument, "size")
+    dt = block_stable_dt(block_load!(scheme, wide; dx=(1 / 8, 1 / 4), ghosts=3))
+    @test refused(() -> block_fluxes!(fluxes[1], scheme, dt), :argument, "one for each axis")
+    fx, fy = block_fluxes!(fluxes, scheme, dt)
+    @test step!(own) == dt && state(own) == before - (8dt * diff(fx; dims=2) + 4dt * diff(fy; dims=3))
+    @test block_get(scheme, :orders)[1, :, :] == orders(own)
+    fy[1, 7, 4] = NaN
+    @test all(isfinite, block_limit!(fluxes, scheme, dt)[2]) && block_get!(zeros(8, 4), scheme, :flags)[7, 4] % 2 == 1
+end
+
 @testset "a stretched sphere" begin
     sphere, faces = Solver(:euler, 20, 0, 1; geometry=:spherical, boundary=:wall), sinh.(range(0, 1, length=21))
     @test refused(() -> set_faces!(sphere, 1, reverse(faces)), :argument, "rise")
