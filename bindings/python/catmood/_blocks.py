@@ -29,7 +29,7 @@ class BlockFluxes(NamedTuple):
     """The limited fluxes of a block, and what happened in each of its own cells."""
 
     fluxes: tuple[Reals, ...]
-    """For each axis, by component and face. Each adds `-dt / dx * np.diff(flux, axis=1 + axis)` to the update."""
+    """For each axis, by component and face. The update gains `-dt / dx * np.diff(flux, axis=1 + axis)`."""
     flags: Integers
     """The `Flag` bits of the detectors that fired."""
     orders: Integers
@@ -45,7 +45,8 @@ class Blocks(Handle):
         state: conserved variables by component, x, y and z, with the ghost cells filled. Any slice will do.
         dx: the width of a cell along each axis, or one number for all.
         ghosts: the ghost cells at each end of each axis. `block_fluxes` needs the option "block_ghosts", with
-            the corners filled unless "whole_grid" is on. `block_limit` needs the option "ghosts", and reads no corner.
+            the corners filled unless "whole_grid" is on. `block_limit` needs the option "ghosts", and
+            reads no corner.
         arrays: as for `block_set`.
         """
         values, ndim, ghosts = reals("the block", state), len(self.cells), whole("ghosts", ghosts)

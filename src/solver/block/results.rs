@@ -33,7 +33,7 @@ impl Block {
         self.gains.reshape(layout.components(), self.own)?;
         let task = |worker: &mut Worker, faces: &mut Faces, mut gains: Pieces<f64>| {
             let cells = gains.region;
-            let mut put = |faces: &Faces, whole, put: &dyn Fn(ArrayViewMut1<f64>, &mut [f64], usize, Run)| {
+            let mut put = |faces: &Faces, whole, put: &PutRow| {
                 each_loss(worker, sweep, (faces, whole), &mut gains, put);
             };
             put(faces, true, &|mut gains, losses, c, run| {
@@ -138,13 +138,16 @@ impl Block {
     }
 }
 
-/// Hands `put(row, losses, component, cells)` each row of a piece, with the [losses](Faces::losses) of its cells.
+/// `(row, losses, component, cells)`
+type PutRow<'a> = dyn Fn(ArrayViewMut1<f64>, &mut [f64], usize, Run) + 'a;
+
+/// Hands `put` each row of a piece, with the [losses](Faces::losses) of its cells.
 fn each_loss(
     Worker { room: [room, _], set, .. }: &mut Worker,
     sweep: &Sweep,
     (faces, whole): (&Faces, bool),
     Pieces { region, view, .. }: &mut Pieces<f64>,
-    put: &dyn Fn(ArrayViewMut1<f64>, &mut [f64], usize, Run),
+    put: &PutRow,
 ) {
     let batch = sweep.layout.batch();
     for (row, start) in

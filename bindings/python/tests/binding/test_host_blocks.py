@@ -36,7 +36,8 @@ def test_limiting_is_in_place(scheme):
     fluxes = [np.zeros((4, 9, 4)), np.zeros((5, 8, 4)).T]
     fluxes[1][0, 6, 3] = np.nan
     result = scheme.block_limit(1e-3, fluxes)
-    assert result.fluxes[1] is fluxes[1] and np.isfinite(fluxes[1]).all()
+    assert result.fluxes[1] is fluxes[1]
+    assert np.isfinite(fluxes[1]).all()
     assert result.flags[6, 3] == catmood.Flag.CAD
 
 
