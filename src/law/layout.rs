@@ -284,7 +284,11 @@ impl Layout {
     /// The one that the cell above gets of component `c`, on a face across `axis`.
     #[inline(always)]
     pub fn upper_row(&self, axis: usize, c: usize) -> usize {
-        self.two_sided(axis).position(|own| own == c).map_or(c, |extra| self.components() + extra)
+        match c.wrapping_sub(1) {
+            along if along == axis && (self.potential.is_some() || self.is_pushed(axis)) => self.components(),
+            along if along == self.vector_len && self.two_sided(axis).count() > 1 => self.components() + 1,
+            _ => c,
+        }
     }
 
     /// The gravity of a layer that lies on a bed.

@@ -395,7 +395,7 @@ fn blocks_agree_at_their_seams() {
             }
         }
     }
-    assert!(demoted > 100);
+    assert!(demoted > 100, "{demoted}");
 }
 
 /// The block has several tiles, and its ghost cells are more than are needed.

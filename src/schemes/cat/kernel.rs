@@ -15,9 +15,9 @@ use std::sync::atomic::{Ordering, compiler_fence};
 const MEMORY: usize = 23;
 
 struct Scratch<S: Isa, const M: usize> {
-    u: [Line<S>; M],
-    f: [Terms<S>; M],
-    potential: Line<S>,
+    u: Box<[Line<S>; M]>,
+    f: Box<[Terms<S>; M]>,
+    potential: Box<[Line<S>; 1]>,
 }
 
 /// The passive scalars, which the velocity carries like the mass.
@@ -32,7 +32,7 @@ struct Passive<S: Isa, const N: usize> {
 pub struct Kernel<S: Isa, L, P, const M: usize, const N: usize> {
     simd: S,
     system: System<L, M>,
-    scratch: Box<Scratch<S, M>>,
+    scratch: Scratch<S, M>,
     memories: Vec<[Series<S>; MEMORY]>,
     passive: Passive<S, N>,
     frame: Box<Frame<S>>,
@@ -71,8 +71,7 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Kernel<S, 
             return Ok(None);
         }
         // Each part is on the heap, since a caller's stack may be small.
-        crate::simd::check_room(size_of::<Scratch<S, M>>() + size_of::<Frame<S>>())?;
-        let scratch = Box::new(Scratch { u: [[zeros; _]; M], f: [zeros; M], potential: [zeros; _] });
+        let scratch = Scratch { u: boxed([zeros; _])?, f: boxed(zeros)?, potential: boxed([zeros; _])? };
         let memories = filled([zeros; _], N)?;
         let passive = Passive {
             u: filled([zeros; _], passive)?,
@@ -80,6 +79,7 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Kernel<S, 
             fluxes: filled(zeros[0], passive)?,
             memories: filled([zeros; 2], N)?,
         };
+        crate::simd::check_room(size_of::<Frame<S>>())?;
         let frame = Box::new(Frame::new(simd, &system.layout)?);
         Ok(Some(Self { simd, system, scratch, memories, passive, frame, predictor: PhantomData }))
     }
@@ -89,7 +89,8 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S
     fn push(&mut self, faces: &FaceRow, arrays: &mut Arrays) -> Result<()> {
         let Self { simd, system, scratch, memories, passive, frame, .. } = self;
         vectorised!(*simd, {
-            let (simd, bare, Scratch { u, f, potential }) = (*simd, system.bare(), &mut **scratch);
+            let (simd, bare) = (*simd, system.bare());
+            let (u, f, [potential]) = (&mut *scratch.u, &mut *scratch.f, &mut *scratch.potential);
             let memories = &mut memories[..N];
             let (axis, layout, sums, components) =
                 (arrays.axis, arrays.layout, arrays.sums, system.components());
@@ -188,6 +189,12 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S
         });
         Ok(())
     }
+}
+
+/// An array that is never on the stack.
+#[inline(never)]
+fn boxed<T: Clone, const N: usize>(value: T) -> Result<Box<[T; N]>> {
+    Ok(filled(value, N)?.try_into().unwrap_or_else(|_| unreachable!("it has N")))
 }
 
 /// [`Frame::advance`] with its bounds known. Inside the kernel, it would slow that of a plain grid.
