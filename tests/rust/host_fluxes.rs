@@ -359,8 +359,14 @@ fn blocks_agree_at_their_seams() {
         .flat_map(|cells| extras.map(|extra| (cells, extra)))
         .enumerate()
     {
-        for options in ["seams=1", "seams=1; profile=positive", "seams=1; order=4; cascade=full"] {
-            let ndim = cells.len();
+        // Cells that are found rough start low, and few are left to fail afterwards.
+        for options in [
+            "",
+            "jump=inf; roughness=inf; overshoot=inf; smoothness=0",
+            "profile=positive",
+            "order=4; cascade=full",
+        ] {
+            let (ndim, options) = (cells.len(), &format!("seams=1; {options}"));
             let mut host = scheme(if extra == "bed" { ShallowWater } else { Euler }, ndim, options);
             let (ghosts, dx) = (block_ghosts(&host), spacing(cells));
             let gas = padded(&rough_gas(cells, seed as f64, 1.5), ghosts, "periodic");
