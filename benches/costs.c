@@ -1,4 +1,4 @@
-/* Costs that only a compiled host can show: rows of its own 3D array, and its own flux as a callback. */
+/* Costs that only a compiled host can show: rows of its own 3D array, and its own flux or equation of state as a callback. */
 
 #include "timing.h"
 
@@ -60,6 +60,39 @@ static int admissible(int64_t n, const double *u, int32_t *verdicts, void *data)
   return 0;
 }
 
+static int eos(int64_t n, const double *rho, const double *e, const double *y, double *restrict p, double *restrict c,
+               void *data) {
+  (void)y, (void)data;
+  for (int64_t i = 0; i < n; i++) p[i] = 0.4 * rho[i] * e[i] - 0.14, c[i] = sqrt(1.4 * (p[i] + 0.1) / rho[i]);
+  return 0;
+}
+
+/* Seconds for three steps of the ripple, on so many cells along each axis. */
+static double gas_cost(int ndim, int64_t side, double p_infinity, catmood_eos_fn callback) {
+  static double u[M * SIDE * SIDE * SIDE];
+  const int64_t cells[3] = {side, side, side}, count = (int64_t)pow((double)side, ndim), m = ndim + 2;
+  const double lower[3] = {0}, upper[3] = {1, 1, 1};
+  catmood_solver *solver;
+  for (int64_t i = 0; i < count; i++) ripple((double)(i % side + i / side % side) / (ndim == 3 ? SIDE : 128), (int)m, 0, u + m * i, 1);
+  OK(catmood_create("euler", ndim, cells, lower, upper, &solver) || catmood_set_text(solver, "boundary", "periodic"));
+  OK(catmood_set_real(solver, "p_infinity", p_infinity) || catmood_set_eos(solver, callback, NULL));
+  OK(catmood_set_state(solver, CATMOOD_CONSERVED, u, m * count, NULL) || catmood_step(solver, 1, NULL));
+  const double start = now();
+  for (int n = 0; n < 3; n++) OK(catmood_step(solver, 1, NULL));
+  const double cost = now() - start;
+  catmood_destroy(solver);
+  return cost;
+}
+
+static void compare_gases(int ndim, int64_t side) {
+  double stiffened[ROUNDS], callback[ROUNDS];
+  for (int round = 0; round < ROUNDS; round++) {
+    const double built_in = gas_cost(ndim, side, 0.1, NULL);
+    stiffened[round] = built_in / gas_cost(ndim, side, 0, NULL), callback[round] = gas_cost(ndim, side, 0, eos) / built_in;
+  }
+  printf("%dD: a stiffened gas over an ideal one %.2f; by callback over that %.2f\n", ndim, median(stiffened), median(callback));
+}
+
 int main(void) {
   catmood_solver *rows = line_of("euler", LONG), *built_in = line_of("euler", LONG), *custom = line_of("custom", LONG);
   double ratios[ROUNDS];
@@ -72,5 +105,6 @@ int main(void) {
   for (int round = 0; round < ROUNDS; round++) ratios[round] = step_cost(custom, 3) / step_cost(built_in, 3);
   printf("Euler by callbacks over the built-in, with the same predictor: %.2f\n", median(ratios));
   catmood_destroy(rows), catmood_destroy(built_in), catmood_destroy(custom);
+  compare_gases(1, LONG), compare_gases(2, 128), compare_gases(3, SIDE);
   return 0;
 }

@@ -188,6 +188,19 @@ typedef int (*catmood_admissible_fn)(int64_t n, const double *u, int32_t *admiss
 typedef int (*catmood_watch_fn)(int64_t n, const double *u, double *watched, void *user_data);
 
 /**
+ * The pressure and the speed of sound, from the density, the internal energy of a unit of mass, and the mass fraction
+ * of each passive scalar s, as fractions[s * n + i]. All of those are finite and the density is positive, but they may be far
+ * from any state of the flow. Where it has no answer it gives NaN and returns 0; that state is then inadmissible.
+ */
+typedef int (*catmood_eos_fn)(int64_t n,
+                              const double *density,
+                              const double *energy,
+                              const double *fractions,
+                              double *pressure,
+                              double *sound,
+                              void *user_data);
+
+/**
  * The source s in u_t + div f(u) = s, at the positions x[axis * n + i] and the times t[i]. Like the flux, it
  * may see any state. Positions reach into the ghost cells, and times lie within the step.
  */
@@ -623,6 +636,12 @@ int catmood_set_admissible(struct catmood_solver *solver, catmood_admissible_fn 
  * components.
  */
 int catmood_set_watch(struct catmood_solver *solver, int count, catmood_watch_fn watch, void *user_data);
+
+/**
+ * Gives "euler" any equation of state, and sets the option "eos" to "callback". NULL takes it away, and gives
+ * that option its default. The calls that set or get a state, or set an equilibrium, run it too.
+ */
+int catmood_set_eos(struct catmood_solver *solver, catmood_eos_fn eos, void *user_data);
 
 /**
  * Adds a source to any equation, at full order. NULL takes it away.

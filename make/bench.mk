@@ -13,7 +13,7 @@ MPIRUN ?= mpirun
 
 $(abspath $(BENCH))/venv/bin/python:
 	$(PYTHON) -m venv $(BENCH)/venv
-	$@ -m pip install numpy matplotlib $(PYCLAW_PACKAGE) || { rm -rf $(BENCH)/venv; echo "PyClaw needs gfortran"; exit 1; }
+	$@ -m pip install coolprop numpy matplotlib $(PYCLAW_PACKAGE) || { rm -rf $(BENCH)/venv; echo "PyClaw needs gfortran"; exit 1; }
 
 # Built as a user would build a callback: optimised, for this processor.
 $(BUILD)/c/costs: CFLAGS += -O3 -march=native -fno-math-errno
@@ -38,6 +38,8 @@ pictures: $(SHARED) | $(BENCH_PYTHON)
 	$(RUN_BENCH) $(CURDIR)/examples/python/conical_island.py $(CURDIR)/docs/pictures/conical-island.png
 	$(RUN_BENCH) $(CURDIR)/examples/python/rayleigh_taylor.py $(CURDIR)/docs/pictures/rayleigh-taylor.png
 	$(RUN_BENCH) $(CURDIR)/examples/python/jet.py $(CURDIR)/docs/pictures/jet.png
+	$(RUN_BENCH) $(CURDIR)/examples/python/orszag_tang.py $(CURDIR)/docs/pictures/orszag-tang.png
+	$(RUN_BENCH) $(CURDIR)/examples/python/carbon_dioxide.py $(CURDIR)/docs/pictures/carbon-dioxide.png
 
 lint-bench:
 	$(STRICT_C) -fsyntax-only benches/costs.c benches/block_costs.c

@@ -14,8 +14,8 @@ PYCLAW_PACKAGE = clawpack==5.14.0
 
 python.probe = $(call python_has,numpy; import pytest; import tqdm)
 python.hint = pip install numpy pytest tqdm
-python-examples.probe = $(call python_has,matplotlib; import pytest)
-python-examples.hint = pip install matplotlib pytest
+python-examples.probe = $(call python_has,CoolProp; import matplotlib; import pytest)
+python-examples.hint = pip install coolprop matplotlib pytest
 python-pip.probe = git --version && $(call python_has,hatchling; import numpy; import pip; import pytest)
 python-pip.hint = install git, and pip install hatchling numpy pytest
 pyclaw.probe = $(call python_has,clawpack.pyclaw; import pytest)

@@ -22,7 +22,7 @@ module catmood
 
   public :: catmood_version, catmood_last_error, catmood_fail, catmood_option_type, catmood_exact_riemann
   public :: catmood_flux_fn, catmood_speeds_fn, catmood_admissible_fn, catmood_watch_fn, catmood_source_fn, &
-    catmood_boundary_fn, catmood_monitor_fn, catmood_exchange_fn, catmood_reduce_fn
+    catmood_eos_fn, catmood_boundary_fn, catmood_monitor_fn, catmood_exchange_fn, catmood_reduce_fn
   public :: CATMOOD_OK, CATMOOD_ERROR_ARGUMENT, CATMOOD_ERROR_OPTION, CATMOOD_ERROR_STATE, CATMOOD_ERROR_NOT_READY, &
     CATMOOD_ERROR_TIME_STEP, CATMOOD_ERROR_BREAKDOWN, CATMOOD_ERROR_CALLBACK, CATMOOD_ERROR_CANCELLED, &
     CATMOOD_ERROR_MEMORY, CATMOOD_ERROR_BUSY, CATMOOD_ERROR_INTERNAL, CATMOOD_CONSERVED, CATMOOD_PRIMITIVE, &
@@ -38,7 +38,7 @@ module catmood
     private
     procedure, public :: create, destroy, handle, option_name, get_text, get_centres, clear_field, step, advance
     procedure, public :: set_faces, get_faces, create_without_grid, block_stable_dt, block_fluxes, block_limit
-    procedure, public :: set_flux, set_admissible, set_watch, set_source, set_boundary, set_monitor, set_block
+    procedure, public :: set_flux, set_admissible, set_watch, set_eos, set_source, set_boundary, set_monitor, set_block
     generic, public :: set => set_real, set_int32, set_int64, set_text, set_reals
     generic, public :: get => get_real, get_int32, get_int64, get_padded_text, get_reals
     generic, public :: set_state => set_state_1, set_state_2, set_state_3, set_state_4

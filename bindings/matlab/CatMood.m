@@ -11,7 +11,7 @@ classdef CatMood < handle
   %   Options:     set, get, options, close
   %   State:       centres, set_faces, get_faces, set_state, get_state, set_field, get_field
   %   Steps:       step, advance, flags, orders
-  %   Physics:     set_flux, set_admissible, set_watch, set_source, set_boundary, set_block
+  %   Physics:     set_flux, set_admissible, set_watch, set_eos, set_source, set_boundary, set_block
   %   Host's rows: fluxes, limit, pass, detect, stable_dt
   %   Its blocks:  block_load, block_set, block_stable_dt, block_fluxes, block_limit, block_get
   %   Static:      exact_riemann, version
@@ -196,6 +196,12 @@ classdef CatMood < handle
         count = 1;
       end
       self.attach('watch', watch, double(count));
+    end
+
+    function set_eos(self, eos)
+      %SET_EOS  [pressure, sound] = EOS(density, energy, fractions) for 'euler'; [] takes it away.
+      %   The energy is internal, per unit of mass. Where it has no answer it gives NaN.
+      self.attach('eos', eos);
     end
 
     function set_source(self, source)

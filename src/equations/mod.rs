@@ -5,11 +5,16 @@ mod burgers;
 mod custom;
 mod euler;
 mod isothermal;
+mod mhd;
 mod shallow_water;
 
+mod eos;
+mod fan;
+mod fluid;
 mod model;
 mod options;
 
+pub use eos::{EOS, Eos};
 pub use euler::{ExactRiemann, Gas};
 pub use model::{Description, Field, Model, Problem};
 pub use options::{COEFFICIENTS, COMPONENTS, LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
@@ -45,7 +50,7 @@ equations! {
     Advection => advection,
     /// The flux u²/2 along every axis.
     Burgers => burgers,
-    /// A perfect gas. Conserved: ρ, ρv, E, ρY. Primitive: ρ, v, p, Y.
+    /// A gas or a liquid. Conserved: ρ, ρv, E, ρY. Primitive: ρ, v, p, Y.
     Euler => euler,
     /// Conserved: h, hv. Primitive: h, v.
     ShallowWater => shallow_water,
@@ -53,6 +58,9 @@ equations! {
     Custom => custom,
     /// Gas with p = c²ρ. Conserved: ρ, ρv, ρY. Primitive: ρ, v, Y.
     Isothermal => isothermal,
+    /// Ideal magnetohydrodynamics. Conserved: ρ, ρv, E, B, ψ, ρY. Primitive: ρ, v, p, B, ψ, Y. Each vector has three
+    /// components, and 1D has no ψ.
+    Mhd => mhd,
 }
 
 impl Equation {

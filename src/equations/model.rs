@@ -2,11 +2,14 @@
 
 use crate::error::{Result, refuse};
 use crate::grid::{AXIS_NAMES, Boundary, Coordinates, Role, Side};
-use crate::law::{CallbackPhysics, Callbacks, Law, Layout, OnLanes, Physics, System, Tuning, Waves};
+use crate::law::{
+    CallbackPhysics, Callbacks, EosFn, EosPhysics, Law, Layout, OnLanes, Physics, System, Tuning, Waves,
+};
 use crate::options::{Declaration, Resolver};
 use crate::schemes::cat::Cat;
 use crate::schemes::{Plan, Rung, Upwind};
 use crate::simd::dispatch;
+use std::sync::Arc;
 
 pub struct Description {
     pub name: &'static str,
@@ -25,6 +28,8 @@ pub struct Problem<'a> {
     pub callbacks: &'a Callbacks,
     /// The fields that are set.
     pub fields: &'a [&'static str],
+    /// Whether the state is in 1D, and has a magnetic field along it.
+    pub is_threaded: bool,
 }
 
 impl Problem<'_> {
@@ -74,6 +79,8 @@ pub struct Model {
     /// Whether its flux is compiled in, and so can be evaluated on power series.
     pub is_compiled: bool,
     pub has_source: bool,
+    /// That of a magnetic field, if the user has chosen one.
+    pub cleaning_speed: Option<f64>,
     /// What it still lacks for a step.
     pub ready: Result<()>,
     /// The sign of each component in a wall across each axis, or why it has none.
@@ -87,6 +94,14 @@ pub struct Model {
 impl Model {
     /// A compiled law that carries some `passive` scalars.
     pub fn new<L: Law<M>, const M: usize>(law: L, passive: usize) -> Self {
+        Self::with_cat(
+            law,
+            passive,
+            Box::new(move |cat, plan| cat.compiled(System { law, layout: plan.layout }, plan)),
+        )
+    }
+
+    fn with_cat<L: Law<M>, const M: usize>(law: L, passive: usize, cat: Maker<Cat, dyn Rung>) -> Self {
         let layout = System::<L, M>::layout(passive);
         let fields = (layout.components()..).zip(L::FIELDS).map(|(row, name)| Field::required(name, 1, row));
         Self {
@@ -95,6 +110,7 @@ impl Model {
             sides: Vec::new(),
             is_compiled: true,
             has_source: L::HAS_SOURCE,
+            cleaning_speed: None,
             ready: Ok(()),
             mirror_signs: [0, 1, 2]
                 .map(|axis| Ok(layout.mirror_signs(axis.min(layout.vector_len.max(1) - 1)))),
@@ -103,19 +119,33 @@ impl Model {
                     dispatch!(plan.set, simd => Box::new(OnLanes { simd, system: System { law, layout: plan.layout } })),
                 )
             }),
-            cat: Box::new(move |cat, plan| cat.compiled(System { law, layout: plan.layout }, plan)),
+            cat,
             upwind: None,
         }
     }
 
     /// The same for one that knows its waves.
     pub fn with_waves<L: Waves<M>, const M: usize>(law: L, passive: usize) -> Self {
-        let upwind: Maker<_, dyn Rung> = Box::new(move |tuning, plan| {
-            Ok(
-                dispatch!(plan.set, simd => Upwind::boxed(simd, System { law, layout: plan.layout }, plan, tuning)?),
-            )
-        });
-        Self { upwind: Some(upwind), ..Self::new(law, passive) }
+        Self { upwind: Some(upwind(law)), ..Self::new(law, passive) }
+    }
+
+    /// The same for a gas whose fields are the tangent to an equation of state.
+    pub fn with_eos<L: Waves<M>, const M: usize>(law: L, passive: usize, eos: &Option<Arc<EosFn>>) -> Self {
+        let cat =
+            Box::new(move |cat: Cat, plan: &Plan| cat.on_tangents(System { law, layout: plan.layout }, plan));
+        let (model, eos) = (Self::with_cat(law, passive, cat), eos.clone());
+        let mut layout = model.layout;
+        (layout.has_tangent, layout.has_callbacks, layout.coefficients) = (true, true, 0);
+        Self {
+            layout,
+            fields: Vec::new(),
+            ready: EosPhysics::require(&eos).map(drop),
+            physics: Box::new(move |(), plan| {
+                Ok(Box::new(EosPhysics::new((model.physics)((), plan)?, eos.clone(), plan.layout, plan.set)?))
+            }),
+            upwind: Some(upwind(law)),
+            ..model
+        }
     }
 
     /// Lets the user give a field. If it `is_held`, it gets rows in the state, and this returns the first.
@@ -161,6 +191,7 @@ impl Model {
             sides: Vec::new(),
             is_compiled: false,
             has_source: false,
+            cleaning_speed: None,
             ready: callbacks.waves().map(drop),
             mirror_signs,
             physics: Box::new(move |(), plan| {
@@ -170,4 +201,12 @@ impl Model {
             upwind: None,
         }
     }
+}
+
+fn upwind<L: Waves<M>, const M: usize>(law: L) -> Maker<Option<Tuning>, dyn Rung> {
+    Box::new(move |tuning, plan| {
+        Ok(
+            dispatch!(plan.set, simd => Upwind::boxed(simd, System { law, layout: plan.layout }, plan, tuning)?),
+        )
+    })
 }

@@ -43,6 +43,21 @@ pub type catmood_admissible_fn = Option<
 pub type catmood_watch_fn =
     Option<unsafe extern "C" fn(n: i64, u: *const f64, watched: *mut f64, user_data: *mut c_void) -> c_int>;
 
+/// The pressure and the speed of sound, from the density, the internal energy of a unit of mass, and the mass fraction
+/// of each passive scalar s, as fractions[s * n + i]. All of those are finite and the density is positive, but they may be far
+/// from any state of the flow. Where it has no answer it gives NaN and returns 0; that state is then inadmissible.
+pub type catmood_eos_fn = Option<
+    unsafe extern "C" fn(
+        n: i64,
+        density: *const f64,
+        energy: *const f64,
+        fractions: *const f64,
+        pressure: *mut f64,
+        sound: *mut f64,
+        user_data: *mut c_void,
+    ) -> c_int,
+>;
+
 /// The source s in u_t + div f(u) = s, at the positions x[axis * n + i] and the times t[i]. Like the flux, it
 /// may see any state. Positions reach into the ghost cells, and times lie within the step.
 pub type catmood_source_fn = Option<
@@ -179,6 +194,29 @@ pub unsafe extern "C" fn catmood_set_watch(
                     user.call("watch", |data| watch(u.ncols() as i64, u.as_ptr(), watched.as_mut_ptr(), data))
                 })
             }
+        })
+    }
+}
+
+/// Gives "euler" any equation of state, and sets the option "eos" to "callback". NULL takes it away, and gives
+/// that option its default. The calls that set or get a state, or set an equilibrium, run it too.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_set_eos(
+    solver: *mut catmood_solver,
+    eos: catmood_eos_fn,
+    user_data: *mut c_void,
+) -> c_int {
+    let user = UserData(user_data);
+    // SAFETY: the handle is NULL or live, and the callback gets batches of the documented layout and size.
+    unsafe {
+        changing(solver, |solver| match eos {
+            None => solver.clear_eos(),
+            Some(eos) => solver.set_eos(move |density, energy, fractions, pressure, sound| {
+                let (n, pressure, sound) = (density.len() as i64, pressure.as_mut_ptr(), sound.as_mut_ptr());
+                user.call("eos", |data| {
+                    eos(n, density.as_ptr(), energy.as_ptr(), fractions.as_ptr(), pressure, sound, data)
+                })
+            }),
         })
     }
 }

@@ -45,10 +45,10 @@ impl Beyond<'_> {
     ) {
         let Some(potential) = self.layout.potential else { return };
         let points = match self.boundary {
-            Boundary::Inflow(stream) if stream[1..].iter().any(|&q| q != 0.0) => 2,
+            Boundary::Inflow { primitive: stream, .. } if stream[1..].iter().any(|&q| q != 0.0) => 2,
             _ if potential.surface.is_some() => return,
             Boundary::Callback(_) => CUBIC,
-            Boundary::Outflow | Boundary::Inflow(_) | Boundary::Open(..) => 2,
+            Boundary::Outflow | Boundary::Inflow { .. } | Boundary::Open(..) => 2,
             _ => return,
         };
         let (axis, outwards) = (self.side.axis, self.side.outwards());

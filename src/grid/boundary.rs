@@ -20,8 +20,11 @@ pub enum Boundary {
     Wall(Vec<f64>),
     /// The same where the side has no area, but they may stand for the cells on the far side.
     Axis(Arc<Crossing>),
-    /// Ghosts hold one conserved state.
-    Inflow(Vec<f64>),
+    /// Ghosts hold one state. It is converted only for a step, since that may run a callback.
+    Inflow {
+        primitive: Vec<f64>,
+        conserved: Vec<f64>,
+    },
     Callback(Arc<BoundaryFn>),
     /// Ghosts hold what a function makes of the edge cell's rows, of which so many are components.
     Open(Arc<OpenFn>, Option<Seal>),
@@ -44,7 +47,11 @@ pub enum Seal {
 
 impl Boundary {
     /// An outflow that is a wall, with these `signs`, to whatever moves inwards.
-    pub fn diode(side: Side, signs: Vec<f64>) -> Option<Self> {
+    pub fn diode(side: Side, layout: &Layout, mut signs: Vec<f64>) -> Option<Self> {
+        // A magnetic field goes on through it.
+        if layout.magnetic.is_some() {
+            signs = (0..signs.len()).map(|c| if c == 1 + side.axis { -1.0 } else { 1.0 }).collect();
+        }
         let (normal, way) = (signs.iter().position(|&sign| sign < 0.0)?, side.outwards() as f64);
         let seal = (normal > 0).then_some(Seal::OneWay);
         let fill = move |state: &mut [f64], _| {
@@ -125,17 +132,19 @@ impl Boundaries {
         })
     }
 
-    /// Refuses an inflow state that is not admissible in conserved variables.
-    pub fn check_inflows(&mut self, physics: &mut dyn Physics) -> Result<()> {
-        for (n, boundary) in self.sides.iter().flatten().enumerate() {
+    /// Converts each inflow state, and refuses one that is then not admissible.
+    pub fn take_inflows(&mut self, physics: &mut dyn Physics) -> Result<()> {
+        for (n, boundary) in self.sides.iter_mut().flatten().enumerate() {
+            let Boundary::Inflow { primitive, conserved } = boundary else { continue };
+            let mut state = self.ghosts.states.resized(1);
+            state.assign(primitive.len(), Points::new(primitive, 1, 1));
+            physics.make_conserved(state.reborrow())?;
+            conserved.iter_mut().enumerate().for_each(|(c, value)| *value = state.row(c)[0]);
             // With coefficients, that differs from cell to cell.
-            let (Boundary::Inflow(state), 0) = (boundary, self.layout.coefficients) else { continue };
-            self.ghosts.states.resized(1).assign(state.len(), Points::new(state, 1, 1));
-            if let Some((_, violation)) = physics.first_inadmissible(
-                self.ghosts.states.points(),
-                state.len(),
-                &mut self.ghosts.verdicts,
-            )? {
+            if self.layout.coefficients == 0
+                && let Some((_, violation)) =
+                    physics.first_inadmissible(state.points(), primitive.len(), &mut self.ghosts.verdicts)?
+            {
                 refuse!(
                     State,
                     "{violation} in the inflow of side {}",
@@ -313,7 +322,7 @@ impl Boundaries {
                         Boundary::Callback(_) | Boundary::Open(..) if row < self.layout.components() => {
                             continue;
                         }
-                        Boundary::Inflow(inflow) if row < self.layout.components() => {
+                        Boundary::Inflow { conserved: inflow, .. } if row < self.layout.components() => {
                             data[ghosts[side]..][..run.len].fill(inflow[row]);
                             continue;
                         }

@@ -4,7 +4,7 @@ use super::coordinates::{ANGLE_SLACK, Coordinates, Role};
 use super::metric::End;
 use super::{Cell, Geometry, GridArray, Links, Region, Runs, Side};
 use crate::error::{Plain, Result, refuse};
-use crate::law::{Layout, PointsMut};
+use crate::law::{Layout, PointsMut, Weight};
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
@@ -33,7 +33,13 @@ impl Crossing {
         layout: &Layout,
         mirrors: &[Result<Vec<f64>>; 3],
     ) -> Result<Self> {
-        let (mut partners, mut signs) = ([Partner::Same; 3], mirrors[side.axis].clone()?);
+        // However a magnetic field meets a wall, it goes through the axis like any vector.
+        let mirror = if layout.vector_len > 0 {
+            layout.mirror_signs(side.axis)
+        } else {
+            mirrors[side.axis].clone()?
+        };
+        let (mut partners, mut signs) = ([Partner::Same; 3], mirror.clone());
         for axis in geometry.coordinates.arcs(side.axis) {
             let is_azimuth = geometry.coordinates.roles()[axis] == Role::Azimuth;
             partners[axis] = match axis {
@@ -51,13 +57,15 @@ impl Crossing {
             }
         }
         // A scalar law, or coefficients, may send matter into the axis from all round.
-        let is_covariant = layout.vector_len > 0 || layout.has_callbacks && layout.coefficients == 0;
+        let is_covariant = layout.vector_len > 0 || layout.is_custom() && layout.coefficients == 0;
         let is_open = is_covariant && partners != [Partner::Same; 3];
         // Only a pressure can bear on it.
-        let held = match layout.vector_len {
-            0 if !layout.has_callbacks => vec![1.0; signs.len()],
-            _ => mirrors[side.axis].clone()?,
-        };
+        let mut held =
+            if layout.vector_len == 0 && !layout.is_custom() { vec![1.0; signs.len()] } else { mirror };
+        // The flux of a magnetic field along the arcs does not vanish with the area.
+        (0..held.len())
+            .filter(|&c| matches!(layout.weight(side.axis, c), Weight::Arm | Weight::Plain))
+            .for_each(|c| held[c] = -1.0);
         Ok(Self { partners, signs, seal: (!is_open).then_some(held) })
     }
 

@@ -264,6 +264,12 @@ impl Geometry {
             / self.ruler(axis).map_or(1.0, |ruler| ruler.scaled(Table::PerWidth, cell).values(1).sum())
     }
 
+    /// The least such length in the whole grid, as it limits the time step.
+    pub fn shortest_length(&self) -> f64 {
+        let length = |axis| self.spacing(axis) / self.ruler(axis).map_or(1.0, Ruler::top_pace);
+        (0..self.ndim).map(length).fold(f64::INFINITY, f64::min)
+    }
+
     /// The weight of a cell in the sums that are conserved.
     pub fn volume(&self, cell: Cell) -> f64 {
         let factor = |axis| {

@@ -44,6 +44,9 @@ pub enum Table {
     /// 1/h, and δh/(hw)
     PerArm,
     Bend,
+    /// h, which weighs the flux of a magnetic field along the arcs of a sphere, and 1/(hw).
+    Arm,
+    PerRing,
     /// s, which weighs a flux, and sh, which weighs that of a momentum along an arc.
     Weight,
     Lever,
@@ -79,8 +82,8 @@ pub enum Table {
 struct Axis {
     tables: [Vec<f64>; Table::One as usize + 1],
     is_stretched: bool,
-    /// The largest 1/w and 1/h in the grid.
-    finest: [f64; 2],
+    /// The largest 1/w, pace and 1/h in the grid.
+    finest: [f64; 3],
     /// Whether each end has the [`CLOSURE`].
     closed: [bool; 2],
 }
@@ -212,6 +215,8 @@ impl Axis {
             table(len, |i| 1.0 / widths[i].midpoint(widths[i.saturating_sub(1)]))?,
             table(len, |i| 1.0 / arms[i])?,
             table(len, |i| bend(inner(i)))?,
+            table(len, |i| arms[i])?,
+            table(len, |i| 1.0 / (arms[i] * widths[i]))?,
             table(len, weight)?,
             table(len, |i| weight(i) * arms[i])?,
             table(len, |i| 1.0 / weight(i))?,
@@ -232,7 +237,7 @@ impl Axis {
             table(len, |i| f64::from(is_near_jump(&widths, inner(i))))?,
             table(len, |_| 1.0)?,
         ];
-        let finest = [Table::PerWidth, Table::PerArm]
+        let finest = [Table::PerWidth, Table::Pace, Table::PerArm]
             .map(|own| tables[own as usize][first..=last].iter().copied().fold(0.0, f64::max));
         Ok(Self { tables, finest, is_stretched: geometry.stretched_faces(axis).is_some(), closed })
     }
@@ -301,12 +306,21 @@ impl<'a> Ruler<'a> {
     /// The mean spacing over the length of the shortest cell. A host's block knows only its own, on which its seams must
     /// not depend.
     pub fn finest(self) -> f64 {
+        self.largest(0)
+    }
+
+    /// The same for the length that limits the time step.
+    pub fn top_pace(self) -> f64 {
+        self.largest(1)
+    }
+
+    fn largest(self, n: usize) -> f64 {
         if self.is_surveyed() {
             return 1.0;
         }
         let arms = (0..2).filter(|&side| self.geometry.coordinates.arcs(side).contains(&self.side));
-        arms.fold(self.metric.axes[self.side].finest[0], |finest, side| {
-            finest * self.metric.axes[side].finest[1]
+        arms.fold(self.metric.axes[self.side].finest[n], |finest, side| {
+            finest * self.metric.axes[side].finest[2]
         })
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Every callback takes a batch: a matrix in standard layout, with a row for each component.
 
-use super::{Batch, Layout, Physics, Points, PointsMut};
+use super::{Batch, EosFn, Layout, Physics, Points, PointsMut};
 use crate::error::{Plain, Result, refuse};
 use crate::simd::{Number, zeroed};
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -28,6 +28,8 @@ pub struct Callbacks {
     pub admissible: Option<Arc<AdmissibleFn>>,
     /// With the number of its quantities. Without one, the components are watched.
     pub watch: Option<(usize, Arc<WatchFn>)>,
+    /// The equation of state of a built-in gas.
+    pub eos: Option<Arc<EosFn>>,
 }
 
 impl Callbacks {

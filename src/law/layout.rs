@@ -1,8 +1,8 @@
-//! The variables of a law, and where each lies in a state.
+//! Where each variable of a law lies in a state.
 
-use super::{Friction, Potential};
+use super::{Friction, Potential, Rank, Variable};
 use crate::error::Plain;
-use crate::simd::{Number, inlined};
+use crate::simd::{Number, each, inlined};
 use std::ops::Range;
 
 /// The most components that a state may have.
@@ -10,130 +10,6 @@ pub const MAX_COMPONENTS: usize = 64;
 
 /// The most rows: components, coefficients and two kinds of rates, and a few fields.
 pub const MAX_ROWS: usize = 4 * MAX_COMPONENTS + 8;
-
-/// How far outside [0, 1] round-off may carry a mass fraction before its state is inadmissible.
-pub const FRACTION_SLACK: f64 = 1e-10;
-
-/// One primitive variable, or one vector of them.
-#[derive(Clone, Copy)]
-pub struct Variable {
-    name: &'static str,
-    pub rank: Rank,
-    /// The least and the greatest admissible value.
-    domain: [f64; 2],
-    /// Whether the NAD of the published scheme watches it.
-    pub watched_by_paper: bool,
-    /// The most that one step can take it beyond the range of its neighbours, in units of its size.
-    pub largest_gain: Option<f64>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Rank {
-    Scalar,
-    /// One number that is the velocity along every axis.
-    Speed,
-    Vector,
-    /// The third variable, after a density and a velocity. Its conserved counterpart is the energy.
-    Pressure,
-    /// A component that a watch callback leaves out. It only tells how much the flow varies.
-    Unwatched,
-}
-
-impl Variable {
-    const FRACTION: Self =
-        Self { domain: [-FRACTION_SLACK, 1.0 + FRACTION_SLACK], ..Self::scalar("mass fraction") };
-
-    pub const fn scalar(name: &'static str) -> Self {
-        Self {
-            name,
-            rank: Rank::Scalar,
-            domain: [f64::MIN, f64::MAX],
-            watched_by_paper: true,
-            largest_gain: None,
-        }
-    }
-
-    /// A scalar that changes sign in every wall.
-    pub const fn speed(name: &'static str) -> Self {
-        Self { rank: Rank::Speed, ..Self::scalar(name) }
-    }
-
-    /// Its normal component changes sign in a wall.
-    pub const fn vector(name: &'static str) -> Self {
-        Self { rank: Rank::Vector, ..Self::scalar(name) }
-    }
-
-    pub const fn pressure(name: &'static str) -> Self {
-        Self { rank: Rank::Pressure, ..Self::scalar(name) }
-    }
-
-    pub const fn positive(self) -> Self {
-        Self { domain: [0f64.next_up(), f64::MAX], ..self }
-    }
-
-    pub const fn not_negative(self) -> Self {
-        Self { domain: [0.0, f64::MAX], ..self }
-    }
-
-    pub const fn unwatched_by_paper(self) -> Self {
-        Self { watched_by_paper: false, ..self }
-    }
-
-    pub const fn gaining_at_most(self, sizes: f64) -> Self {
-        Self { largest_gain: Some(sizes), ..self }
-    }
-
-    /// The order of M values in which every vector has its component along `axis` first.
-    pub const fn turn<const M: usize>(variables: &[Self], vector_len: usize, axis: usize) -> [usize; M] {
-        let (mut rows, mut c) = ([0; M], 0);
-        while c < M {
-            (rows[c], c) = (c, c + 1);
-        }
-        let (mut n, mut first) = (0, 0);
-        while n < variables.len() {
-            let len = if matches!(variables[n].rank, Rank::Vector) { vector_len } else { 1 };
-            if axis < len {
-                rows.swap(first, first + axis);
-            }
-            (n, first) = (n + 1, first + len);
-        }
-        rows
-    }
-
-    /// Where the pressure is, among the primitive variables.
-    pub const fn find_pressure(variables: &[Self], vector_len: usize) -> Option<usize> {
-        match variables {
-            [_, _, Self { rank: Rank::Pressure, .. }, ..] => Some(1 + vector_len),
-            _ => None,
-        }
-    }
-
-    /// The lower end of the domain of each of M values.
-    pub const fn least<const M: usize>(variables: &[Self], vector_len: usize) -> [f64; M] {
-        let (mut least, mut n, mut first) = ([f64::MIN; M], 0, 0);
-        while n < variables.len() {
-            least[first] = variables[n].domain[0];
-            (n, first) =
-                (n + 1, first + if matches!(variables[n].rank, Rank::Vector) { vector_len } else { 1 });
-        }
-        least
-    }
-
-    /// The components of each vector, if the variables have `active` in all; 0 if there is none.
-    pub const fn vector_len(variables: &[Self], active: usize) -> usize {
-        match Self::count_vectors(variables) {
-            0 => 0,
-            vectors => (active + vectors - variables.len()) / vectors,
-        }
-    }
-
-    const fn count_vectors(variables: &[Self]) -> usize {
-        match variables {
-            [] => 0,
-            [first, rest @ ..] => matches!(first.rank, Rank::Vector) as usize + Self::count_vectors(rest),
-        }
-    }
-}
 
 /// The rows of a state: the law's own components, then its passive scalars, then its fields.
 #[derive(Clone, Copy)]
@@ -148,6 +24,14 @@ pub struct Layout {
     /// the flux reads.
     pub fields: usize,
     pub coefficients: usize,
+    energy: Option<usize>,
+    /// The first row of a magnetic field, and that of the variable which cleans it.
+    pub magnetic: Option<usize>,
+    pub cleaning: Option<usize>,
+    /// p∞ of a stiffened gas. Only a user's primitive variables hold p; all others hold p + p∞.
+    pub p_infinity: f64,
+    /// With an equation of state by callback, the first fields are its [tangent](super::TANGENT) in each cell.
+    pub has_tangent: bool,
     pub potential: Option<Potential>,
     pub friction: Option<Friction>,
     /// The first of the rows that hold a source for each component, which is known before the fluxes are.
@@ -177,6 +61,11 @@ impl Layout {
             passive,
             fields: coefficients,
             coefficients,
+            energy: Variable::find(variables, vector_len, Rank::Pressure),
+            magnetic: Variable::find(variables, vector_len, Rank::Magnetic),
+            cleaning: Variable::find(variables, vector_len, Rank::Cleaning),
+            p_infinity: 0.0,
+            has_tangent: false,
             potential: None,
             friction: None,
             rates: None,
@@ -210,54 +99,21 @@ impl Layout {
         self.components() + self.fields
     }
 
+    /// The rows that change during a step: the components, and the offset of a tangent.
+    #[inline(always)]
+    pub fn evolving(&self) -> usize {
+        self.components() + usize::from(self.has_tangent)
+    }
+
+    /// Whether its flux is a callback.
+    pub fn is_custom(&self) -> bool {
+        self.variables.is_empty()
+    }
+
     /// The rows that a callback sees.
     #[inline(always)]
     pub fn arguments(&self) -> usize {
         self.components() + self.coefficients
-    }
-
-    /// Whether areas change along `axis`.
-    #[inline(always)]
-    pub fn is_bent(&self, axis: usize) -> bool {
-        self.arcs[axis][1] > 0
-    }
-
-    /// Whether the walls of a cell then push on a momentum.
-    #[inline(always)]
-    pub fn is_pushed(&self, axis: usize) -> bool {
-        self.is_bent(axis) && self.vector_len > 0
-    }
-
-    /// The momenta along those arcs, which are conserved times their arm. No turn to the axis moves their rows.
-    #[inline(always)]
-    pub fn swirls(&self, axis: usize) -> Range<usize> {
-        let [first, count] = self.arcs[axis];
-        1 + first.min(self.vector_len)..1 + (first + count).min(self.vector_len)
-    }
-
-    /// The power of the arm that the flux of a component goes with.
-    #[inline(always)]
-    pub fn power(&self, axis: usize, c: usize) -> f64 {
-        (self.arcs[axis][1] + usize::from(self.swirls(axis).contains(&c))) as f64
-    }
-
-    /// The flux of the momentum in row `normal`, less the mean stress along the arcs: ρv² − ρv_arc². What is left of
-    /// that flux acts like a pressure, through its gradient.
-    #[inline(always)]
-    pub fn inertia<T: Number>(&self, axis: usize, normal: usize, u: impl Fn(usize) -> T) -> T {
-        let ram = inlined!(|row: usize| u(row) * u(row).over_or_zero(u(0)));
-        let mut sum = ram(normal);
-        for row in self.swirls(axis) {
-            sum = sum.plus(if self.arcs[axis][1] == 1 { -1.0 } else { -0.5 }, ram(row));
-        }
-        sum
-    }
-
-    /// The square of the speed along those arcs, from the `velocity` in each row.
-    #[inline(always)]
-    pub fn swirl_squared<T: Number>(&self, axis: usize, velocity: impl Fn(usize) -> T) -> T {
-        let (rows, square) = (self.swirls(axis), inlined!(|row: usize| velocity(row) * velocity(row)));
-        if rows.len() > 1 { square(rows.start) + square(rows.start + 1) } else { square(rows.start) }
     }
 
     /// The components whose flux across `axis` differs between the two cells of a face, by the push of curved walls
@@ -306,7 +162,7 @@ impl Layout {
     pub fn variables(&self) -> impl Iterator<Item = (Variable, Range<usize>)> {
         let own = self.variables.iter().scan(0, |end, &variable| {
             let start = *end;
-            *end += if variable.rank == Rank::Vector { self.vector_len } else { 1 };
+            *end += if variable.rank.is_vector() { self.vector_len } else { 1 };
             Some((variable, start..*end))
         });
         own.chain([(Variable::FRACTION, self.fractions())])
@@ -317,8 +173,27 @@ impl Layout {
         self.variables.first().is_some_and(|first| first.domain[0] > 0.0)
     }
 
+    #[inline(always)]
     pub fn energy(&self) -> Option<usize> {
-        Variable::find_pressure(self.variables, self.vector_len)
+        self.energy
+    }
+
+    /// What is left of the energy in `row` of a state, without that of its motion and of any field.
+    #[inline(always)]
+    pub fn heat<T: Number>(&self, row: usize, u: impl Fn(usize) -> T) -> T {
+        let square = inlined!(|first: usize, len: usize| {
+            let squares: [_; 3] =
+                each(inlined!(|n: usize| u(first + n.min(len - 1)) * u(first + n.min(len - 1))));
+            T::sum(&squares[..len])
+        });
+        let mut heat = u(row) - (square(1, self.vector_len) * 0.5).over(u(0));
+        if let Some(first) = self.magnetic {
+            heat = heat.plus(-0.5, square(first, 3));
+        }
+        if let Some(row) = self.cleaning {
+            heat = heat.plus(-0.5, square(row, 1));
+        }
+        heat + -self.p_infinity
     }
 
     /// The sign that each component takes in a wall across `axis`.
@@ -326,12 +201,18 @@ impl Layout {
         let mut signs = vec![1.0; self.components()];
         for (variable, components) in self.variables() {
             match variable.rank {
-                Rank::Scalar | Rank::Pressure | Rank::Unwatched => {}
                 Rank::Speed => signs[components.start] = -1.0,
-                Rank::Vector => signs[components.start + axis] = -1.0,
+                rank if rank.is_vector() => signs[components.start + axis] = -1.0,
+                _ => {}
             }
         }
         signs
+    }
+
+    /// The same in a wall that a magnetic field is frozen into, and so holds the gas still.
+    pub fn tied_signs(&self) -> Vec<f64> {
+        let is_odd = |c| (1..=self.vector_len).contains(&c) || self.cleaning == Some(c);
+        (0..self.components()).map(|c| if is_odd(c) { -1.0 } else { 1.0 }).collect()
     }
 
     /// The row that takes the place of `row` when every vector is turned to have its component along `axis` first.
@@ -355,7 +236,9 @@ impl Layout {
     pub fn violation(&self, primitive: &[f64]) -> Option<String> {
         self.variables().find_map(|(variable, components)| {
             let [least, greatest] = variable.domain;
-            let value = primitive[components].iter().find(|value| !(least..=greatest).contains(value))?;
+            let shift = if variable.rank == Rank::Pressure { self.p_infinity } else { 0.0 };
+            let value =
+                primitive[components].iter().find(|&value| !(least..=greatest).contains(&(value + shift)))?;
             Some(format!("{} {}", variable.name, Plain(*value)))
         })
     }

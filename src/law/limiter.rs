@@ -1,6 +1,6 @@
 //! The limited slope of one wave.
 
-use crate::simd::{Isa, Lanes, Number, each, inlined};
+use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
 /// The thresholds of the middle rung; `docs/options.md` describes each.
 #[derive(Clone, Copy)]
@@ -67,13 +67,22 @@ pub struct Limiter<S: Isa> {
     pub spacing: Spacing<S>,
     /// Whether the flux is wanted at an instant, or else as a mean over the step.
     pub instant: bool,
-    /// The most that the slope of a wave that is only carried along may be of either difference.
-    pub sharpest: Lanes<S>,
+    /// Whether the state varies along no other direction of the step.
+    pub is_alone: Mask<S>,
+    /// Whether it may aim at fifth order. Small waves in an oblique stream grow without the damping of the third.
+    pub is_fifth: Mask<S>,
     /// The largest second difference that can be that of a smooth extremum.
     pub smoothest: Lanes<S>,
 }
 
 impl<S: Isa> Limiter<S> {
+    /// The most that the slope of a wave that is only carried along may be of either difference. The sharpest would use up
+    /// the monotonicity that the directions must share.
+    #[inline(always)]
+    pub fn sharpest(&self) -> Lanes<S> {
+        self.is_alone.select(self.smoothest.splat(self.tuning.compression), self.smoothest.splat(2.0))
+    }
+
     /// What the face holds more than the cell, of a wave that runs towards the face at `speed`, and that
     /// steepens or spreads by itself.
     ///
@@ -99,8 +108,8 @@ impl<S: Isa> Limiter<S> {
 
     /// As [`Self::rise`], with the slope times `steepening`, and up to `most` times either difference.
     ///
-    /// The target is the fifth-order one-step flux of Daru and Tenaud (2004). It is held within the bounds of
-    /// Suresh and Huynh (1997), which are those of TVD but at a smooth extremum.
+    /// The target is the fifth-order one-step flux of Daru and Tenaud (2004), or their third-order one. It is held
+    /// within the bounds of Suresh and Huynh (1997), which are those of TVD but at a smooth extremum.
     #[inline(always)]
     pub fn steep_rise(
         &self,
@@ -115,7 +124,7 @@ impl<S: Isa> Limiter<S> {
         let nu = if self.instant { zero } else { courant };
         let bends = [a - before, b - a, beyond - b];
         let (second, third) = (bends[2] - bends[1], (bends[2] + bends[0]) - (bends[1] + bends[1]));
-        let tail = (nu + -2.0) * (1.0 / 12.0) * (second - (nu + 2.0) * 0.2 * third);
+        let tail = self.is_fifth.then((nu + -2.0) * (1.0 / 12.0) * (second - (nu + 2.0) * 0.2 * third));
         let target = (b + (nu + 1.0) * tail.plus(-1.0 / 3.0, bends[1])) * steepening;
         let target = courant.is_negative().select((a + b) * 0.5, target);
 

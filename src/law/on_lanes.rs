@@ -1,6 +1,6 @@
 //! The loops that apply a compiled law to batches, a vector of points at a time.
 
-use super::{FRACTION_SLACK, Law, Physics, Points, PointsMut, Potential, SERIES_TERMS, System};
+use super::{FRACTION_SLACK, Law, MAX_ROWS, Physics, Points, PointsMut, Potential, SERIES_TERMS, System};
 use crate::error::Result;
 use crate::simd::{Isa, Jet, Lanes, Number, each, inlined, vectorised, with_constant};
 
@@ -55,16 +55,14 @@ impl<S: Isa, L: Law<M>, const M: usize> OnLanes<S, L, M> {
             for at in (0..terms[0].len).step_by(S::LANES) {
                 let turned = |row| system.layout.turned(first, row);
                 let u = inlined!(|row| Jet::<S, N>(each(inlined!(|k: usize| {
-                    let is_field = !L::FIELDS.is_empty() && row >= system.layout.components();
+                    let is_field = !L::FIELDS.is_empty() && row >= system.layout.evolving();
                     if k > 0 && is_field { simd.splat(0.0) } else { terms[k].load(simd, turned(row), at) }
                 }))));
                 let own = system.read(u);
                 system.flux(first, own, u, inlined!(|c, f: Jet<S, N>| x.store(turned(c), at, f.0[N - 1])));
                 macro_rules! along {
                     ($axis:literal, $out:ident) => {
-                        if count > $axis
-                            && (System::<L, M>::VECTOR_LEN == 0 || System::<L, M>::VECTOR_LEN > $axis)
-                        {
+                        if const { System::<L, M>::DIRECTIONS > $axis } && count > $axis {
                             let put = inlined!(|c, f: Jet<S, N>| $out.store(
                                 system.layout.turned($axis, c),
                                 at,
@@ -112,14 +110,13 @@ impl<S: Isa, L: Law<M>, const M: usize> Physics for OnLanes<S, L, M> {
         }
     }
 
-    /// The bounds of Davis (1988).
     fn speeds_between(&mut self, axis: usize, left: Points, right: Points, speeds: PointsMut) -> Result<()> {
         let (simd, system) = (self.simd, self.system);
         map_lanes!(simd, left => speeds, |u, put, at| {
-            let left = system.law.speeds(system.read(u), axis);
-            let right = system.law.speeds(system.read(inlined!(|row| right.load(simd, row, at))), axis);
-            put(0, left[0].min(right[0]));
-            put(1, left[1].max(right[1]));
+            let states = [system.read(u), system.read(inlined!(|row| right.load(simd, row, at)))];
+            let [slowest, fastest] = system.law.speeds_between(states, axis);
+            put(0, slowest);
+            put(1, fastest);
         })
     }
 
@@ -175,15 +172,29 @@ impl<S: Isa, L: Law<M>, const M: usize> Physics for OnLanes<S, L, M> {
         })
     }
 
-    fn make_conserved(&self, state: &mut [f64]) {
-        self.system.make_conserved(state);
+    fn clean_at(&mut self, speed: f64) {
+        self.system = self.system.cleaned_at(speed);
     }
 
-    fn make_primitive(&self, state: &mut [f64]) {
-        self.system.make_primitive(state);
+    fn make_conserved(&mut self, states: PointsMut) -> Result<()> {
+        by_point(states, self.system.layout.rows(), &|state| self.system.make_conserved(state))
+    }
+
+    fn make_primitive(&mut self, states: PointsMut) -> Result<()> {
+        by_point(states, self.system.layout.rows(), &|state| self.system.make_primitive(state))
     }
 
     fn violation(&self, primitive: &[f64]) -> Option<String> {
         self.system.layout.violation(primitive)
     }
+}
+
+fn by_point(mut states: PointsMut, rows: usize, convert: &dyn Fn(&mut [f64])) -> Result<()> {
+    let state = &mut [0.0; MAX_ROWS][..rows];
+    for point in 0..states.len {
+        (0..rows).for_each(|row| state[row] = states.row(row)[point]);
+        convert(state);
+        (0..rows).for_each(|row| states.row(row)[point] = state[row]);
+    }
+    Ok(())
 }

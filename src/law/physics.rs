@@ -1,7 +1,8 @@
 //! The form in which the schemes use any equation, compiled or given by callbacks.
 
-use super::{Batch, Points, PointsMut};
+use super::{Batch, MAX_ROWS, Points, PointsMut};
 use crate::error::Result;
+use crate::simd::WIDEST;
 
 /// The most terms that [`Physics::flux_terms`] takes.
 pub const SERIES_TERMS: usize = 5;
@@ -41,11 +42,28 @@ pub trait Physics: Send {
     /// The same for admissible states, and in as many rows again the size that a change in each is measured against.
     fn watch_old(&mut self, axes: &[usize], u: Points, watched: PointsMut) -> Result<()>;
 
-    /// Turns one state from primitive variables to conserved ones.
-    fn make_conserved(&self, _state: &mut [f64]) {}
+    /// Sets the speed that the flux cleans a magnetic field at.
+    fn clean_at(&mut self, _speed: f64) {}
 
-    /// Turns one state from conserved variables to primitive ones.
-    fn make_primitive(&self, _state: &mut [f64]) {}
+    /// Fills in the [tangent](super::TANGENT) of some states, if they have one.
+    fn take_tangent(&mut self, _states: PointsMut) -> Result<()> {
+        Ok(())
+    }
+
+    /// One row: what the pressure of some states has beyond that of their tangent.
+    fn beyond_tangent(&mut self, _u: Points, _excess: PointsMut) -> Result<()> {
+        Ok(())
+    }
+
+    /// Turns states from primitive variables to conserved ones. It may spoil their fields.
+    fn make_conserved(&mut self, _states: PointsMut) -> Result<()> {
+        Ok(())
+    }
+
+    /// The reverse.
+    fn make_primitive(&mut self, _states: PointsMut) -> Result<()> {
+        Ok(())
+    }
 
     /// What is wrong with a state in primitive variables, such as "pressure -1".
     fn violation(&self, primitive: &[f64]) -> Option<String>;
@@ -61,14 +79,12 @@ pub trait Physics: Send {
         if verdicts.row(0).iter().fold(true, |all, &verdict| all & (verdict != 0.0)) {
             return Ok(None);
         }
-        Ok(verdicts.row(0).iter().position(|&verdict| verdict == 0.0).map(|point| {
-            let conserved = u.column(rows, point);
-            let mut primitive = conserved.clone();
-            self.make_primitive(&mut primitive);
-            (
-                point,
-                self.violation(&primitive).unwrap_or_else(|| format!("the inadmissible state {conserved:?}")),
-            )
-        }))
+        let Some(point) = verdicts.row(0).iter().position(|&verdict| verdict == 0.0) else { return Ok(None) };
+        let conserved = u.column(rows, point);
+        let mut primitive = [0.0; MAX_ROWS + WIDEST];
+        primitive[..rows].copy_from_slice(&conserved);
+        self.make_primitive(PointsMut::new(&mut primitive, 1, 1))?;
+        let violation = self.violation(&primitive[..rows]);
+        Ok(Some((point, violation.unwrap_or_else(|| format!("the inadmissible state {conserved:?}")))))
     }
 }

@@ -19,6 +19,19 @@ pub trait Law<const M: usize>: Copy + Send + Sync + 'static {
     /// The slowest and the fastest wave speed. Each must be monotone along a fan.
     fn speeds<S: Isa>(&self, u: [Lanes<S>; M], axis: usize) -> [Lanes<S>; 2];
 
+    /// Bounds on the waves between two states. By default they are those of Davis (1988).
+    #[inline(always)]
+    fn speeds_between<S: Isa>(&self, [left, right]: [[Lanes<S>; M]; 2], axis: usize) -> [Lanes<S>; 2] {
+        let (left, right) = (self.speeds(left, axis), self.speeds(right, axis));
+        [left[0].min(right[0]), left[1].max(right[1])]
+    }
+
+    /// The same law, with the divergence of its magnetic field carried away at this speed.
+    #[inline(always)]
+    fn cleaned_at(self, _speed: f64) -> Self {
+        self
+    }
+
     /// Asked for only if [`Self::HAS_SOURCE`].
     #[inline(always)]
     fn source<T: Number>(&self, u: [T; M]) -> [T; M] {

@@ -1,6 +1,6 @@
 //! A law with its passive scalars, on the rows of a state.
 
-use super::{Law, Layout, Variable};
+use super::{Law, Layout, Rank, Variable};
 use crate::simd::{Number, each, inlined};
 
 #[derive(Clone, Copy)]
@@ -26,7 +26,16 @@ impl<L: Law<M>, const M: usize> System<L, M> {
     /// The least admissible value of each primitive variable.
     pub const LEAST: [f64; M] = Variable::least(L::VARIABLES, Self::VECTOR_LEN);
 
-    pub const PRESSURE: Option<usize> = Variable::find_pressure(L::VARIABLES, Self::VECTOR_LEN);
+    pub const PRESSURE: Option<usize> = Variable::find(L::VARIABLES, Self::VECTOR_LEN, Rank::Pressure);
+    pub const MAGNETIC: Option<usize> = Variable::find(L::VARIABLES, Self::VECTOR_LEN, Rank::Magnetic);
+    pub const CLEANING: Option<usize> = Variable::find(L::VARIABLES, Self::VECTOR_LEN, Rank::Cleaning);
+
+    /// The most directions that a sweep can have. A magnetic field needs cleaning in more than one.
+    pub const DIRECTIONS: usize = match Self::VECTOR_LEN {
+        _ if Self::MAGNETIC.is_some() && Self::CLEANING.is_none() => 1,
+        0 => 3,
+        len => len,
+    };
 
     pub fn layout(passive: usize) -> Layout {
         Layout::new(L::VARIABLES, Self::ACTIVE, passive, L::FIELDS.len())
@@ -37,6 +46,11 @@ impl<L: Law<M>, const M: usize> System<L, M> {
     pub fn bare(mut self) -> Self {
         self.layout.passive = 0;
         self
+    }
+
+    #[inline(always)]
+    pub fn cleaned_at(self, speed: f64) -> Self {
+        Self { law: self.law.cleaned_at(speed), ..self }
     }
 
     #[inline(always)]
@@ -90,6 +104,7 @@ impl<L: Law<M>, const M: usize> System<L, M> {
 
     #[inline]
     pub fn make_conserved(&self, state: &mut [f64]) {
+        Self::PRESSURE.into_iter().for_each(|row| state[row] += self.layout.p_infinity);
         let u = self.law.conserved(self.read(|row| state[row]));
         state[..Self::ACTIVE].copy_from_slice(&u[..Self::ACTIVE]);
         state[self.layout.fractions()].iter_mut().for_each(|fraction| *fraction *= u[0]);
@@ -100,5 +115,6 @@ impl<L: Law<M>, const M: usize> System<L, M> {
         let w = self.law.primitive(self.read(|row| state[row]));
         state[..Self::ACTIVE].copy_from_slice(&w[..Self::ACTIVE]);
         state[self.layout.fractions()].iter_mut().for_each(|mass| *mass /= w[0]);
+        Self::PRESSURE.into_iter().for_each(|row| state[row] -= self.layout.p_infinity);
     }
 }

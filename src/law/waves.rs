@@ -1,7 +1,7 @@
 //! What a law may say of its waves, for lower rungs that are sharper than HLL's.
 
-use super::{Law, Limiter, Tuning};
-use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
+use super::{Law, Limiter, System, Tuning};
+use crate::simd::{Isa, Jet, Lanes, Mask, Number, each, inlined};
 
 /// The M values of a law, at a vector of points.
 pub type State<S, const M: usize> = [Lanes<S>; M];
@@ -29,6 +29,30 @@ impl<S: Isa, const M: usize> Stencil<S, M> {
 pub trait Waves<const M: usize>: Law<M> {
     /// The state on the face of the stencil's middle cell, half a step on.
     fn trace<S: Isa>(&self, stencil: &Stencil<S, M>, limiter: &Limiter<S>) -> State<S, M>;
+
+    /// A(w)·`slope`, in wₜ + A(w) wₓ = 0. By default A comes from the flux, by the chain rule.
+    #[inline(always)]
+    fn drift<S: Isa>(&self, w: State<S, M>, slope: State<S, M>, axis: usize) -> State<S, M> {
+        let u = self.conserved(each(inlined!(|c: usize| Jet([w[c], slope[c]]))));
+        let flux = self.flux(u, axis);
+        self.primitive_change(each(inlined!(|c: usize| u[c].0[0])), each(inlined!(|c: usize| flux[c].0[1])))
+    }
+
+    /// What a small `change` in the conserved variables `u` does to the primitive ones.
+    #[inline(always)]
+    fn primitive_change<S: Isa>(&self, u: State<S, M>, change: State<S, M>) -> State<S, M> {
+        let zero = u[0].splat(0.0);
+        let u =
+            inlined!(|c: usize| Jet([u[c], if c < System::<Self, M>::ACTIVE { change[c] } else { zero }]));
+        let w = self.primitive(each(u));
+        each(inlined!(|c: usize| w[c].0[1]))
+    }
+
+    /// The flux of the normal momentum, rounded as [`Self::godunov`] has it between equal states.
+    #[inline(always)]
+    fn normal_stress<S: Isa>(&self, w: State<S, M>) -> Lanes<S> {
+        self.flux(self.conserved(w), 0)[1.min(M - 1)]
+    }
 
     /// The flux of the solution of a Riemann problem, with all its waves.
     fn godunov<S: Isa>(&self, states: [State<S, M>; 2], axis: usize) -> State<S, M>;
@@ -74,6 +98,13 @@ pub fn shock_share<S: Isa>(sound_squared: Lanes<S>, drop: Lanes<S>, tuning: &Tun
     let least = sound_squared * tuning.shock_jump.powi(2);
     let strong = drop.is_positive() & (drop * drop).gt(least);
     if strong.any() { strong.then((drop / least.sqrt() - 1.0).min(drop.splat(1.0))) } else { drop.splat(0.0) }
+}
+
+/// HLL's flux between two conserved states.
+#[inline(always)]
+pub fn two_waves<S: Isa, const M: usize>(law: &impl Law<M>, u: [State<S, M>; 2]) -> State<S, M> {
+    let (f, speeds) = ([law.flux(u[0], 0), law.flux(u[1], 0)], law.speeds_between(u, 0));
+    each(inlined!(|c: usize| hll(speeds, [u[0][c], u[1][c]], [f[0][c], f[1][c]])))
 }
 
 /// One component of the flux of Harten, Lax and van Leer (1983).

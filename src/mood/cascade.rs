@@ -297,7 +297,9 @@ impl Cascade {
     pub fn commit(&self, pool: &WorkerPool, sweep: &Sweep, state: &mut GridArray<f64>) {
         let region = self.flags.region;
         let state = state.view_mut(sweep.layout.components(), region);
-        self.write(pool, region, state, &|worker, faces, state| worker.commit(sweep, faces, state));
+        self.write(pool, region, state, &|worker, faces, state| {
+            worker.commit(sweep, (faces, &self.marks), state)
+        });
     }
 
     /// Has `task` write each tile's part of the `view` of some cells or faces.

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::grid::{Cell, GridArray, Region, Run, Runs};
 use crate::law::{Batch, Points};
 use crate::schemes::marks::{FRESH, LEVEL};
-use crate::schemes::{Context, Faces, Plan};
+use crate::schemes::{Cleaning, Context, Faces, Plan};
 use crate::simd::InstructionSet;
 
 /// What the detectors found.
@@ -54,7 +54,10 @@ impl NewState<'_> {
         for (at, run) in cells.iter() {
             let (old, mut new) = (context.old.points(run), new.part(0, at, run.len));
             match self {
-                Self::Fluxes(faces) => faces.update(set, context.sweep, run, old, new.reborrow()),
+                Self::Fluxes(faces) => {
+                    faces.update(set, context.sweep, run, old, new.reborrow());
+                    Cleaning::finish(context.sweep, (faces, context.marks), run, old, new.reborrow());
+                }
                 Self::Given(array) => new.assign(layout.components(), array.points(run)),
             }
             (layout.components()..layout.rows())

@@ -76,7 +76,7 @@ pub(super) fn finish(arrays: &SweepArrays, context: &Context, wanted: Wanted, fa
             runs(all).for_each(|run| faces.merge(layout, direction, run, old, false));
         }
         if layout.pressure_row().is_some() {
-            runs(all).for_each(|run| faces.split(layout, direction, run, whole));
+            runs(all).for_each(|run| faces.split((sweep, old), direction, run, whole));
         }
         for (given, share) in [(fallback, 1.0), (top.filter(|_| share > 0.0), share)] {
             let Some(given) = given else { continue };

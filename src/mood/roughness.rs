@@ -106,6 +106,7 @@ impl<S: Isa> Differences<S> {
         self.second = self.second.max(second * unit);
         match rank {
             Rank::Unwatched => {}
+            Rank::Magnetic => self.vector_fourth = self.vector_fourth.max(fourth * unit),
             Rank::Vector => {
                 self.vector_fourth = self.vector_fourth.max(fourth * unit);
                 (self.speed, self.sound) = (self.speed.max(first.max(second)), size);

@@ -1,9 +1,10 @@
 //! The cut of a block into tiles, each of which one thread works through.
 
 use super::Divisible;
-use crate::grid::Region;
+use crate::grid::{Region, Run};
+use crate::law::{Points, PointsMut};
 use crate::simd::WIDEST;
-use ndarray::{ArrayViewMut4, Axis};
+use ndarray::{ArrayViewMut4, Axis, s};
 use std::array::from_fn;
 
 /// No result depends on it.
@@ -96,6 +97,26 @@ impl<T> Pieces<'_, T> {
             let middle = (first + last).div_ceil(2) * tiling.size[axis];
             (first < last).then_some((axis, tiling.region.lower[axis] + middle as isize))
         })
+    }
+}
+
+impl Pieces<'_, f64> {
+    /// Copies every row of some of its cells out.
+    pub fn read(&mut self, cells: Run, mut points: PointsMut) {
+        self.each_row(cells, |row, values| points.row(row).copy_from_slice(values));
+    }
+
+    pub fn write(&mut self, cells: Run, points: Points) {
+        self.each_row(cells, |row, values| values.copy_from_slice(points.row(row)));
+    }
+
+    fn each_row(&mut self, cells: Run, mut visit: impl FnMut(usize, &mut [f64])) {
+        let [x, y, z] = from_fn(|axis| (cells.first[axis] - self.region.lower[axis]) as usize);
+        for (row, values) in
+            self.view.slice_mut(s![.., z, y, x..x + cells.len]).rows_mut().into_iter().enumerate()
+        {
+            visit(row, values.into_slice().expect("a row is contiguous"));
+        }
     }
 }
 

@@ -13,7 +13,9 @@ use crate::law::{Batch, Physics};
 use crate::schemes::marks::{
     FLAT, FRESH, LEVEL, STEEP, SUSPECT, Wanted, cell_bits, face_bits, is_flat, runs_where, words,
 };
-use crate::schemes::{Candidate, Context, Direction, Faces, Plan, Rates, Rung, Source, Sources, Sweep};
+use crate::schemes::{
+    Candidate, Cleaning, Context, Direction, Faces, Plan, Rates, Rung, Source, Sources, Sweep,
+};
 use crate::simd::InstructionSet;
 
 /// The rungs and the scratch space of one thread.
@@ -65,6 +67,7 @@ impl Worker {
         flags: Pieces<u8>,
     ) -> Result<Failures> {
         let (SweepArrays { sweep, criteria, old, .. }, is_repair) = (*arrays, pass == Pass::Repair);
+        self.physics.clean_at(sweep.cleaning.speed);
         let (cells, deepest) = extent(sweep, marks, flags.region, is_repair);
         let mut found =
             Verdicts { criteria, marks, flags, failures: Failures::default(), own: arrays.host.own };
@@ -127,7 +130,7 @@ impl Worker {
     ) -> Result<()> {
         let (SweepArrays { sweep, criteria, old, .. }, is_repair) = (*arrays, pass == Pass::Repair);
         let lumped =
-            |source| Source { is_lumped: sweep.layout.has_callbacks && !sweep.has_known_source(), ..source };
+            |source| Source { is_lumped: sweep.layout.is_custom() && !sweep.has_known_source(), ..source };
         let below_cat = Sweep { source: sweep.source.map(lumped), ..*sweep };
         let context =
             &mut Context { sweep, old, marks, cells, physics: &mut *self.physics, rates: &mut self.rates };
@@ -166,7 +169,23 @@ impl Worker {
     }
 
     /// Applies the fluxes of a tile to its cells.
-    pub(super) fn commit(&mut self, sweep: &Sweep, faces: &Faces, state: Pieces<f64>) {
+    pub(super) fn commit(
+        &mut self,
+        sweep: &Sweep,
+        (faces, marks): (&Faces, &GridArray<u8>),
+        mut state: Pieces<f64>,
+    ) {
+        if sweep.layout.cleaning.is_some() {
+            let [old, new] = &mut self.room;
+            for run in state.region.runs() {
+                let (mut old, mut new) = (old.resized(run.len), new.resized(run.len));
+                state.read(run, old.reborrow());
+                faces.update(self.set, sweep, run, old.points(), new.reborrow());
+                Cleaning::finish(sweep, (faces, marks), run, old.points(), new.reborrow());
+                state.write(run, new.points());
+            }
+            return;
+        }
         let mut view = state.view.permuted_axes([1, 2, 0, 3]);
         let mut rows = view.rows_mut().into_iter();
         for run in state.region.runs() {

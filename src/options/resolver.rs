@@ -13,8 +13,12 @@ impl Values {
     }
 
     pub fn set(&mut self, option: &Declaration, value: Value) {
-        self.0.retain(|(name, ..)| *name != option.c_name);
+        self.unset(option);
         self.0.push((option.c_name, option.scope, value));
+    }
+
+    pub fn unset(&mut self, option: &Declaration) {
+        self.0.retain(|(name, ..)| *name != option.c_name);
     }
 
     /// A hash of the values that every block of a grid must share, small enough for a double.

@@ -5,7 +5,7 @@ use super::barrier::{Barrier, Barriers, Swirl};
 use super::{Context, Direction, Plan, Sweep};
 use crate::error::Result;
 use crate::grid::{Cell, Runs, Table, gather, shifted};
-use crate::law::{Batch, Layout, Points, PointsMut, Spacing};
+use crate::law::{Batch, Layout, Points, PointsMut, Spacing, Weight};
 use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, each, inlined, vectorised};
 
 /// The rows: the area of a face, and its arm; its area over the mean one of each of its cells; and then five for each
@@ -155,6 +155,14 @@ impl Shapes {
         let (layout, axis) = (sweep.layout, normal.axis);
         let is_normal = |row| layout.vector_len > 0 && (row == 1 || row == layout.components());
         let rows = (0..layout.face_rows()).filter(|&row| !is_normal(row));
+        // The rows after the components are those of the energy, or of a pressure.
+        let weight = |along: usize, row: usize| match row < layout.components() {
+            true => layout.weight(along, layout.turned(axis, row)),
+            false => Weight::Area,
+        };
+        for row in rows.clone().filter(|&row| self.is_bent && weight(axis, row) == Weight::Arm) {
+            scale(fluxes.row(row), self.rows.row(ARM));
+        }
         if let Some(ruler) =
             sweep.geometry.ruler(normal.side).filter(|_| self.is_last && !layout.swirls(axis).is_empty())
         {
@@ -169,7 +177,10 @@ impl Shapes {
                 arms.row(ARM)[i] = 1.0 / cells.row(usize::from(mass < 0.0))[i];
             }
         }
-        for row in rows.clone().filter(|_| self.is_bent) {
+        for row in rows
+            .clone()
+            .filter(|&row| self.is_bent && matches!(weight(axis, row), Weight::Area | Weight::Lever))
+        {
             scale(fluxes.row(row), self.rows.row(AREA));
             if layout.swirls(axis).contains(&row) {
                 scale(fluxes.row(row), self.rows.row(ARM));
@@ -181,9 +192,7 @@ impl Shapes {
         {
             let mut narrowing = self.room[0].resized(faces.len);
             gather(faces, narrowing.row(0), |first| ruler.own(Table::Narrowing, first));
-            for row in
-                rows.clone().filter(|&row| !layout.swirls(ruler.side).contains(&layout.turned(axis, row)))
-            {
+            for row in rows.clone().filter(|&row| weight(ruler.side, row) == Weight::Area) {
                 scale(fluxes.row(row), narrowing.row(0));
             }
         }
@@ -241,7 +250,7 @@ impl Shape<'_> {
         flux - if self.barrier.swirl == Swirl::Pressing {
             layout.inertia(axis, 1, u)
         } else {
-            u(1) * u(1).over(u(0))
+            layout.less_tension(u(1) * u(1).over(u(0)), axis, 1, u)
         }
     }
 

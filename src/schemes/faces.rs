@@ -3,7 +3,7 @@
 use super::{Direction, Sweep};
 use crate::error::Result;
 use crate::grid::{GridArray, Region, Run, Spread, Table};
-use crate::law::{Layout, Points, PointsMut};
+use crate::law::{Layout, Points, PointsMut, Weight};
 use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, each, inlined, vectorised, with_constant};
 
 /// The faces of one tile, each under the name of the cell above it.
@@ -212,10 +212,12 @@ fn ratios<'a>(
     c: usize,
     cells: Run,
 ) -> Spread<'a> {
-    let table = match sweep.layout {
-        layout if layout.swirls(axis).contains(&c) => Table::PerMoment,
-        layout if layout.vector_len > 0 && c == 1 + axis => Table::PerWidth,
-        _ => Table::PerVolume,
+    let table = match sweep.layout.weight(axis, c) {
+        _ if sweep.layout.vector_len > 0 && c == 1 + axis => Table::PerWidth,
+        Weight::Area => Table::PerVolume,
+        Weight::Lever => Table::PerMoment,
+        Weight::Arm => Table::PerRing,
+        Weight::Plain => Table::PerWidth,
     };
     sweep.geometry.any_ruler(side).expect("the grid has a metric").scaled(table, cells.first).times(ratio)
 }

@@ -1,5 +1,6 @@
 //! The last rung: Rusanov's flux and the HLL flux, for any equation.
 
+use super::cleaning::{meet_cells, write_flux};
 use super::curved::{Shape, Shapes};
 use super::gravity::{self, Column};
 use super::host::note_velocity;
@@ -212,8 +213,10 @@ impl<S: Isa> Packed for FirstOrder<S> {
                 }
             });
         }
+        meet_cells(simd, layout, self.cells.each_mut().map(Batch::points_mut));
         let cells = self.cells.each_ref().map(Batch::points);
         let mut flux = self.riemann.solve(context.physics, (direction.axis, shape), cells, false)?;
+        write_flux(context.sweep, cells[0], flux.reborrow());
         if is_pulled {
             vectorised!(simd, {
                 for at in (0..faces.len).step_by(S::LANES) {
@@ -240,13 +243,10 @@ impl<S: Isa> Packed for FirstOrder<S> {
                         }
                     }));
                     let rise = gravity::rise(simd, layout, cells, at);
-                    let pressures = energy.map(inlined!(|energy| each(inlined!(|side: usize| heat(
-                        layout,
-                        cells[side],
-                        energy,
-                        simd,
-                        at
-                    )))));
+                    // The internal energy is in proportion to the pressure.
+                    let heat = inlined!(|side: usize, energy| layout
+                        .heat(energy, inlined!(|row| cells[side].load(simd, row, at))));
+                    let pressures = energy.map(inlined!(|energy| [heat(0, energy), heat(1, energy)]));
                     gravity::weigh(layout, (direction, &shape), (columns, pressures), rise, (&mut flux, at));
                 }
             });
@@ -271,15 +271,4 @@ fn barriers<S: Isa>(
         inlined!(|side| layout.swirl_squared(axis, inlined!(|row| velocity(side, row)))),
         at,
     )
-}
-
-/// The internal energy of a vector of states, which is in proportion to their pressure.
-#[inline(always)]
-fn heat<S: Isa>(layout: &Layout, states: Points, energy: usize, simd: S, at: usize) -> Lanes<S> {
-    let squares: [_; 3] = each(inlined!(|axis: usize| {
-        let momentum = states.load(simd, 1 + axis.min(layout.vector_len - 1), at);
-        momentum * momentum
-    }));
-    let kinetic = (Number::sum(&squares[..layout.vector_len]) * 0.5).over(states.load(simd, 0, at));
-    (states.load(simd, energy, at) - kinetic).max(simd.splat(0.0))
 }

@@ -52,7 +52,8 @@ pub fn weigh<S: Isa>(
     });
     let shares = [share(0, 2.0 / 3.0), share(1, 2.0 / 3.0)];
     let [weights, lifted, drags] = match pressures {
-        Some(pressures) => leaning(columns, spans, pressures, mass),
+        // A liquid may be under tension.
+        Some([below, above]) => leaning(columns, spans, [below.abs(), above.abs()], mass),
         None => [
             shares,
             each(inlined!(|side: usize| mass * spans[side].share * WAYS[side])),

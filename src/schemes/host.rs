@@ -1,6 +1,6 @@
 //! Between the rungs' fluxes and a host's, which has one on each face, and with areas keeps the pressure apart.
 
-use super::{Direction, Faces};
+use super::{Direction, Faces, Sweep};
 use crate::grid::{GridArray, Run};
 use crate::law::{Layout, PointsMut};
 
@@ -56,9 +56,16 @@ impl Faces {
         }
     }
 
-    /// Leaves the flux of the normal momentum only what the mass carries, and the rest as the pressure. For a host that
-    /// keeps its flux `whole`, that is none.
-    pub fn split(&mut self, layout: &Layout, direction: Direction, faces: Run, whole: bool) {
+    /// Leaves the flux of the normal momentum only what the mass carries, less the tension of any magnetic field, and the
+    /// rest as the pressure. For a host that keeps its flux `whole`, that is none.
+    pub fn split(
+        &mut self,
+        (sweep, old): (&Sweep, &GridArray<f64>),
+        direction: Direction,
+        faces: Run,
+        whole: bool,
+    ) {
+        let layout = sweep.layout;
         let Some(row) = layout.pressure_row() else { return };
         let normal = 1 + direction.axis;
         let [upper, _] = Self::sides(layout, direction.axis, normal, true);
@@ -66,10 +73,17 @@ impl Faces {
         let mut values = values.part(direction.slot * layout.face_rows(), 0, faces.len);
         for face in 0..faces.len {
             let [mass, flux, velocity] = [0, normal, row].map(|row| values.points().get(row, face));
+            let beside =
+                |first: usize, by| old.row(first + direction.axis, faces.shifted(direction.side, by))[face];
+            let field = match (layout.magnetic, layout.cleaning) {
+                (_, Some(psi)) => values.points().get(psi, face) / sweep.cleaning.speed,
+                (Some(first), _) => beside(first, -1).midpoint(beside(first, 0)),
+                _ => 0.0,
+            };
             let carried = match () {
                 _ if whole => flux,
-                _ if mass == 0.0 => 0.0,
-                _ => mass * velocity,
+                _ if mass == 0.0 => 0.0 - field * field,
+                _ => mass * velocity - field * field,
             };
             values.row(upper)[face] -= carried;
             (values.row(normal)[face], values.row(row)[face]) = (carried, flux - carried);

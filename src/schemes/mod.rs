@@ -2,6 +2,7 @@
 
 mod barrier;
 pub mod cat;
+mod cleaning;
 mod curved;
 mod faces;
 mod first_order;
@@ -12,6 +13,7 @@ mod muscl;
 mod source;
 mod upwind;
 
+pub use cleaning::Cleaning;
 pub use faces::Faces;
 pub use first_order::{FirstOrder, TwoWave};
 pub use host::HostFaces;
@@ -37,9 +39,16 @@ pub struct Plan {
     pub ndim: usize,
     pub directions: usize,
     pub sources: bool,
+    /// Whether CAT may follow tangents, which takes more ghost cells than a row has.
+    pub tangents: bool,
 }
 
 impl Plan {
+    /// Whether CAT needs its drive in a sweep of so many `directions`, and so reaches further.
+    pub fn is_driven(&self, directions: usize) -> bool {
+        directions > 1 || self.sources || self.tangents
+    }
+
     /// What the cascade holds for each cell: its faces, and its gains.
     pub fn values(&self) -> usize {
         self.layout.face_rows() * self.directions + self.layout.components() * usize::from(self.sources)
@@ -102,6 +111,7 @@ pub struct Sweep<'a> {
     pub time: f64,
     pub dt: f64,
     pub source: Option<Source<'a>>,
+    pub cleaning: Cleaning,
     pub top: Candidate,
     /// Only the faces between these cells may change.
     pub within: Option<Region>,

@@ -164,6 +164,7 @@ const STATUS: &[OptionInfo] = &[
     report!("demoted", COUNT, |s| s.rung_cells()[1..].iter().sum::<usize>(), "The cells that ended the last step below the top rung."),
     report!("rung_orders", NUMBERS, |s| numbers(s.settings.ladder.iter().map(|rung| rung.order())), "The order of each rung, from the top."),
     report!("rung_cells", NUMBERS, |s| numbers(s.rung_cells()), "The cells that ended the last step on each rung."),
+    report!("divergence", Kind::FINITE, |s| s.divergence(), "The mean size of Δx ∇·B over that of B, inside this block. It is 0 without a magnetic field."),
     report!("ghosts", COUNT, |s| s.settings.ghosts, "The ghost cells that a host's row needs at each end, and a block to be limited."),
     report!("block_ghosts", COUNT, |s| s.settings.block_ghosts, "The same for the fluxes of a block, corners included unless it is the `whole_grid`."),
     report!("ndim", COUNT, |s| s.setup.geometry.ndim, "The dimensions of the grid."),

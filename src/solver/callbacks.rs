@@ -3,11 +3,13 @@
 //! Callbacks take batches: matrices in standard layout, with a row for each component or coordinate and a
 //! column for each point. An error from one ends the call, and leaves the state of the last whole step.
 
-use super::core::{Condition, Solver};
+use super::core::Solver;
 use super::setup::{Moment, Setup};
+use crate::equations::{EOS, Eos};
 use crate::error::{Result, refuse};
 use crate::grid::{Links, Neighbours, Side};
 use crate::law::{Callbacks, MAX_COMPONENTS};
+use crate::options::Setting;
 use ndarray::{ArrayView2, ArrayViewMut2};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -36,11 +38,7 @@ impl Solver {
         &mut self,
         test: impl Fn(ArrayView2<f64>, &mut [i32]) -> Result<()> + Send + Sync + 'static,
     ) -> Result<()> {
-        self.change_custom(|custom| custom.admissible = Some(Arc::new(test)))?;
-        if self.condition == Condition::Admissible {
-            self.condition = Condition::Unchecked;
-        }
-        Ok(())
+        self.change_custom(|custom| custom.admissible = Some(Arc::new(test)))
     }
 
     /// Makes every finite state of a custom equation admissible again.
@@ -63,6 +61,35 @@ impl Solver {
     /// Has the detectors watch the components of a custom equation again.
     pub fn clear_watch(&mut self) -> Result<()> {
         self.change_custom(|custom| custom.watch = None)
+    }
+
+    /// Gives the [Euler equations](crate::Equation::Euler) any equation of state, and sets the option `eos` to `callback`.
+    ///
+    /// `eos(density, energy, fractions, pressure, sound)` gets the internal energy of a unit of mass, and a row of `fractions`
+    /// for each passive scalar. All are finite and the density is positive, but they may be far from any state of the flow.
+    /// Where it has no answer it gives NaN, and that state is inadmissible.
+    pub fn set_eos(
+        &mut self,
+        eos: impl Fn(&[f64], &[f64], ArrayView2<f64>, &mut [f64], &mut [f64]) -> Result<()>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Result<()> {
+        if self.get(EOS.name()).is_err() {
+            refuse!(Argument, "the equation '{}' has no equation of state to set", self.equation().name());
+        }
+        self.change(|setup| {
+            setup.custom.eos = Some(Arc::new(eos));
+            setup.chosen.set(&EOS.declaration, Eos::Callback.to_value());
+        })
+    }
+
+    /// Takes that away, and gives the option `eos` its default.
+    pub fn clear_eos(&mut self) -> Result<()> {
+        self.change(|setup| {
+            setup.custom.eos = None;
+            setup.chosen.unset(&EOS.declaration);
+        })
     }
 
     /// Adds a source to any equation: uₜ + ∇·f(u) = s(x, t, u), in conserved variables.

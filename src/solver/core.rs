@@ -12,10 +12,10 @@ use crate::grid::{Boundaries, Geometry, GridArray};
 use crate::mood::WorkerPool;
 use crate::simd::check_room;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Condition {
     Unset,
-    /// The test of admissibility has changed since the state passed it.
+    /// The test of admissibility may have changed since the state passed it.
     Unchecked,
     Admissible,
 }
@@ -177,6 +177,7 @@ impl Solver {
         }
         if let Some(pool) = pool {
             (self.pool, self.rows, self.block) = (pool, None, None);
+            self.condition = self.condition.min(Condition::Unchecked);
         }
         self.block.iter_mut().for_each(|block| block.expire());
         if settings.model.layout.fields > 0 {

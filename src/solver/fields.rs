@@ -3,6 +3,7 @@
 use super::core::{Condition, Solver};
 use super::settings::{EQUILIBRIUM, VOLUME};
 use super::state::Variables;
+use super::tangents::take_tangents;
 use crate::equations::Field;
 use crate::error::{Error, Plain, Result, refuse};
 use crate::options::{quoted, tidy};
@@ -24,6 +25,15 @@ impl Solver {
         if name == EQUILIBRIUM {
             let explain = |error: Error| Error::new(error.kind(), format!("the field '{name}': {error}"));
             self.take_states(Variables::Conserved, values, false).map_err(explain)?;
+            if self
+                .settings
+                .model
+                .layout
+                .cleaning
+                .is_some_and(|psi| values.index_axis(Axis(0), psi).iter().any(|&psi| psi != 0.0))
+            {
+                refuse!(Argument, "the field '{name}' must have no cleaning variable, since that decays");
+            }
         }
         let mut copy = self.arranged("field", rows, self.zeros(rows)?)?;
         copy.assign(&values);
@@ -129,6 +139,9 @@ impl Solver {
                 equilibrium,
                 depth,
             ));
+            done = done.and_then(|()| {
+                take_tangents(pool, settings, equilibrium, setup.geometry.region().grown(depth))
+            });
         }
         workspace.is_stale = done.is_err();
         setup.links.reduce_max(done.map(|()| [])).map(drop)

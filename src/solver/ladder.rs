@@ -92,17 +92,18 @@ pub fn ladder(options: &mut Resolver, profile: Profile, model: &Model) -> Result
         shock_jump: options.get(&SHOCK_JUMP),
     };
 
-    let (mut ladder, length) = (vec![Scheme::Cat(Cat { order: top, series })], options.get(&CASCADE));
+    let cat = |order| Scheme::Cat(Cat { order, series, tangents: series && model.layout.has_tangent });
+    let (mut ladder, length) = (vec![cat(top)], options.get(&CASCADE));
     if profile == Profile::Unlimited {
         return Ok(ladder);
     }
     if length == CascadeLength::Full {
-        ladder.extend((4..top).step_by(2).rev().map(|order| Scheme::Cat(Cat { order, series })));
+        ladder.extend((4..top).step_by(2).rev().map(cat));
     }
     if is_traced {
         ladder.push(Scheme::Traced { tuning, rusanov: last == FirstOrderFlux::Rusanov });
     } else if top > 2 {
-        ladder.push(Scheme::Cat(Cat { order: 2, series }));
+        ladder.push(cat(2));
     }
     ladder.push(Scheme::FirstOrder(last));
     Ok(ladder)
@@ -149,6 +150,7 @@ pub fn criteria(
     let given = layout.watched - layout.components();
     let watched = (0..layout.watched).filter(|_| ladder.len() > 1 && !is_positive).filter_map(|index| {
         match layout.variables().find(|(_, own)| own.contains(&index)) {
+            Some((variable, _)) if variable.rank == Rank::Cleaning => None,
             Some((variable, _)) => (robust || variable.watched_by_paper).then_some((index, variable.rank)),
             None if given > 0 && index >= given => robust.then_some((index, Rank::Unwatched)),
             None => Some((index, Rank::Scalar)),

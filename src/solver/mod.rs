@@ -13,18 +13,22 @@ mod settings;
 mod row_buffers;
 mod setup;
 mod speeds;
+mod tangents;
 mod workspace;
 
 mod block;
 
 mod core;
+mod courant;
+
+mod divergence;
+mod sweeps;
 
 mod by_name;
-mod callbacks;
 mod state;
-mod sweeps;
 mod time_step;
 
+mod callbacks;
 mod fields;
 
 mod stepping;

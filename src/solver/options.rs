@@ -49,7 +49,7 @@ declare! { SCHEME_OPTIONS:
     GEOMETRY: Coordinates = ("geometry", Coordinates::KIND, "cartesian",
         "The coordinates. The axes x, y and z stand for r and z; for r, φ and z; or for r, θ and φ.");
     SPLITTING: Splitting = ("splitting", Splitting::KIND, "none; in 3D, strang if `cfl` is too large for that",
-        "Whether a step takes all directions at once, or one after another. It has no effect in 1D.");
+        "Whether a step takes all directions at once, or one after another. It has no effect in 1D, and `mhd` is never split.");
     SPLIT_FALLBACK: bool = ("split_fallback", Kind::Switch, "1 unless `splitting` is chosen",
         "Whether a 3D step is split, and not refused, if a fixed `dt` is too long for an unsplit one.");
     STIFF: bool = ("stiff", Kind::Switch, "0",

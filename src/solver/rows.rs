@@ -4,11 +4,13 @@ use super::admissibility::{first_inadmissible, violation_in};
 use super::core::{Condition, Solver};
 use super::row_buffers::{ROW_TILE, RowBuffers};
 use super::speeds::{fastest_cell, top_speed};
+use super::tangents::take_tangents;
 use crate::error::{Plain, Result, refuse};
 use crate::grid::{GridArray, Region, Run};
+use crate::law::TANGENT;
 use crate::mood::{Cascade, Failures, Host, Pass, Patience, SweepArrays, Tiling};
 use crate::schemes::marks::LEVEL;
-use crate::schemes::{Candidate, Direction, HostFaces, Sweep};
+use crate::schemes::{Candidate, Cleaning, Direction, HostFaces, Sweep};
 use crate::simd::check_room;
 use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2, Axis, s};
 
@@ -194,7 +196,7 @@ impl Solver {
             check_room(Cascade::bytes(tiling, 1, components).saturating_mul(3))?;
             rows.candidate.reshape(components, own.faces(0))?;
         }
-        rows.old.reshape(components, own.grown([ghosts, 0, 0]))?;
+        rows.old.reshape(self.settings.model.layout.rows(), own.grown([ghosts, 0, 0]))?;
         rows.cascade.reshape(tiling, 1, components, self.settings.criteria.spread)?;
         rows.capacity = rows.capacity.max(cells);
 
@@ -202,12 +204,20 @@ impl Solver {
         if let Some(([i, ..], violation)) = first_inadmissible(&rows.pool, &rows.old, rows.old.region)? {
             refuse!(State, "{violation} in {} of the row", name_cell(i, cells));
         }
-        Ok(cells)
+        let region = rows.old.region;
+        take_tangents(&rows.pool, &self.settings, &mut rows.old, region).map(|()| cells)
     }
 
     fn check_row(&self, row: Row) -> Result<usize> {
         self.settings.check()?;
-        if self.settings.model.layout.fields > 0 || self.settings.has_equilibrium {
+        let layout = &self.settings.model.layout;
+        if layout.cleaning.is_some() {
+            refuse!(
+                Argument,
+                "a row cannot clean the divergence of a magnetic field: in 2D and 3D, use the calls on blocks"
+            );
+        }
+        if layout.fields > TANGENT.len() * usize::from(layout.has_tangent) || self.settings.has_equilibrium {
             refuse!(Argument, "a row carries no fields, gravity or stiff source, and this solver has one");
         }
         if self.setup.geometry.any_ruler(0).is_some() {
@@ -305,6 +315,7 @@ impl Solver {
             time: 0.0,
             dt,
             source: None,
+            cleaning: Cleaning::default(),
             top: *top,
             within: None,
         };
@@ -391,7 +402,7 @@ fn visit_fluxes(cascade: &Cascade, components: usize, mut visit: impl FnMut(usiz
 
 /// Fills an array that is a single line, ghost cells included, from `values`.
 fn copy_in(field: &mut GridArray<f64>, values: ArrayView2<f64>) {
-    let mut own = field.view_mut(field.rows, field.region).slice_move(s![.., 0, 0, ..]);
+    let mut own = field.view_mut(values.nrows(), field.region).slice_move(s![.., 0, 0, ..]);
     if values.stride_of(Axis(0)).abs() < values.stride_of(Axis(1)).abs() {
         // The components of a cell share a cache line, which a long stride would evict between them.
         own.columns_mut()

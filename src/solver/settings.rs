@@ -1,5 +1,6 @@
 //! The options in force, read once into the types that a step uses.
 
+use super::courant::Courant;
 use super::ladder::{Depths, Scheme, criteria, ladder, limiting};
 use super::options::*;
 use super::sides::Sides;
@@ -61,33 +62,6 @@ pub struct Settings {
     pub in_force: Values,
 }
 
-/// The largest Courant numbers along any one axis.
-#[derive(Clone, Copy)]
-pub struct Courant {
-    /// What one sweep is stable at.
-    pub sweep: f64,
-    /// What `cfl` and a fixed step may ask for. Above `sweep`, a step is made of two halves in 2D, and is split in 3D.
-    pub cfl: f64,
-    pub fixed: f64,
-}
-
-impl Courant {
-    /// From a Fourier analysis of advection and of sound.
-    fn new(directions: usize, order: usize, split_fallback: bool) -> Self {
-        let sweep = match (directions, order) {
-            (1, _) => 1.0,
-            (2, 2) => 0.3,
-            (2, 10) => 0.45,
-            (2, _) => 0.5,
-            (_, 2) => 0.19,
-            (_, 4 | 6) => 1.0 / 3.0,
-            _ => 0.3,
-        };
-        let cfl = if directions == 2 && order > 2 { 0.6 } else { sweep };
-        Self { sweep, cfl, fixed: if directions == 3 && split_fallback { 1.0 } else { cfl } }
-    }
-}
-
 impl Settings {
     /// Refuses what no later choice could mend. Contradictions between options wait for the next step.
     ///
@@ -120,30 +94,25 @@ impl Settings {
         let profile = options.get(&PROFILE);
         let ladder = ladder(options, profile, &model)?;
 
-        let (ndim, order, is_chosen) =
-            (problem.ndim, ladder[0].order(), options.choice(&SPLITTING).is_some());
-        let is_long =
-            ndim == 3 && options.choice(&CFL).is_some_and(|cfl| cfl > Courant::new(3, order, false).cfl);
-        let splitting = options.get_or(&SPLITTING, if is_long { Splitting::Strang } else { Splitting::None });
-        let directions = if splitting == Splitting::None { ndim } else { 1 };
-        let courant = Courant::new(directions, order, options.get_or(&SPLIT_FALLBACK, !is_chosen));
-        let usual_cfl = if directions == 1 { 0.9 } else { (100.0 * courant.sweep).floor() / 100.0 };
+        let ndim = problem.ndim;
+        let courant = Courant::read(options, ndim, &ladder, model.layout.cleaning.is_some())?;
 
         let maximum_principle = options.get(&MAXIMUM_PRINCIPLE);
         let [least, greatest] = if maximum_principle { extremes } else { [f64::NEG_INFINITY, f64::INFINITY] };
         let bounds = [options.get_or(&LOWER_BOUND, least), options.get_or(&UPPER_BOUND, greatest)];
         let (threads, thread_safe) = (options.get(&THREADS), options.get(&THREAD_SAFE));
-        let threads = if thread_safe || model.is_compiled && !has_source { threads } else { 1 };
+        let threads = if thread_safe || !model.layout.has_callbacks && !has_source { threads } else { 1 };
         let (tiling, is_forced) =
             (Tiling::new(Region::of(problem.cells), ndim, threads), has_source || model.has_source);
         let criteria = criteria(options, profile, &model, &ladder, (bounds, has_equilibrium));
         let (ghosts, has_seams) = (Depths::new(&ladder, false).state, options.get(&SEAMS));
         let rim = if has_seams && ladder.len() > 1 { SEAM_PASSES } else { 0 };
         let is_whole_grid = options.get(&WHOLE_GRID);
+        let tangents = matches!(ladder[0], Scheme::Cat(cat) if cat.tangents);
         let block_ghosts = match ndim {
             _ if is_whole_grid => ghosts,
             // Only the area beyond the last cell is more than a row needs.
-            1 => rim + ghosts + 1,
+            1 if !tangents => rim + ghosts + 1,
             _ => rim + Depths::new(&ladder, true).state,
         };
         Ok(Self {
@@ -152,8 +121,9 @@ impl Settings {
                 set: instruction_set(options)?,
                 tile: tiling.size,
                 ndim,
-                directions,
+                directions: courant.directions,
                 sources: is_forced || model.layout.rates.is_some(),
+                tangents,
             },
             tiling,
             limiting: limiting(&criteria, profile),
@@ -171,7 +141,7 @@ impl Settings {
             threads,
             model,
             coordinates,
-            cfl: options.get_or(&CFL, usual_cfl),
+            cfl: options.get_or(&CFL, courant.usual()),
             courant,
             dt_max: options.get(&DT_MAX),
             fixed_dt: Some(options.get(&DT)).filter(|&dt| dt > 0.0),
@@ -244,7 +214,7 @@ impl Settings {
 
     /// Of a sweep in so many directions.
     pub fn depths(&self, directions: usize) -> Depths {
-        Depths::new(&self.ladder, directions > 1 || self.plan.sources)
+        Depths::new(&self.ladder, self.plan.is_driven(directions))
     }
 
     pub fn pool(&self, threads: usize) -> Result<WorkerPool> {
@@ -260,7 +230,7 @@ impl Settings {
             .chain(&trial)
             .map(|scheme| scheme.rung(&self.model, plan))
             .collect::<Result<_>>()?;
-        let margin = Depths::new(&self.ladder, plan.directions > 1 || plan.sources).marks;
+        let margin = Depths::new(&self.ladder, plan.is_driven(plan.directions)).marks;
         Worker::new(plan, (self.model.physics)((), plan)?, rungs, margin)
     }
 }

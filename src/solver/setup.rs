@@ -33,6 +33,8 @@ pub struct Setup {
     pub chosen: Values,
     /// The least and the greatest value of the state as it was last set, for a scalar law.
     pub extremes: [f64; 2],
+    /// Whether it was in 1D, and had a magnetic field along it.
+    pub is_threaded: bool,
     pub custom: Callbacks,
     /// As they were given, indexed like a view of the state.
     pub fields: Vec<(&'static str, Arc<Array4<f64>>)>,
@@ -51,6 +53,7 @@ impl Setup {
             description: equation.description(),
             chosen: Values::default(),
             extremes: [f64::NEG_INFINITY, f64::INFINITY],
+            is_threaded: false,
             custom: Callbacks::default(),
             fields: Vec::new(),
             source: None,
@@ -76,6 +79,7 @@ impl Setup {
             bounds: [0, 1, 2].map(|axis| self.geometry.bounds(axis)),
             callbacks: &self.custom,
             fields,
+            is_threaded: self.is_threaded,
         };
         let resolve = |extremes| {
             Settings::new(self.description, &problem, &self.chosen, self.source.is_some(), extremes)

@@ -14,6 +14,8 @@ use std::sync::Arc;
 pub struct Sides {
     kinds: [BoundaryKind; 6],
     inflows: [Vec<f64>; 6],
+    /// The signs for the seal of a diode, if they are not a wall's.
+    pub shut_signs: Option<Vec<f64>>,
     /// Whether each has no area.
     singular: [bool; 6],
 }
@@ -39,7 +41,11 @@ impl Sides {
                 _ => own.unwrap_or(usual),
             }
         };
-        Self { kinds: from_fn(|n| options.get_or(&BOUNDARIES[n], default(n))), inflows, singular }
+        let (kinds, shut_signs) = (
+            from_fn(|n| options.get_or(&BOUNDARIES[n], default(n))),
+            model.layout.magnetic.map(|_| model.layout.tied_signs()),
+        );
+        Self { kinds, inflows, shut_signs, singular }
     }
 
     pub fn has_callback(&self, ndim: usize) -> bool {
@@ -48,7 +54,7 @@ impl Sides {
 
     pub fn ends(&self, Plan { layout, sources, .. }: &Plan) -> [[End; 2]; 3] {
         // A potential is mirrored, and so is the arm that it balances. A source knows of no mirror.
-        let goes_on = layout.has_callbacks || *sources && layout.potential.is_none();
+        let goes_on = layout.is_custom() || *sources && layout.potential.is_none();
         let end = |n: usize| match self.kinds[n] {
             _ if self.singular[n] => End::Singular,
             BoundaryKind::Wall if layout.is_bent(n / 2) && goes_on => End::Continued,
@@ -111,18 +117,20 @@ impl Sides {
             (BoundaryKind::Outflow, _) => Boundary::Outflow,
             (BoundaryKind::Periodic, _) => Boundary::Periodic,
             (BoundaryKind::Wall, _) => Boundary::Wall(model.mirror_signs[side.axis].clone()?),
-            (BoundaryKind::Inflow, _) => Boundary::Inflow(self.inflow(n, model, physics)?),
+            (BoundaryKind::Inflow, _) => self.inflow(n, model, physics)?,
             (BoundaryKind::Callback, Some(callback)) => Boundary::Callback(callback.clone()),
             (BoundaryKind::Callback, None) => {
                 refuse!(NotReady, "side {side} is filled by a callback, and none is set")
             }
-            (BoundaryKind::Diode, _) => match Boundary::diode(side, model.mirror_signs[side.axis].clone()?) {
-                Some(diode) => diode,
-                None => refuse!(
-                    Option,
-                    "side {side} cannot be a diode: no component says which way the flow goes"
-                ),
-            },
+            (BoundaryKind::Diode, _) => {
+                match Boundary::diode(side, &model.layout, model.mirror_signs[side.axis].clone()?) {
+                    Some(diode) => diode,
+                    None => refuse!(
+                        Option,
+                        "side {side} cannot be a diode: no component says which way the flow goes"
+                    ),
+                }
+            }
             (kind, _) => {
                 let kind = kind.to_value().to_string();
                 match model.sides.iter().find(|own| own.side == side && own.kind == kind) {
@@ -133,9 +141,8 @@ impl Sides {
         })
     }
 
-    fn inflow(&self, n: usize, model: &Model, physics: &dyn Physics) -> Result<Vec<f64>> {
-        let (name, components, mut state) =
-            (INFLOWS[n].name(), model.layout.components(), self.inflows[n].clone());
+    fn inflow(&self, n: usize, model: &Model, physics: &dyn Physics) -> Result<Boundary> {
+        let (name, components, state) = (INFLOWS[n].name(), model.layout.components(), &self.inflows[n]);
         if state.len() != components {
             refuse!(
                 Option,
@@ -143,11 +150,11 @@ impl Sides {
                 state.len()
             );
         }
-        if let Some(violation) = physics.violation(&state) {
+        if let Some(violation) = physics.violation(state) {
             refuse!(State, "{violation} in option '{name}'");
         }
-        state.resize(model.layout.rows(), 0.0);
-        physics.make_conserved(&mut state);
-        Ok(state)
+        let mut primitive = state.clone();
+        primitive.resize(model.layout.rows(), 0.0);
+        Ok(Boundary::Inflow { primitive, conserved: vec![0.0; components] })
     }
 }

@@ -4,11 +4,12 @@ use super::admissibility::first_inadmissible;
 use super::core::{Condition, Solver};
 use super::setup::Setup;
 use crate::error::{Result, refuse};
+use crate::grid::Runs;
 use crate::law::MAX_ROWS;
 use crate::mood::Worker;
 use ndarray::{
     Array, ArrayBase, ArrayD, ArrayView, ArrayView4, ArrayViewMut, Axis, Dimension, Ix4, IxDyn, RawData,
-    ShapeBuilder, s,
+    ShapeBuilder, aview1, s,
 };
 
 /// The variables that an array holds.
@@ -26,6 +27,10 @@ impl Solver {
         let values = self.arranged("state", self.components(), values)?;
         // Nothing is written until every cell has passed.
         let is_checked = self.take_states(variables, values, false)?;
+        let is_threaded = self.check_divergence(values)?;
+        if is_threaded != self.setup.is_threaded {
+            self.configure(Setup { is_threaded, ..self.setup.clone() }, false)?;
+        }
         self.take_states(variables, values, true)?;
         self.condition = if is_checked { Condition::Admissible } else { Condition::Unchecked };
         self.marks.clear();
@@ -37,19 +42,21 @@ impl Solver {
     }
 
     /// Either `writes` the states, or refuses any that is not admissible. Returns whether that could be told: it may
-    /// rest on a field that is not yet set.
+    /// rest on a field or a callback that is not yet set.
     pub(super) fn take_states(
         &mut self,
         variables: Variables,
         values: ArrayView4<f64>,
         writes: bool,
     ) -> Result<bool> {
-        let can_tell = self
-            .settings
-            .model
-            .fields
-            .iter()
-            .all(|own| !own.is_required || self.setup.field(own.name).is_some());
+        let lacks_eos = self.settings.model.layout.has_tangent && self.setup.custom.eos.is_none();
+        let can_tell = !lacks_eos
+            && self
+                .settings
+                .model
+                .fields
+                .iter()
+                .all(|own| !own.is_required || self.setup.field(own.name).is_some());
         let (components, Self { state, pool, setup: Setup { geometry, .. }, .. }) =
             (self.components(), &mut *self);
         pool.with_worker(|Worker { physics, runs, room: [room, verdicts], .. }| {
@@ -63,16 +70,17 @@ impl Solver {
                             *value = if row < components { given[[row, i]] } else { fields.get(row, i) };
                         }
                         if !writes
-                            && (variables == Variables::Primitive || !can_tell)
+                            && (variables == Variables::Primitive
+                                || !can_tell && !cell.iter().all(|value| value.is_finite()))
                             && let Some(violation) = physics.violation(cell)
                         {
                             refuse!(State, "{violation} in {}", geometry.name_cell(place));
                         }
-                        if variables == Variables::Primitive {
-                            physics.make_conserved(cell);
-                        }
                         cell.iter().enumerate().for_each(|(row, &value)| batch.row(row)[at + i] = value);
                     }
+                }
+                if variables == Variables::Primitive {
+                    physics.make_conserved(batch.reborrow())?;
                 }
                 if writes {
                     runs.copy_out(batch.points(), components, |c| c, state);
@@ -112,18 +120,25 @@ impl Solver {
     pub fn get_state<D: Dimension>(&self, variables: Variables, values: ArrayViewMut<f64, D>) -> Result<()> {
         let mut values = self.arranged("state", self.components(), values)?;
         self.require_state()?;
-        values.assign(&self.components_of_state());
-        if variables == Variables::Primitive {
-            let (physics, mut state) =
-                ((self.settings.model.physics)((), &self.settings.plan)?, [0.0; MAX_ROWS]);
-            let rows = self.state.view(self.state.rows, self.setup.geometry.region());
-            for (mut cell, rows) in values.lanes_mut(Axis(0)).into_iter().zip(rows.lanes(Axis(0))) {
-                state.iter_mut().zip(rows).for_each(|(state, value)| *state = *value);
-                physics.make_primitive(&mut state);
-                cell.iter_mut().zip(&state).for_each(|(value, state)| *value = *state);
-            }
+        if variables == Variables::Conserved {
+            values.assign(&self.components_of_state());
+            return Ok(());
         }
-        Ok(())
+        let (plan, region) = (&self.settings.plan, self.setup.geometry.region());
+        let (mut physics, mut room) =
+            ((self.settings.model.physics)((), plan)?, plan.batch(self.state.rows)?);
+        Runs::new(plan.layout.batch())?.batches(region.runs(), |cells| {
+            let mut states = room.resized(cells.len);
+            cells.copy_in(&self.state, self.state.rows, [0; 3], |row| row, &mut states);
+            physics.make_primitive(states.reborrow())?;
+            for ((at, run), c) in cells.iter().flat_map(|own| (0..self.components()).map(move |c| (own, c))) {
+                let [x, y, z] = run.first.map(|index| index as usize);
+                values
+                    .slice_mut(s![c, z, y, x..x + run.len])
+                    .assign(&aview1(&states.row(c)[at..][..run.len]));
+            }
+            Ok(())
+        })
     }
 
     /// The state as a new array, indexed by component, x, y and z.

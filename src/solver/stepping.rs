@@ -3,8 +3,8 @@
 use super::clock::Clock;
 use super::core::Solver;
 use super::setup::Moment;
-use super::sweeps::{Attempt, Cut};
-use super::time_step::{Cause, Limit, Step};
+use super::sweeps::{Attempt, Cut, Step};
+use super::time_step::{Cause, Limit};
 use crate::error::{Error, ErrorKind, Plain, Result, refuse};
 use std::ops::ControlFlow;
 
@@ -85,6 +85,7 @@ impl Solver {
         if let (Ok(boundaries), Some(_)) = (&mut self.boundaries, &self.setup.links.0) {
             boundaries.hops = [x, y, z].map(|cells| -cells as usize);
         }
+        self.agree_on_magnetic_flux()?;
         if is_stale > 0.0 {
             self.prepare_fields()?;
         }
@@ -103,16 +104,16 @@ impl Solver {
             );
         }
         let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
-        self.pool.with_worker(|worker| boundaries.check_inflows(&mut *worker.physics))?;
+        self.pool.with_worker(|worker| boundaries.take_inflows(&mut *worker.physics))?;
         self.require_admissible_state()
     }
 
     fn take_step(&mut self, limit: Limit, ready: Result<()>) -> Result<f64> {
-        let (Step { mut dt, cut }, clock) = (self.choose_step(limit, ready)?, self.progress.clock);
+        let (Step { mut dt, cut, cleaning }, clock) = (self.choose_step(limit, ready)?, self.progress.clock);
         let (is_limited, mut retries) = (self.settings.ladder.len() > 1 || self.settings.is_stiff, 0);
         let passes = loop {
             let is_last_try = retries == self.settings.max_retries || !is_limited;
-            match self.attempt(dt, cut, is_last_try)? {
+            match self.attempt(Step { dt, cut, cleaning }, is_last_try)? {
                 Attempt::Settled { passes } => break passes,
                 Attempt::Inadmissible(fault) if is_last_try => {
                     let tried = match is_limited {

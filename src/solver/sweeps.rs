@@ -4,10 +4,11 @@ use super::admissibility::violation_in;
 use super::core::Solver;
 use super::settings::Settings;
 use super::setup::Setup;
+use super::tangents::take_tangents;
 use crate::error::Result;
 use crate::grid::{Boundaries, Boundary, End, Geometry, GridArray, Seal};
 use crate::mood::{Host, Pass, Patience, Seals, SweepArrays, Worker, WorkerPool};
-use crate::schemes::{Candidate, Direction, Source, Sweep};
+use crate::schemes::{Candidate, Cleaning, Direction, Source, Sweep};
 
 /// The passes that a sweep may take beyond one for each rung. A demotion that creeps further stops at half the step:
 /// what it takes from its neighbour's pressure goes with Δt², and the heat that it gives with Δt.
@@ -21,6 +22,12 @@ pub enum Cut {
     /// One along each axis. Steps take them forwards and backwards in turn, so that each two make one step of
     /// Strang's splitting.
     Split,
+}
+
+pub struct Step {
+    pub dt: f64,
+    pub cut: Cut,
+    pub cleaning: Cleaning,
 }
 
 /// How a try at a step ended.
@@ -67,6 +74,7 @@ impl Setup {
                 is_frozen: false,
                 is_lumped: false,
             }),
+            cleaning: Cleaning::default(),
             top: Candidate::Cat,
             within: None,
         }
@@ -74,17 +82,21 @@ impl Setup {
 }
 
 impl Settings {
-    /// A source, or an arm that goes on, breaks the symmetry that would keep mass and energy from crossing a wall.
+    /// A source, a magnetic field or an arm that goes on may break the symmetry that would keep mass and energy from crossing a wall.
     fn seals<'a>(&'a self, geometry: &'a Geometry, boundaries: &Boundaries) -> Seals<'a> {
         let seal = |axis: usize, end: usize| {
             let signs = self.model.mirror_signs[axis].as_deref().ok()?;
-            let is_lopsided = self.plan.sources || geometry.ends(axis)[end] == End::Continued;
+            let is_lopsided = self.plan.sources
+                || self.model.layout.magnetic.is_some()
+                || geometry.ends(axis)[end] == End::Continued;
             match &boundaries.sides[axis][end] {
                 Boundary::Wall(_) if is_lopsided && signs.contains(&-1.0) => Some((Seal::Closed, signs)),
                 Boundary::Axis(_) => {
                     Some((Seal::Closed, geometry.crossings[axis][end].as_ref()?.seal.as_deref()?))
                 }
-                Boundary::Open(_, seal) => seal.map(|seal| (seal, signs)),
+                Boundary::Open(_, seal) => {
+                    seal.map(|seal| (seal, self.sides.shut_signs.as_deref().unwrap_or(signs)))
+                }
                 _ => None,
             }
         };
@@ -103,6 +115,7 @@ impl Settings {
         // An implicit source is mirrored with the state, and so needs no leaning.
         let (seals, leans) = (self.seals(sweep.geometry, boundaries), self.model.layout.rates.is_none());
         pool.with_worker(|Worker { physics, rates, sources, .. }| {
+            physics.clean_at(0.0);
             boundaries.fill(
                 state,
                 depth,
@@ -124,7 +137,7 @@ impl Settings {
 
 impl Solver {
     /// Changes the state only if every sweep succeeds. Its ghost cells are filled.
-    pub(super) fn attempt(&mut self, dt: f64, cut: Cut, is_last_try: bool) -> Result<Attempt> {
+    pub(super) fn attempt(&mut self, Step { dt, cut, cleaning }: Step, is_last_try: bool) -> Result<Attempt> {
         let Self { setup, settings, pool, workspace, progress, .. } = self;
         let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
         let (ndim, mut passes) = (setup.geometry.ndim, 0);
@@ -147,7 +160,8 @@ impl Solver {
         workspace.marks.clear();
         for n in 0..count {
             let lone;
-            let mut sweep = setup.sweep(settings, &all[..ndim], progress.clock.time, dt);
+            let mut sweep =
+                Sweep { cleaning, ..setup.sweep(settings, &all[..ndim], progress.clock.time, dt) };
             if cut == Cut::Split {
                 lone = [Direction { slot: 0, ..all[if progress.reversed { ndim - 1 - n } else { n }] }];
                 sweep.directions = &lone;
@@ -161,6 +175,8 @@ impl Solver {
             if n > 0 {
                 ready = settings.fill(pool, boundaries, &sweep, state, depth);
             }
+            ready = ready
+                .and_then(|()| take_tangents(pool, settings, state, setup.geometry.region().grown(depth)));
             let (criteria, seals, cascade) =
                 (&settings.criteria, settings.seals(&setup.geometry, boundaries), &mut workspace.cascade);
             let layout = &settings.model.layout;

@@ -4,10 +4,10 @@ use super::clock::Clock;
 use super::core::Solver;
 use super::settings::Settings;
 use super::speeds::{top_fall, top_speed, with_fall};
-use super::sweeps::Cut;
+use super::sweeps::{Cut, Step};
 use crate::error::{Plain, Result, refuse};
 use crate::mood::Worker;
-use crate::schemes::{Context, Direction, Forcing, Sources};
+use crate::schemes::{Cleaning, Context, Direction, Forcing, Sources};
 use std::ops::Range;
 
 /// More steps than any run could take: a week at a microsecond each is 6e11.
@@ -33,11 +33,6 @@ pub enum Cause {
     Boundary,
     /// The cascade failed on a longer one.
     Retry,
-}
-
-pub struct Step {
-    pub dt: f64,
-    pub cut: Cut,
 }
 
 impl Settings {
@@ -95,8 +90,15 @@ impl Solver {
             .fill_and_time_waves(ready)
             .map(|crossing_time| [-crossing_time, -self.falling_time(), -longest]);
         let [crossing_time, falling_time, longest] = self.setup.links.reduce_max(own)?.map(|value| -value);
-        let crossing_time = with_fall(crossing_time, falling_time);
-        let (settings, clock) = (&self.settings, self.progress.clock);
+        let (settings, clock, length) =
+            (&self.settings, self.progress.clock, self.setup.geometry.shortest_length());
+        let cleaning_time = settings.model.cleaning_speed.map_or(f64::INFINITY, |speed| length / speed);
+        let crossing_time = with_fall(crossing_time, falling_time).min(cleaning_time);
+        let cleaning = Cleaning::new(
+            settings.model.cleaning_speed,
+            [length, crossing_time],
+            settings.criteria.last_level,
+        );
         let (left, span) =
             if let Limit::Time { end, span } = limit { (clock.until(end), span) } else { (longest, longest) };
 
@@ -146,7 +148,7 @@ impl Solver {
             self.settings.check_not_collapsed(clock, shorter, limit, cause)?;
             dt = shorter;
         }
-        Ok(Step { dt, cut })
+        Ok(Step { dt, cut, cleaning })
     }
 
     /// Returns the least time in which a wave crosses a cell of this block, or a ghost cell.
@@ -235,6 +237,7 @@ impl Solver {
             &self.setup.sweep(&self.settings, &directions[..self.settings.plan.ndim], self.time(), dt);
         let (old, marks) = (&self.state, &self.workspace.cascade.marks);
         let task = |Worker { physics, rates, sources, .. }: &mut Worker, tile: Range<usize>| {
+            physics.clean_at(0.0);
             let mut context =
                 Context { sweep, old, marks, cells: tiling.tile(tile.start), physics: &mut **physics, rates };
             question(sources.as_mut().expect("the workers were built for sources"), &mut context)

@@ -105,6 +105,15 @@ static int watch(int64_t n, const double *u, double *watched, void *data) {
   return spoil(watched, n);
 }
 
+static int eos(int64_t n, const double *density, const double *energy, const double *y, double *p, double *c, void *data) {
+  UNUSED(y, data);
+  for (int64_t i = 0; i < n; i++) {
+    CHECK(density[i] > 0 && isfinite(density[i]) && isfinite(energy[i]));
+    p[i] = 0.4 * density[i] * energy[i] - 0.1, c[i] = sqrt(0.56 * energy[i] - 0.04 / density[i]);
+  }
+  return spoil(below(2) ? p : c, n);
+}
+
 static int source(int64_t n, const double *x, const double *t, const double *u, double *s, void *data) {
   UNUSED(data, x[ndim * n - 1], t[n - 1], u[(components + coefficients) * n - 1]);
   for (int64_t i = 0; i < n * components; i++) s[i] = -u[i];
@@ -128,7 +137,8 @@ static double *jumps_of(int rows, int64_t points) {
   for (int64_t i = 0; i < points * rows; i++) {
     const int c = (int)(i % rows);
     const double fresh = c == 0 ? 1 + below(9) : c == rows - 1 && below(2) ? 30 : 0.01 + below(100) / 100.0;
-    values[i] = i < rows || below(6) == 0 ? scale * fresh : values[i - rows];
+    /* The field along a 1D grid must be uniform. */
+    values[i] = i < rows || (below(6) == 0 && !(rows == 8 && c == 5)) ? scale * fresh : values[i - rows];
   }
   if (rarely()) values[below((int)(points * rows))] = wild_real();
   return values;
@@ -237,11 +247,12 @@ static int on_a_field(catmood_solver *solver) {
 }
 
 static int set_callback(catmood_solver *solver) {
-  const int way = below(6), on = below(3);
+  const int way = below(7), on = below(3);
   return way == 0   ? catmood_set_admissible(solver, on ? admissible : NULL, NULL)
          : way == 1 ? catmood_set_watch(solver, rarely() ? 0 : 1, on ? watch : NULL, NULL)
          : way == 2 ? catmood_set_source(solver, on == 0 ? source : NULL, NULL)
          : way == 3 ? catmood_set_boundary(solver, on ? boundary : NULL, NULL)
+         : way == 4 ? catmood_set_eos(solver, on ? eos : NULL, NULL)
                     : catmood_set_flux(solver, flux, speeds, NULL);
 }
 
@@ -264,7 +275,7 @@ static int advance(catmood_solver *solver) {
 
 static void sequence(void) {
   static const char *const equations[] = {"advection",     "burgers", "euler",     "euler",
-                                          "shallow_water", "custom",  "isothermal"};
+                                          "shallow_water", "custom",  "isothermal", "mhd"};
   static int (*const actions[])(catmood_solver *) = {set_option, set_option, set_option, on_the_state, on_the_state,
                                                      on_a_field, on_a_field, on_a_row, on_a_row, set_callback, riemann,
                                                      on_a_block, on_a_block, step, step, advance};

@@ -120,6 +120,16 @@ contains
     medium = countdown(context) + size(u, 2) - 3
   end function
 
+  !> Ideal gases with 1 / (gamma - 1) = 2.5 - Y.
+  integer function mixture(density, energy, fractions, pressure, sound, context)
+    real(dp), intent(in) :: density(:), energy(:), fractions(:, :)
+    real(dp), intent(out) :: pressure(:), sound(:)
+    class(*), intent(inout) :: context
+    pressure = density * energy / (2.5_dp - fractions(:, 1))
+    sound = sqrt((3.5_dp - fractions(:, 1)) / (2.5_dp - fractions(:, 1)) * pressure / density)
+    mixture = countdown(context) + size(fractions, 2) - 1
+  end function
+
   function exact(x, t)
     real(dp), intent(in) :: x(:), t(:)
     real(dp) :: exact(size(x), 2)
@@ -148,6 +158,8 @@ program module
   call restart_with_fields()
   call stretched_sphere()
   call coefficients()
+  call real_gas()
+  call alfven_wave()
   call solver%destroy()
   call solver%destroy()
 
@@ -423,6 +435,37 @@ contains
     call ok(solver%advance(1.0_dp))
     call ok(solver%get_state(CATMOOD_CONSERVED, u))
     call check(all(abs(u - 2 / speed) < 1e-12_dp), 'coefficients')
+  end subroutine
+
+  !> With Y = 1, gamma is 5/3. A sound wave then crosses the grid in a time of 1.
+  subroutine real_gas()
+    real(dp) :: x(32), w(32, 4), u(32, 4)
+    call ok(solver%create('euler', [32], [0.0_dp], [1.0_dp], components_last=.true.))
+    call ok(solver%set_eos(mixture))
+    call ok(solver%set('scalars', 1))
+    call ok(solver%set('boundary', 'periodic'))
+    call ok(solver%get_centres(1, x))
+    x = 1e-6_dp * sin(8 * atan(1.0_dp) * x)
+    w = reshape([1 + x, x, 0.6_dp + x, 1 + 0 * x], shape(w))
+    call ok(solver%set_state(CATMOOD_PRIMITIVE, w))
+    call ok(solver%advance(0.5_dp))
+    call ok(solver%get_state(CATMOOD_PRIMITIVE, u))
+    call check(all(abs(u(:, 3) - (0.6_dp - x)) < 1e-10_dp), 'the equation of state')
+    call ok(solver%set_eos())
+    call ok(solver%get_state(CATMOOD_PRIMITIVE, u))
+    call check(all(abs(u(:, 3) - 0.36_dp) < 1e-5_dp), 'the ideal gas')
+  end subroutine
+
+  subroutine alfven_wave()
+    real(dp) :: x(32), w(8, 32), u(8, 32)
+    call ok(solver%create('mhd', [32], [0.0_dp], [8 * atan(1.0_dp)]))
+    call ok(solver%set('boundary', 'periodic'))
+    call ok(solver%get_centres(1, x))
+    w = transpose(reshape([1 + 0 * x, 0 * x, -sin(x), -cos(x), 1 + 0 * x, 1 + 0 * x, sin(x), cos(x)], [32, 8]))
+    call ok(solver%set_state(CATMOOD_PRIMITIVE, w))
+    call ok(solver%advance(1.0_dp))
+    call ok(solver%get_state(CATMOOD_PRIMITIVE, u))
+    call check(all(abs(u(7, :) - sin(x - 1)) < 1e-5_dp), 'MHD')
   end subroutine
 
 end program

@@ -241,3 +241,15 @@ fn callbacks_have_the_full_order_in_the_plane() {
     });
     assert!(error < 1.1 * vortex_error([100; 2], "profile=unlimited"), "{error:e}");
 }
+
+#[test]
+fn noise_does_not_grow_in_an_oblique_stream() {
+    for (rung, cells) in EACH_RUNG.into_iter().flat_map(|rung| [(rung, &[16, 16][..]), (rung, &[7, 7, 7])]) {
+        let axes: Vec<_> = cells.iter().map(|&cells| (cells, 0.0, 1.0)).collect();
+        let start = solver(Euler, &axes, &format!("boundary=periodic; velocities=3; {rung}"), |x| {
+            [1.0 + 1e-8 * noise(x), 4.0, 3.0, 2.0, 1.0]
+        });
+        let [low, high] = extremes(&variable(&stepped(start, 500), 0));
+        assert!(high - low < 2e-8, "{cells:?} {rung}: {}", high - low);
+    }
+}

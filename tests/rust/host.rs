@@ -1,6 +1,7 @@
 //! What a host does round the calls on its blocks. Its arrays are indexed by row, x, y and z.
 
 use crate::support::*;
+use catmood::Variables::Conserved;
 use catmood::ndarray::{ArrayD, Axis, Dimension, IxDyn, Slice};
 use catmood::{Equation, Solver};
 
@@ -160,4 +161,51 @@ pub fn rough_gas(cells: &[usize], seed: f64, decades: f64) -> Array {
         let velocity: Vec<_> = (0..x.len()).map(|axis| random(2 + axis)).collect();
         gas(10f64.powf(0.5 * decades * random(0)), &velocity, 10f64.powf(0.5 * decades * random(1)))
     })
+}
+
+pub fn spacing(cells: &[usize]) -> Vec<f64> {
+    cells.iter().map(|&n| 1.0 / n as f64).collect()
+}
+
+pub fn own_solver(equation: Equation, options: &str, state: &Array, fields: &[(&str, Array)]) -> Solver {
+    let axes: Vec<_> = state.shape()[1..].iter().map(|&n| (n, 0.0, 1.0)).collect();
+    let mut solver = unset(equation, &axes, options);
+    fields.iter().for_each(|(name, values)| solver.set_field(name, values.view()).unwrap());
+    solver.set_state(Conserved, state.view()).unwrap();
+    solver
+}
+
+/// Takes some steps of a solver, and checks that a host makes the same of each.
+pub fn assert_follows(
+    own: &mut Solver,
+    scheme: &mut Solver,
+    boundary: &str,
+    fields: &[(&str, Array)],
+    tolerance: f64,
+) {
+    let (dx, ghosts) = (spacing(own.cells()), block_ghosts(scheme));
+    let is_whole = number(scheme, "whole_grid") == 1.0;
+    let wide = |values: &Array| match padded(values, ghosts, boundary) {
+        values if is_whole => without_corners(values, ghosts),
+        values => values,
+    };
+    let fields: Vec<_> = fields.iter().map(|(name, values)| (*name, wide(values))).collect();
+    for _ in 0..5 {
+        let state = conserved(own);
+        load(scheme, &wide(&state), ghosts, &dx, &fields);
+        let dt = scheme.block_stable_dt().unwrap();
+        scheme.block_fluxes(dt).unwrap();
+        assert!((own.step(f64::INFINITY).unwrap() / dt - 1.0).abs() <= tolerance);
+        let new = updated(scheme, &state, dt, &dx);
+        assert!(largest_difference(&new, &conserved(own)) <= tolerance);
+        assert!(largest_difference(&fetched(scheme, "half_step"), &((new + state) / 2.0)) < 1e-13);
+        assert!(fetched(scheme, "orders").t().iter().copied().eq(own.orders().map(f64::from)));
+        assert!(
+            fetched(scheme, "flags")
+                .t()
+                .iter()
+                .copied()
+                .eq(own.flags().iter().map(|&flags| f64::from(flags)))
+        );
+    }
 }

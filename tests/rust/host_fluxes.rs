@@ -3,16 +3,12 @@
 use crate::host::*;
 use crate::support::*;
 use catmood::Equation::{Custom, Euler, ShallowWater};
+use catmood::Solver;
 use catmood::Variables::Conserved;
 use catmood::ndarray::{Axis, indices};
-use catmood::{Equation, Solver};
 use std::f64::consts::TAU;
 
 const SIZES: [&[usize]; 3] = [&[60], &[22, 17], &[9, 8, 7]];
-
-fn spacing(cells: &[usize]) -> Vec<f64> {
-    cells.iter().map(|&n| 1.0 / n as f64).collect()
-}
 
 fn distance(x: &[f64]) -> f64 {
     x.iter().map(|x| (x - 0.4).powi(2)).sum::<f64>().sqrt()
@@ -24,49 +20,6 @@ fn wave(x: &[f64]) -> f64 {
 
 fn blast(x: &[f64]) -> Vec<f64> {
     gas(1.0 + 0.2 * wave(x), &[0.3, -0.2, 0.1][..x.len()], if distance(x) < 0.25 { 10.0 } else { 0.5 })
-}
-
-fn own_solver(equation: Equation, options: &str, state: &Array, fields: &[(&str, Array)]) -> Solver {
-    let axes: Vec<_> = state.shape()[1..].iter().map(|&n| (n, 0.0, 1.0)).collect();
-    let mut solver = unset(equation, &axes, options);
-    fields.iter().for_each(|(name, values)| solver.set_field(name, values.view()).unwrap());
-    solver.set_state(Conserved, state.view()).unwrap();
-    solver
-}
-
-/// Takes some steps of a solver, and checks that a host makes the same of each.
-fn assert_follows(
-    own: &mut Solver,
-    scheme: &mut Solver,
-    boundary: &str,
-    fields: &[(&str, Array)],
-    tolerance: f64,
-) {
-    let (dx, ghosts) = (spacing(own.cells()), block_ghosts(scheme));
-    let is_whole = number(scheme, "whole_grid") == 1.0;
-    let wide = |values: &Array| match padded(values, ghosts, boundary) {
-        values if is_whole => without_corners(values, ghosts),
-        values => values,
-    };
-    let fields: Vec<_> = fields.iter().map(|(name, values)| (*name, wide(values))).collect();
-    for _ in 0..5 {
-        let state = conserved(own);
-        load(scheme, &wide(&state), ghosts, &dx, &fields);
-        let dt = scheme.block_stable_dt().unwrap();
-        scheme.block_fluxes(dt).unwrap();
-        assert!((own.step(f64::INFINITY).unwrap() / dt - 1.0).abs() <= tolerance);
-        let new = updated(scheme, &state, dt, &dx);
-        assert!(largest_difference(&new, &conserved(own)) <= tolerance);
-        assert!(largest_difference(&fetched(scheme, "half_step"), &((new + state) / 2.0)) < 1e-13);
-        assert!(fetched(scheme, "orders").t().iter().copied().eq(own.orders().map(f64::from)));
-        assert!(
-            fetched(scheme, "flags")
-                .t()
-                .iter()
-                .copied()
-                .eq(own.flags().iter().map(|&flags| f64::from(flags)))
-        );
-    }
 }
 
 #[test]

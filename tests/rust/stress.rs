@@ -1,7 +1,7 @@
 //! Seeded random problems with extreme jumps. `make stress` runs 100,000 of them.
 
 use crate::support::*;
-use catmood::Equation::{Euler, ShallowWater};
+use catmood::Equation::{Euler, Mhd, ShallowWater};
 use catmood::Solver;
 use proptest::prelude::*;
 
@@ -10,6 +10,57 @@ fn gas() -> impl Strategy<Value = [f64; 3]> {
     (-3.0..3.0, -5.0..5.0, -2.0..2.0, any::<bool>()).prop_map(|(density, pressure, mach, leftwards)| {
         [10f64.powf(density), 10f64.powf(mach) * if leftwards { -1.0 } else { 1.0 }, 10f64.powf(pressure)]
     })
+}
+
+/// A state with a field from 0.1 to 10, β from 1e-6 to 10, and up to five times the speed of its fastest wave.
+fn plasma() -> impl Strategy<Value = [f64; 9]> {
+    let vector = || [-1.0..1.0f64, -1.0..1.0, -1.0..1.0];
+    let parts = || prop_oneof![1 => Just(0.0), 5 => -1.0..1.0];
+    ([-2.0..2.0, -1.0..1.0, -6.0..1.0, -2.0..0.5], vector(), [parts(), parts(), parts()]).prop_map(
+        |(powers, v, b)| {
+            let [density, strength, beta, mach] = powers.map(|power: f64| 10f64.powf(power));
+            let b = b.map(|b: f64| b * strength);
+            let squared = b.iter().map(|b| b * b).sum::<f64>().max(1e-2);
+            let v = v.map(|v| v * mach * (squared * (1.0 + beta) / density).sqrt());
+            [density, v[0], v[1], v[2], 0.5 * beta * squared, b[0], b[1], b[2], 0.0]
+        },
+    )
+}
+
+/// Takes 20 steps from the `states` in the halves or quadrants of a grid. Unless they `have_monopoles`, each side of a
+/// jump takes the normal field of the first.
+fn check_plasma(
+    cells: &[usize],
+    options: &str,
+    states: &[[f64; 9]],
+    have_monopoles: bool,
+) -> Result<(), TestCaseError> {
+    let axes: Vec<_> = cells.iter().map(|&cells| (cells, 0.0, 2.0)).collect();
+    let mut solver = unset(Mhd, &axes, options);
+    let fill = |x: &[f64], state: &mut [f64]| {
+        let [i, j] = [x[0] as usize, x.get(1).map_or(0, |&y| y as usize)];
+        state.copy_from_slice(&states[i + 2 * j][..state.len()]);
+        for (c, first) in [(5, 2 * j), (6, i)].into_iter().take(x.len()).filter(|_| !have_monopoles) {
+            state[c] = states[first][c];
+        }
+        state[4] = state[4].max(5e-7 * state[5..8].iter().map(|b| b * b).sum::<f64>());
+    };
+    solver.set_state_with(catmood::Variables::Primitive, fill).unwrap();
+    let (mass, first) = (variable(&solver, 0).iter().sum::<f64>(), solver.step(f64::INFINITY).unwrap());
+    let solver = stepped(solver, 19);
+    for c in [0, 4] {
+        prop_assert!(variable(&solver, c).iter().all(|&value| value > 0.0 && value.is_finite()));
+    }
+    if options.contains("periodic") || options.contains("wall") {
+        prop_assert!((variable(&solver, 0).iter().sum::<f64>() / mass - 1.0).abs() < 1e-12);
+    }
+    prop_assert!(number(&solver, "last_dt") > 1e-3 * first, "the step has collapsed");
+    Ok(())
+}
+
+fn plasma_options() -> impl Strategy<Value = String> {
+    let boundary = prop::sample::select(&["periodic", "wall", "outflow", "diode"][..]);
+    (1.1..2.0f64, boundary).prop_map(|(gamma, boundary)| format!("gamma={gamma}; boundary={boundary}"))
 }
 
 /// Hills, terraces and noise, within ±1.
@@ -64,6 +115,16 @@ proptest! {
             prop_assert!(variable(&solver, c).iter().all(|&value| value > 0.0 && value.is_finite()));
         }
         prop_assert!(solver.steps() < 1000, "{} steps", solver.steps());
+    }
+
+    #[test]
+    fn a_plasma_stays_positive(
+        states in prop::collection::vec(plasma(), 4),
+        options in plasma_options(),
+        cells in prop_oneof![5 => Just(vec![32]), 4 => Just(vec![10, 10]), 1 => Just(vec![6, 6, 3])],
+        have_monopoles: bool,
+    ) {
+        check_plasma(&cells, &options, &states, have_monopoles && cells.len() > 1)?;
     }
 
     #[test]

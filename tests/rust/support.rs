@@ -1,7 +1,7 @@
 //! Short ways to make, run and measure a solver.
 
 use catmood::Variables::{Conserved, Primitive};
-use catmood::ndarray::{ArrayD, ArrayView2, ArrayViewMut2, Axis, IxDyn, indices};
+use catmood::ndarray::{ArrayD, ArrayView1, ArrayView2, ArrayViewMut2, Axis, IxDyn, indices};
 use catmood::{Equation, ErrorKind, OPTIONS, Result, Solver};
 use proptest::test_runner::{Config, RngSeed};
 
@@ -123,7 +123,7 @@ pub fn set_source(
     source: impl Fn(&[f64], f64, &[f64], &mut [f64]) + Send + Sync + 'static,
 ) {
     let batch = move |x: ArrayView2<f64>, t: &[f64], u: ArrayView2<f64>, mut s: ArrayViewMut2<f64>| {
-        let (mut place, mut state, mut rates) = ([0.0; 3], [0.0; 8], [0.0; 8]);
+        let (mut place, mut state, mut rates) = ([0.0; 3], [0.0; 12], [0.0; 12]);
         for (i, &time) in t.iter().enumerate() {
             (0..x.nrows()).for_each(|axis| place[axis] = x[[axis, i]]);
             (0..u.nrows()).for_each(|c| (state[c], rates[c]) = (u[[c, i]], 0.0));
@@ -317,4 +317,42 @@ pub fn euler_by_callbacks(built_in: &Solver, options: &str) -> Solver {
         .unwrap();
     solver.set_state(Conserved, conserved(built_in).view()).unwrap();
     solver
+}
+
+/// Gives a solver `eos(density, energy, fractions)`, which returns the pressure and the speed of sound at one point.
+pub fn set_eos(
+    solver: &mut Solver,
+    eos: impl Fn(f64, f64, ArrayView1<f64>) -> [f64; 2] + Send + Sync + 'static,
+) {
+    let batch =
+        move |density: &[f64], energy: &[f64], fractions: ArrayView2<f64>, p: &mut [f64], c: &mut [f64]| {
+            for i in 0..density.len() {
+                assert!(
+                    density[i] > 0.0 && (density[i] + energy[i]).is_finite(),
+                    "the callback saw what it should not"
+                );
+                [p[i], c[i]] = eos(density[i], energy[i], fractions.column(i));
+            }
+            Ok(())
+        };
+    solver.set_eos(batch).unwrap();
+}
+
+/// The attraction and the volume of the molecules of a van der Waals gas with R/cᵥ = 0.4.
+const VAN_DER_WAALS: [f64; 2] = [0.2, 0.25];
+
+/// Its pressure and its speed of sound.
+pub fn van_der_waals(density: f64, energy: f64) -> [f64; 2] {
+    let [a, b] = VAN_DER_WAALS;
+    let kinetic = 0.4 * (energy + a * density) * density / (1.0 - b * density);
+    [
+        kinetic - a * density * density,
+        (1.4 * kinetic / (density * (1.0 - b * density)) - 2.0 * a * density).sqrt(),
+    ]
+}
+
+/// Its internal energy in a unit of volume.
+pub fn van_der_waals_heat(density: f64, pressure: f64) -> f64 {
+    let [a, b] = VAN_DER_WAALS;
+    (pressure + a * density * density) * (1.0 - b * density) / 0.4 - a * density * density
 }

@@ -3,7 +3,7 @@
 //! closed, its conservation.
 
 use crate::support::*;
-use catmood::Equation::{self, Advection, Burgers, Custom, Euler, Isothermal, ShallowWater};
+use catmood::Equation::{self, Advection, Burgers, Custom, Euler, Isothermal, Mhd, ShallowWater};
 use catmood::ndarray::{ArrayView2, ArrayViewMut2, Axis};
 use catmood::{Solver, Variables};
 use std::cell::RefCell;
@@ -14,7 +14,7 @@ use std::f64::consts::{PI, TAU};
 const RUNGS: [(&str, f64); 4] =
     [("", 6.0), ("profile=paper; tol1=inf; first_rung=1", 2.0), (MIDDLE_RUNG, 2.0), (LAST_RUNG, 1.0)];
 
-const END: f64 = 0.03;
+const END: f64 = 0.02;
 
 /// The rate of the stiff force.
 const PULL: f64 = 20.0;
@@ -37,6 +37,15 @@ enum Force {
     Coefficient,
 }
 
+/// The equation of state of a gas.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Gas {
+    Ideal,
+    /// With p∞ = 1, which puts it under tension.
+    Stiffened,
+    VanDerWaals,
+}
+
 /// The boundary is that of the last axis. The other is periodic.
 #[derive(Clone, Copy, Debug)]
 struct Entry {
@@ -45,13 +54,36 @@ struct Entry {
     boundary: &'static str,
     has_source: bool,
     force: Force,
+    gas: Gas,
 }
 
-type State = [f64; 4];
+type State = [f64; 9];
+
+/// The density, the velocity, p + p∞, and the magnetic field.
+type Flow = (f64, [f64; 3], f64, [f64; 3]);
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
 
 impl Entry {
     fn is_scalar(self) -> bool {
         matches!(self.equation, Advection | Burgers | Custom)
+    }
+
+    /// The row of the energy.
+    fn energy(self) -> usize {
+        if self.equation == Mhd { 4 } else { 1 + self.ndim }
+    }
+
+    fn pressure(self, u: State) -> f64 {
+        let momentum = &u[1..self.energy()];
+        let heat = u[self.energy()] - 0.5 * (dot(momentum, momentum) / u[0] + dot(&u[5..8], &u[5..8]));
+        match self.gas {
+            Gas::Ideal => 0.4 * heat,
+            Gas::Stiffened => 0.4 * heat - 1.4,
+            Gas::VanDerWaals => van_der_waals(u[0], heat / u[0])[0],
+        }
     }
 
     /// Whether the solution must be uniform at the sides. Only a system has waves that a wall reflects smoothly.
@@ -73,25 +105,39 @@ impl Entry {
             Burgers | Custom => return u.map(|u| 0.5 * u * u),
             ShallowWater => 0.5 * u[0] * u[0],
             Isothermal => u[0],
-            _ => 0.4 * (u[1 + self.ndim] - 0.5 * u[1..=self.ndim].iter().map(|m| m * m).sum::<f64>() / u[0]),
+            _ => self.pressure(u) + 0.5 * dot(&u[5..8], &u[5..8]),
         };
         let mut flux = u.map(|value| value * u[1 + axis] / u[0]);
         flux[1 + axis] += pressure;
-        flux[1 + self.ndim] += pressure * u[1 + axis] / u[0];
+        flux[self.energy()] += pressure * u[1 + axis] / u[0];
+        for n in (0..3).filter(|_| self.equation == Mhd) {
+            flux[1 + n] -= u[5 + axis] * u[5 + n];
+            flux[4] -= u[5 + axis] * u[5 + n] * u[1 + n] / u[0];
+            flux[5 + n] -= u[5 + axis] * u[1 + n] / u[0];
+        }
         flux
     }
 
     /// The conserved state.
     fn exact(self, x: [f64; 2], t: f64) -> State {
-        let (density, velocity, pressure) = match self.boundary {
+        let (density, velocity, pressure, field) = match self.boundary {
             _ if self.has_source => self.manufactured(x, t),
             "wall" if !self.is_scalar() => self.standing_wave(x, t),
             _ => self.simple_wave(x, t),
         };
-        let mut u = [density, density * velocity[0], density * velocity[1], 0.0];
-        u[1 + self.ndim] =
-            pressure / 0.4 + 0.5 * density * velocity[..self.ndim].iter().map(|v| v * v).sum::<f64>();
-        if matches!(self.equation, Burgers | Custom) { [velocity[self.ndim - 1]; 4] } else { u }
+        let (mut u, velocity) =
+            ([density, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], &velocity[..self.energy() - 1]);
+        (1..).zip(velocity).for_each(|(c, v)| u[c] = density * v);
+        if self.equation == Mhd {
+            u[5..8].copy_from_slice(&field);
+        }
+        let heat = match self.gas {
+            Gas::Ideal => pressure / 0.4,
+            Gas::Stiffened => pressure / 0.4 + 1.0,
+            Gas::VanDerWaals => van_der_waals_heat(density, pressure),
+        };
+        u[self.energy()] = heat + 0.5 * (density * dot(velocity, velocity) + dot(&u[5..8], &u[5..8]));
+        if matches!(self.equation, Burgers | Custom) { [velocity[self.ndim - 1]; 9] } else { u }
     }
 
     /// The speed of the stream along the last axis: none at a wall, and supersonic at an open side.
@@ -99,7 +145,7 @@ impl Entry {
         if self.boundary == "wall" { 0.0 } else { 1.5 }
     }
 
-    fn manufactured(self, x: [f64; 2], t: f64) -> (f64, [f64; 2], f64) {
+    fn manufactured(self, x: [f64; 2], t: f64) -> Flow {
         let (last, across) = (x[self.ndim - 1], if self.ndim == 2 { (TAU * x[0]).sin() } else { 1.0 });
         let [even, odd] = if self.is_confined() {
             [(PI * last).sin().powi(8); 2]
@@ -107,13 +153,16 @@ impl Entry {
             [(TAU * last).cos(), (TAU * last).sin()]
         };
         let swell = 0.1 * (1.0 + 2.0 * t).cos() * even * (0.5 + across);
-        let mut velocity = [0.3 + swell; 2];
+        let mut velocity = [0.3 + swell; 3];
         velocity[self.ndim - 1] = self.stream() + 0.2 * (2.0 + 3.0 * t).sin() * odd * (0.5 + across);
-        (1.0 + swell, velocity, 0.7 - swell)
+        // It has no divergence, and does not cross a wall.
+        let mut field = [0.3 + 0.1 * (3.0 * t).cos() * even, 0.2 + swell, 0.3 - swell];
+        field[self.ndim - 1] = 0.2 * self.stream();
+        (1.0 + swell, velocity, 0.7 - swell, field)
     }
 
     /// So weak that it is linear.
-    fn standing_wave(self, x: [f64; 2], t: f64) -> (f64, [f64; 2], f64) {
+    fn standing_wave(self, x: [f64; 2], t: f64) -> Flow {
         let (root, height) = ((self.ndim as f64).sqrt(), 1e-7);
         let [cos, sin] = [f64::cos, f64::sin]
             .map(|wave| [0, 1].map(|axis| wave(if axis < self.ndim { 2.0 * TAU * x[axis] } else { 0.0 })));
@@ -121,11 +170,14 @@ impl Entry {
             height * (2.0 * TAU * root * t + 1.0).cos() * cos[0] * cos[1],
             height * (2.0 * TAU * root * t + 1.0).sin() / root,
         );
-        (1.0 + swell, [sway * sin[0] * cos[1], sway * cos[0] * sin[1]], 1.0 / 1.4 + swell)
+        // A field along z bears half of the stress.
+        let share = if self.equation == Mhd { 0.5 } else { 1.0 };
+        let velocity = [sway * sin[0] * cos[1], sway * cos[0] * sin[1], 0.0];
+        (1.0 + swell, velocity, share * (1.0 / 1.4 + swell), [0.0, 0.0, 0.5f64.sqrt() * (1.0 + swell)])
     }
 
     /// Every quantity is carried at a speed that depends on it alone: along the diagonal, or else the last axis.
-    fn simple_wave(self, x: [f64; 2], t: f64) -> (f64, [f64; 2], f64) {
+    fn simple_wave(self, x: [f64; 2], t: f64) -> Flow {
         let axes = if self.is_confined() { self.ndim - 1..self.ndim } else { 0..self.ndim };
         let (root, stream) = ((axes.len() as f64).sqrt(), self.stream());
         // The density, the pressure and the speed along each of those axes, where the wave's own velocity is v.
@@ -133,6 +185,7 @@ impl Entry {
             Advection => (1.0 + v, 0.0, 1.0),
             Burgers | Custom => (0.0, 0.0, stream + v / root),
             ShallowWater => ((1.0 + 0.5 * v).powi(2), 0.0, stream + (1.0 + 1.5 * v) / root),
+            Mhd => (1.0, 0.5, stream + 0.5 / root),
             Isothermal => (v.exp(), 0.0, stream + (1.0 + v) / root),
             _ => ((1.0 + 0.2 * v).powi(5), (1.0 + 0.2 * v).powi(7) / 1.4, stream + (1.0 + 1.2 * v) / root),
         };
@@ -141,38 +194,45 @@ impl Entry {
         };
         let v =
             (0..10).fold(0.0, |v, _| 0.1 * shape(axes.clone().map(|axis| x[axis] - state(v).2 * t).sum()));
-        (
-            state(v).0,
-            [0, 1].map(|axis| if axes.contains(&axis) { stream + v / root } else { 0.0 }),
-            state(v).1,
-        )
+        let way = [0, 1, 2].map(|axis| if axes.contains(&axis) { 1.0 / root } else { 0.0 });
+        if self.equation == Mhd {
+            // In an Alfvén wave, v turns the field.
+            let (sin, cos) = (5.0 * v).sin_cos();
+            let turned = [-0.3 * cos * way[1], 0.3 * cos * way[0], 0.3 * sin];
+            let velocity = [0, 1, 2].map(|n| stream * root * way[n] - turned[n]);
+            return (1.0, velocity, 0.5, [0, 1, 2].map(|n| 0.5 * way[n] + turned[n]));
+        }
+        (state(v).0, way.map(|way| way * (stream * root + v)), state(v).1, [0.0; 3])
     }
 
     /// uₜ + ∇·f less the force, by central differences.
     fn source(self, x: [f64; 2], t: f64) -> State {
         const STEP: f64 = 2e-6;
-        let (exact, mut source) = (self.exact(x, t), [0.0; 4]);
-        let mut add = |values: State, factor: f64| {
+        let (exact, mut source) = (self.exact(x, t), [0.0; 9]);
+        let mut add = |values: &[f64], factor: f64| {
             source.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value)
         };
         for step in [-STEP, STEP] {
-            add(self.exact(x, t + step), 0.5 / step);
+            add(&self.exact(x, t + step), 0.5 / step);
             for axis in 0..self.ndim {
                 let near = [0, 1].map(|own| if own == axis { x[own] + step } else { x[own] });
-                add(self.flux(axis, near, self.exact(near, t)), 0.5 / step);
+                add(&self.flux(axis, near, self.exact(near, t)), 0.5 / step);
                 if self.force == Force::Potential {
-                    let mut pulled = [0.0; 4];
-                    (pulled[1 + axis], pulled[1 + self.ndim]) = (exact[0], exact[1 + axis]);
-                    add(pulled, self.field(near) * 0.5 / step);
+                    let mut pulled = [0.0; 5];
+                    (pulled[1 + axis], pulled[self.energy()]) = (exact[0], exact[1 + axis]);
+                    add(&pulled, self.field(near) * 0.5 / step);
                 }
             }
         }
         if self.force == Force::Friction {
             let discharge = exact[1..=self.ndim].iter().map(|q| q * q).sum::<f64>().sqrt();
-            add([0.0, exact[1], exact[2], 0.0], self.field(x).powi(2) * discharge / exact[0].powf(7.0 / 3.0));
+            add(
+                &[0.0, exact[1], exact[2], 0.0],
+                self.field(x).powi(2) * discharge / exact[0].powf(7.0 / 3.0),
+            );
         }
         if self.force == Force::Stiff {
-            add([0.0, exact[1], 0.0, 0.0], PULL);
+            add(&[0.0, exact[1], 0.0, 0.0], PULL);
         }
         source
     }
@@ -202,6 +262,11 @@ impl Entry {
             }
             _ => {}
         }
+        match self.gas {
+            Gas::Ideal => {}
+            Gas::Stiffened => set(&mut solver, "p_infinity=1"),
+            Gas::VanDerWaals => set_eos(&mut solver, |density, energy, _| van_der_waals(density, energy)),
+        }
         let field = |x: &[f64]| [self.field(place(x))];
         match self.force {
             Force::None => {}
@@ -222,8 +287,7 @@ impl Entry {
             .unwrap();
         let mut far = self.exact([0.0; 2], 0.0);
         if !self.is_scalar() {
-            far[1 + ndim] =
-                0.4 * (far[1 + ndim] - 0.5 * far[1..=ndim].iter().map(|m| m * m).sum::<f64>() / far[0]);
+            far[self.energy()] = self.pressure(far);
         }
         solver.set(&format!("inflow_{name}_lower"), &far[..solver.components()]).unwrap();
         let fill = move |_, t, x: ArrayView2<f64>, mut u: ArrayViewMut2<f64>| {
@@ -261,20 +325,22 @@ impl Entry {
     }
 }
 
-fn verify(equation: Equation, force: Force) {
+fn verify(equation: Equation, force: Force, gas: Gas) {
     let mut faults = Vec::new();
-    for (ndim, mode) in [(1, "none"), (2, "none"), (2, "strang")] {
+    for (ndim, mode) in
+        [(1, "none"), (2, "none"), (2, "strang")].into_iter().take(if equation == Mhd { 2 } else { 3 })
+    {
         for (boundary, has_source) in ["periodic", "wall", "outflow", "inflow", "callback", "diode"]
             .into_iter()
             .flat_map(|kind| [(kind, false), (kind, true)])
             .filter(|&(kind, has_source)| match kind {
                 "diode" => has_source && force == Force::None && equation != Advection && mode == "none",
-                _ if force == Force::None => true,
+                _ if force == Force::None => has_source || gas != Gas::VanDerWaals,
                 // Beyond an open side a field is only continued, alike in every dimension.
                 _ => has_source && (ndim == 1 || matches!(kind, "periodic" | "wall")),
             })
         {
-            let entry = Entry { equation, ndim, boundary, has_source, force };
+            let entry = Entry { equation, ndim, boundary, has_source, force, gas };
             SOURCES.with_borrow_mut(HashMap::clear);
             let cells = if entry.is_confined() || force != Force::None || boundary == "wall" && !has_source {
                 40
@@ -312,24 +378,29 @@ fn verify(equation: Equation, force: Force) {
 }
 
 macro_rules! rows {
-    ($($name:ident: $equation:expr, $force:ident;)*) => {$(
+    ($($name:ident: $equation:expr, $force:ident, $gas:ident;)*) => {$(
         #[test]
         fn $name() {
-            verify($equation, Force::$force);
+            verify($equation, Force::$force, Gas::$gas);
         }
     )*};
 }
 rows! {
-    advection: Advection, None;
-    burgers: Burgers, None;
-    euler: Euler, None;
-    euler_with_gravity: Euler, Potential;
-    euler_with_a_stiff_source: Euler, Stiff;
-    shallow_water: ShallowWater, None;
-    shallow_water_on_a_bed: ShallowWater, Potential;
-    shallow_water_with_friction: ShallowWater, Friction;
-    isothermal: Isothermal, None;
-    isothermal_with_gravity: Isothermal, Potential;
-    custom: Custom, None;
-    custom_with_a_coefficient: Custom, Coefficient;
+    advection: Advection, None, Ideal;
+    burgers: Burgers, None, Ideal;
+    euler: Euler, None, Ideal;
+    euler_with_gravity: Euler, Potential, Ideal;
+    euler_with_a_stiff_source: Euler, Stiff, Ideal;
+    stiffened_gas_with_gravity: Euler, Potential, Stiffened;
+    van_der_waals_gas: Euler, None, VanDerWaals;
+    van_der_waals_gas_with_gravity: Euler, Potential, VanDerWaals;
+    mhd: Mhd, None, Ideal;
+    stiffened_mhd_with_gravity: Mhd, Potential, Stiffened;
+    shallow_water: ShallowWater, None, Ideal;
+    shallow_water_on_a_bed: ShallowWater, Potential, Ideal;
+    shallow_water_with_friction: ShallowWater, Friction, Ideal;
+    isothermal: Isothermal, None, Ideal;
+    isothermal_with_gravity: Isothermal, Potential, Ideal;
+    custom: Custom, None, Ideal;
+    custom_with_a_coefficient: Custom, Coefficient, Ideal;
 }

@@ -68,6 +68,7 @@ module catmood_c_api
   procedure(c_flux_call), bind(c, name='catmood_fluxes') :: c_fluxes
   procedure(c_flux_call), bind(c, name='catmood_limit') :: c_limit
   procedure(c_callback_setter), bind(c, name='catmood_set_admissible') :: c_set_admissible
+  procedure(c_callback_setter), bind(c, name='catmood_set_eos') :: c_set_eos
   procedure(c_callback_setter), bind(c, name='catmood_set_source') :: c_set_source
   procedure(c_callback_setter), bind(c, name='catmood_set_boundary') :: c_set_boundary
   procedure(c_callback_setter), bind(c, name='catmood_set_monitor') :: c_set_monitor

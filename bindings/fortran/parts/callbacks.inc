@@ -31,6 +31,12 @@ module catmood_callbacks
       real(dp), intent(out) :: watched(:, :)
       class(*), intent(inout) :: context
     end function
+    integer function catmood_eos_fn(density, energy, fractions, pressure, sound, context)
+      import :: dp
+      real(dp), intent(in) :: density(:), energy(:), fractions(:, :)
+      real(dp), intent(out) :: pressure(:), sound(:)
+      class(*), intent(inout) :: context
+    end function
     integer function catmood_source_fn(x, t, u, source, context)
       import :: dp
       real(dp), intent(in) :: x(:, :), t(:), u(:, :)
@@ -72,20 +78,21 @@ module catmood_callbacks
 
   !> What Fortran keeps of a solver. It stays at one address, which the C API hands back as user_data.
   type :: host_data
-    integer(i8) :: components = 0, arguments = 0, watched = 0, cells(3) = 0
+    integer(i8) :: components = 0, arguments = 0, watched = 0, scalars = 0, cells(3) = 0
     integer :: ndim = 0
     logical :: components_last = .false.
     procedure(catmood_flux_fn), pointer, nopass :: flux => null()
     procedure(catmood_speeds_fn), pointer, nopass :: speeds => null()
     procedure(catmood_admissible_fn), pointer, nopass :: admissible => null()
     procedure(catmood_watch_fn), pointer, nopass :: watch => null()
+    procedure(catmood_eos_fn), pointer, nopass :: eos => null()
     procedure(catmood_source_fn), pointer, nopass :: source => null()
     procedure(catmood_boundary_fn), pointer, nopass :: boundary => null()
     procedure(catmood_monitor_fn), pointer, nopass :: monitor => null()
     procedure(catmood_exchange_fn), pointer, nopass :: exchange => null()
     procedure(catmood_reduce_fn), pointer, nopass :: reduce => null()
     type(context_pointer) :: flux_context, admissible_context, watch_context, source_context, boundary_context, &
-      monitor_context, block_context
+      eos_context, monitor_context, block_context
     !> The context of a callback that was given none.
     logical :: no_context = .false.
   end type
@@ -144,6 +151,17 @@ contains
     type(host_data), pointer :: host
     call c_f_pointer(user_data, host)
     status = int(host%watch(u(:, :host%arguments), watched(:, :host%watched), host%watch_context%to), c_int)
+  end function
+
+  recursive integer(c_int) function run_eos(n, density, energy, fractions, pressure, sound, user_data) result(status) &
+    bind(c, name='')
+    integer(i8), value :: n
+    real(dp), intent(in) :: density(n), energy(n), fractions(n, *)
+    real(dp), intent(out) :: pressure(n), sound(n)
+    type(c_ptr), value :: user_data
+    type(host_data), pointer :: host
+    call c_f_pointer(user_data, host)
+    status = int(host%eos(density, energy, fractions(:, :host%scalars), pressure, sound, host%eos_context%to), c_int)
   end function
 
   recursive integer(c_int) function run_source(n, x, t, u, source, user_data) result(status) bind(c, name='')

@@ -80,4 +80,6 @@
     status = c_get_int(self%c, 'components' // c_null_char, self%host%components)
     if (status == CATMOOD_OK) status = c_get_int(self%c, 'coefficients' // c_null_char, self%host%arguments)
     if (status == CATMOOD_OK) self%host%arguments = self%host%arguments + self%host%components
+    if (status == CATMOOD_OK .and. associated(self%host%eos)) &
+      status = c_get_int(self%c, 'scalars' // c_null_char, self%host%scalars)
   end function

@@ -38,6 +38,17 @@
     call set_context(self%host, self%host%watch_context, context)
   end function
 
+  integer function set_eos(self, eos, context) result(status)
+    class(catmood_solver), intent(inout) :: self
+    procedure(catmood_eos_fn), optional :: eos
+    class(*), target, optional :: context
+    status = c_set_eos(self%c, callback_or_null(present(eos), c_funloc(run_eos)), user_data(self))
+    if (status /= CATMOOD_OK .or. .not. present(eos)) return
+    self%host%eos => eos
+    call set_context(self%host, self%host%eos_context, context)
+    status = cache_components(self)
+  end function
+
   integer function set_source(self, source, context) result(status)
     class(catmood_solver), intent(inout) :: self
     procedure(catmood_source_fn), optional :: source

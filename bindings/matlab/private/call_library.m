@@ -14,7 +14,7 @@ function values = call_library(command, id, callbacks, varargin)
   abort = onCleanup(@() catmood_mex('abort', id));
   [request, values] = catmood_mex(command, id, varargin{:});
   while ~isempty(request)
-    answers = cell(1, 1 + strcmp(request, 'speeds'));
+    answers = cell(1, 1 + any(strcmp(request, {'speeds', 'eos'})));
     [answers{:}] = callbacks.(request)(values{:});
     answers = cellfun(@double, answers, 'UniformOutput', false);
     [request, values] = catmood_mex('resume', id, answers{:});

@@ -27,6 +27,11 @@ static int watch(int64_t n, const double *u, double *watched, void *data) {
   return ask(s, (question){"watch", 1, 1, {{u, n, s->rows}, {watched, n, s->watched}}});
 }
 
+static int eos(int64_t n, const double *density, const double *energy, const double *y, double *p, double *c, void *data) {
+  const matrix fractions = {y, n, ((slot *)data)->scalars};
+  return ask(data, (question){"eos", 3, 2, {{density, n, 1}, {energy, n, 1}, fractions, {p, n, 1}, {c, n, 1}}});
+}
+
 static int source(int64_t n, const double *x, const double *t, const double *u, double *rates, void *data) {
   slot *s = data;
   const int64_t m = s->components;
@@ -138,6 +143,7 @@ COMMAND(block_get, 1, catmood_block_get(s->solver, DATA(0), ARRAY(1), NULL))
 COMMAND(block_shape, s->len[1] == 1 + s->ndim, catmood_block_shape(s->solver, DATA(0), DATA(1)))
 COMMAND(set_flux, 1, catmood_set_flux(s->solver, IF_SET(flux), speeds, s))
 COMMAND(set_admissible, 1, catmood_set_admissible(s->solver, IF_SET(admissible), s))
+COMMAND(set_eos, 1, catmood_set_eos(s->solver, IF_SET(eos), s))
 COMMAND(set_source, 1, catmood_set_source(s->solver, IF_SET(source), s))
 COMMAND(set_boundary, 1, catmood_set_boundary(s->solver, IF_SET(boundary), s))
 COMMAND(set_block, s->len[1] == s->ndim && s->len[2] == s->ndim,
@@ -159,7 +165,7 @@ static const command commands[] = {
     PLAIN(version, "s"),         PLAIN(create, "sldd"),       PLAIN(set_real, "sn"),      PLAIN(set_int, "sl"),
     PLAIN(set_text, "ss"),       PLAIN(set_reals, "sd"),      PLAIN(get_real, "sn"),      PLAIN(get_int, "sl"),
     PLAIN(get_text, "ss"),       PLAIN(get_reals, "sdl"),     PLAIN(option_name, "ns"),   PLAIN(option_type, "si"),
-    CALLING(set_state, "nd"),    PLAIN(get_state, "nd"),      PLAIN(get_centres, "nd"),   CALLING(step, "n"),
+    CALLING(set_state, "nd"),    CALLING(get_state, "nd"),    PLAIN(get_centres, "nd"),   CALLING(step, "n"),
     CALLING(advance, "nn"),      PLAIN(get_flags, "i"),       PLAIN(get_orders, "i"),     CALLING(fluxes, "dlddii"),
     CALLING(limit, "dlddii"),    CALLING(pass, "dlddiiil"),   CALLING(detect, "dlddi"),   CALLING(stable_dt, "dldn"),
     PLAIN(set_flux, "n"),        PLAIN(set_admissible, "n"),  PLAIN(set_watch, "nn"),     PLAIN(set_source, "n"),
@@ -167,5 +173,5 @@ static const command commands[] = {
     CALLING(set_field, "sd"),    PLAIN(get_field, "sd"),      PLAIN(set_faces, "nd"),    PLAIN(get_faces, "nd"),
     PLAIN(block_load, "dlnd"),   PLAIN(block_set, "sd"),      PLAIN(block_get, "sd"),     PLAIN(block_shape, "sl"),
     CALLING(block_fluxes, "n"),  CALLING(block_limit, "n"),   CALLING(block_stable_dt, "n"),
-    PLAIN(create_without_grid, "sn"),
+    PLAIN(set_eos, "n"),         PLAIN(create_without_grid, "sn"),
     {NULL, NULL, NULL, 0}};

@@ -32,7 +32,7 @@ typedef struct slot {
   struct slot *next;
   uint64_t handle[3];
   catmood_solver *solver;
-  int64_t ndim, components, watched, rows; /* a callback's states have their coefficients too */
+  int64_t ndim, components, watched, scalars, rows; /* a callback's states have their coefficients too */
   int has_callbacks, monitored;
   clock_t last_return;
 
@@ -170,6 +170,7 @@ static void begin_call(slot *s, const char *name, int count, const mxArray **arg
   }
   if (s->solver) catmood_get_int(s->solver, "components", &s->components), catmood_get_int(s->solver, "ndim", &s->ndim);
   if (s->solver && !catmood_get_int(s->solver, "coefficients", &s->rows)) s->rows += s->components;
+  if (s->has_callbacks) catmood_get_int(s->solver, "scalars", &s->scalars);
   if (found->call != advance && !(s->has_callbacks && found->runs_callbacks))
     run(s);
   else if (!start_thread(s))

@@ -6,6 +6,8 @@ function test_catmood()
   restart_with_fields();
   stretched_sphere();
   coefficients();
+  real_gas();
+  alfven_wave();
   blocks();
   rows();
   hosts_block();
@@ -171,6 +173,34 @@ function coefficients()
   s.set('boundary', 'callback');
   s.set_boundary(@(u, x, t, side) column(u, 1, 1));
   assert(s.step() > 0);
+end
+
+function [pressure, sound] = mixture(density, energy, fraction)
+  pressure = density .* energy ./ (2.5 - fraction);
+  sound = sqrt(max((3.5 - fraction) ./ (2.5 - fraction) .* pressure ./ density, 0));
+end
+
+% With Y = 1, gamma is 5/3. A sound wave then crosses the grid in a time of 1.
+function real_gas()
+  s = CatMood('euler', 16, 0, 1, 'boundary', 'periodic');
+  s.set_eos(@mixture);
+  s.set('scalars', 1);
+  wave = 1e-6 * sin(2 * pi * s.centres());
+  s.set_state([1; 0; 0.6; 1] + [1; 1; 1; 0] * wave, 'primitive');
+  s.advance(0.5);
+  gas = s.get_state('primitive');
+  assert(gas(3, :), 0.6 - wave, 1e-10);
+  s.set_eos([]);
+  gas = s.get_state('primitive');
+  assert(gas(3, 1), 0.36, 1e-5);
+end
+
+function alfven_wave()
+  s = CatMood('mhd', 32, 0, 2 * pi, 'boundary', 'periodic');
+  x = s.centres();
+  s.set_state([1 + 0 * x; 0 * x; -sin(x); -cos(x); 1 + 0 * x; 1 + 0 * x; sin(x); cos(x)], 'primitive');
+  plasma = after(s, 1);
+  assert(plasma(7, :), sin(x - 1), 1e-5);
 end
 
 % A periodic block of a pattern that repeats is its own neighbour.

@@ -14,6 +14,7 @@ from ._handle import Handle
 from ._library import (
     AdmissibleFn,
     BoundaryFn,
+    EosFn,
     ExchangeFn,
     FluxFn,
     ReduceFn,
@@ -117,6 +118,26 @@ class Callbacks(Handle):
             _write(result, "watch", _quietly(watch, _read(u, shape.arguments, n)), count, n)
 
         return self._attach(library.catmood_set_watch, (count,), (WatchFn, c_watch))
+
+    def set_eos(self, eos: Callable[[Reals, Reals, Reals], Components] | None) -> None:
+        """Gives "euler" any equation of state, and sets the option "eos" to "callback". None takes it away.
+
+        eos(density, energy, fractions) returns (pressure, speed of sound). The energy is internal, per unit
+            of mass, and `fractions` has a row for each passive scalar. All are finite, but may be far from
+            the flow. Where it has no answer it gives NaN, and that state is inadmissible.
+        """
+        if eos is None:
+            return self._detach(library.catmood_set_eos, EosFn())
+        require_callable(eos=eos)
+        shape = self._shape
+
+        def c_eos(n: int, density: int, energy: int, fractions: int, pressure: int, sound: int) -> None:
+            found = _quietly(eos, _read(density, n), _read(energy, n), _read(fractions, shape.scalars, n))
+            _view(pressure, n)[:], _view(sound, n)[:] = components(
+                "the result of the eos callback", found, (2, n), CallbackError
+            )
+
+        return self._attach(library.catmood_set_eos, (), (EosFn, c_eos))
 
     def set_source(self, source: Callable[[Reals, Reals, Reals], Components] | None) -> None:
         """Adds a source s to any equation, u_t + div f(u) = s, at full order. None takes it away.

@@ -5,6 +5,7 @@ import numbers
 import threading
 import weakref
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from ctypes import c_char_p, c_double, c_int, c_int64, c_void_p, create_string_buffer
 from dataclasses import dataclass
 from enum import IntEnum
@@ -45,6 +46,7 @@ class Shape:
     components: int = 0
     arguments: int = 0
     """The rows of a callback's states: the components, and then the coefficients."""
+    scalars: int = 0
 
 
 class Handle:
@@ -132,6 +134,8 @@ class Handle:
         finally:
             self._shape.components = self.get("components")
             self._shape.arguments = self._shape.components + self.get("coefficients")
+            with suppress(OptionError):
+                self._shape.scalars = self.get("scalars")
 
     def get(self, name: str) -> Any:
         """The value in force of an option: a float, an int, a str, or a tuple of floats."""

@@ -16,6 +16,7 @@ address = c_void_p
 FluxFn = CFUNCTYPE(c_int, c_int, c_int64, address, address, address)
 SpeedsFn = CFUNCTYPE(c_int, c_int, c_int64, address, address, address, address, address)
 AdmissibleFn = WatchFn = CFUNCTYPE(c_int, c_int64, address, address, address)
+EosFn = CFUNCTYPE(c_int, c_int64, address, address, address, address, address, address)
 SourceFn = CFUNCTYPE(c_int, c_int64, address, address, address, address, address)
 BoundaryFn = CFUNCTYPE(c_int, c_int, c_int, c_double, c_int64, address, address, address)
 MonitorFn = CFUNCTYPE(c_int, c_double, c_double, c_int64, address)
@@ -70,6 +71,7 @@ PARAMETERS: dict[str, tuple[type, ...]] = {
     "catmood_set_flux": (address, FluxFn, SpeedsFn, address),
     "catmood_set_admissible": (address, AdmissibleFn, address),
     "catmood_set_watch": (address, c_int, WatchFn, address),
+    "catmood_set_eos": (address, EosFn, address),
     "catmood_set_source": (address, SourceFn, address),
     "catmood_set_boundary": (address, BoundaryFn, address),
     "catmood_set_monitor": (address, MonitorFn, address),

@@ -1,6 +1,8 @@
 import re
 
+import numpy as np
 from matplotlib.image import imread
+from numpy.testing import assert_allclose
 
 
 def test_the_example_plots_a_flagged_solution(python, root, tmp_path):
@@ -32,7 +34,26 @@ def test_the_heavy_gas_falls_and_keeps_its_energy(python, root, tmp_path):
 
 
 def test_the_jet_advances_by_its_ram_pressure(python, root, tmp_path):
-    output = python("-W", "error", root / "examples/python/jet.py", "jet.png", "16")
+    output = python("-W", "error", root / "examples/python/jet.py", "jet.png", "24")
     # The balance of ram pressures would carry a head as narrow as the beam to 27.
     assert 16 < float(re.fullmatch(r"the head reaches z = (\S+)\n", output)[1]) < 27
     assert imread(tmp_path / "jet.png").std() > 0
+
+
+def test_the_vortex_winds_up_its_field(python, root, tmp_path):
+    output = python("-W", "error", root / "examples/python/orszag_tang.py", "vortex.png", "96")
+    pattern = r"the density runs from (\S+) to (\S+); the divergence is (\S+)\n"
+    low, high, divergence = map(float, re.fullmatch(pattern, output).groups())
+    reference = np.loadtxt(root / "tests/data/orszag_tang.csv", delimiter=",", skiprows=1)
+    assert_allclose((low, high), (reference.min(), reference.max()), rtol=0.05)
+    assert 0 < divergence < 0.02
+    assert imread(tmp_path / "vortex.png").std() > 0
+
+
+def test_the_table_of_carbon_dioxide_expands_at_its_entropy(python, root, tmp_path):
+    output = python("-W", "error", root / "examples/python/carbon_dioxide.py", "tube.png")
+    pattern = r"the gas expands to (\S+) bar and (\S+) kg/m3; its isentrope has (\S+) kg/m3 there\n"
+    pressure, density, exact = map(float, re.fullmatch(pattern, output).groups())
+    assert 60 < pressure < 150
+    assert_allclose(density, exact, rtol=2e-3)
+    assert imread(tmp_path / "tube.png").std() > 0

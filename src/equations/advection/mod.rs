@@ -57,7 +57,7 @@ impl Waves<1> for Advection {
     fn trace<S: Isa>(&self, stencil: &Stencil<S, 1>, limiter: &Limiter<S>) -> State<S, 1> {
         let ([u], wave) = (stencil.own, stencil.differences(0));
         let speed = u.splat(stencil.sign * self.velocity[stencil.axis]);
-        [u + limiter.steep_rise(wave, speed, limiter.sharpest, limiter.steepening(wave))]
+        [u + limiter.steep_rise(wave, speed, limiter.sharpest(), limiter.steepening(wave))]
     }
 
     #[inline(always)]

@@ -1,45 +1,56 @@
-//! The Euler equations of a perfect gas, with passive scalars.
+//! The Euler equations, with passive scalars.
 //!
-//! Conserved: ρ, the momenta ρv, and the energy E = p/(γ − 1) + ρ|v|²/2. Primitive: ρ, v and p.
+//! Conserved: ρ, the momenta ρv, and the energy E = (p + γp∞)/(γ − 1) + ρ|v|²/2. Primitive: ρ, v and p. Such a stiffened gas
+//! is a perfect one in p + p∞ and E − p∞, so that is the pressure here. `real` has any other equation of state.
 
+mod real;
 mod riemann;
 mod waves;
 
 pub use riemann::{ExactRiemann, Gas};
 
+use super::eos::{EOS, GAMMA, P_INFINITY, Stiffened};
 use super::model::{Description, Model, Problem};
 use super::options::{ACCELERATION, SCALARS, VELOCITIES, velocities, with_gravity};
 use crate::error::Result;
-use crate::law::{Law, Variable};
-use crate::options::{Key, Kind, Resolver, option};
+use crate::law::{Law, Rank, Variable};
+use crate::options::Resolver;
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
-
-const GAMMA: Key<f64> = option!(
-    "gamma",
-    Kind::Real("a finite number above 1", |x| x > 1.0 && x.is_finite()),
-    "1.4",
-    "The ratio of specific heats."
-);
+use real::RealGas;
 
 pub const DESCRIPTION: Description = Description {
     name: "euler",
-    options: &[GAMMA.declaration, VELOCITIES.declaration, SCALARS.declaration, ACCELERATION.declaration],
+    options: &[
+        GAMMA.declaration,
+        EOS.declaration,
+        P_INFINITY.declaration,
+        VELOCITIES.declaration,
+        SCALARS.declaration,
+        ACCELERATION.declaration,
+    ],
     model,
 };
 
 fn model(options: &mut Resolver, problem: &Problem) -> Result<Model> {
-    let (gas, scalars) = (Euler { gamma: options.get(&GAMMA) }, options.get(&SCALARS));
-    let model = match velocities(options, problem.ndim)? {
-        1 => Model::with_waves::<_, 3>(gas, scalars),
-        2 => Model::with_waves::<_, 4>(gas, scalars),
-        _ => Model::with_waves::<_, 5>(gas, scalars),
+    let (gas, scalars, eos) = (Stiffened::read(options), options.get(&SCALARS), &problem.callbacks.eos);
+    let model = match (
+        gas.map(|Stiffened { gamma, p_infinity, .. }| Euler { gamma, p_infinity }),
+        velocities(options, problem.ndim)?,
+    ) {
+        (Some(gas), 1) => Model::with_waves::<_, 3>(gas, scalars),
+        (Some(gas), 2) => Model::with_waves::<_, 4>(gas, scalars),
+        (Some(gas), _) => Model::with_waves::<_, 5>(gas, scalars),
+        (None, 1) => Model::with_eos::<_, 6>(RealGas, scalars, eos),
+        (None, 2) => Model::with_eos::<_, 7>(RealGas, scalars, eos),
+        (None, _) => Model::with_eos::<_, 8>(RealGas, scalars, eos),
     };
-    with_gravity(model, options, problem)
+    with_gravity(gas.into_iter().fold(model, Stiffened::apply), options, problem)
 }
 
 #[derive(Clone, Copy)]
 struct Euler {
     gamma: f64,
+    p_infinity: f64,
 }
 
 impl Euler {
@@ -47,7 +58,7 @@ impl Euler {
     #[inline(always)]
     fn pressure<T: Number, const M: usize>(&self, u: [T; M]) -> T {
         let twice_kinetic = T::sum(&each::<T, M>(inlined!(|c: usize| u[c] * u[c].over(u[0])))[1..M - 1]);
-        (u[M - 1] - twice_kinetic * 0.5) * (self.gamma - 1.0)
+        (u[M - 1] + -self.p_infinity - twice_kinetic * 0.5) * (self.gamma - 1.0)
     }
 
     #[inline(always)]
@@ -60,13 +71,13 @@ impl<const M: usize> Law<M> for Euler {
     const VARIABLES: &[Variable] = &[
         Variable::scalar("density").positive(),
         Variable::vector("velocity").unwatched_by_paper(),
-        Variable::pressure("pressure").positive(),
+        Variable::of_rank(Rank::Pressure, "pressure").positive(),
     ];
 
     /// With v the velocity along x: (ρv, ρv·**v** + p·**n**, (E + p)v).
     #[inline(always)]
     fn flux<T: Number>(&self, u: [T; M], _: usize) -> [T; M] {
-        let (density, momentum, energy) = (u[0], u[1], u[M - 1]);
+        let (density, momentum, energy) = (u[0], u[1], u[M - 1] + -self.p_infinity);
         let velocity = momentum.over(density);
         let ram_pressure = momentum * velocity;
         let (mut flux, mut across) = ([momentum; M], [ram_pressure; M]);
@@ -74,10 +85,10 @@ impl<const M: usize> Law<M> for Euler {
             (flux[c], across[c]) = (u[c] * velocity, u[c] * u[c].over(density));
         }
         let twice_kinetic = if M > 3 { ram_pressure + T::sum(&across[2..M - 1]) } else { ram_pressure };
-        // p = (γ − 1) · internal
+        // p + p∞ = (γ − 1) · internal
         let internal = energy.plus(-0.5, twice_kinetic);
         flux[M - 1] = energy.plus(self.gamma - 1.0, internal) * velocity;
-        flux[1] = ram_pressure.plus(self.gamma - 1.0, internal);
+        flux[1] = ram_pressure.plus(self.gamma - 1.0, internal) + -self.p_infinity;
         flux
     }
 
@@ -102,7 +113,7 @@ impl<const M: usize> Law<M> for Euler {
     #[inline(always)]
     fn conserved<T: Number>(&self, w: [T; M]) -> [T; M] {
         let speed_squared = T::sum(&each::<T, M>(inlined!(|c: usize| w[c] * w[c]))[1..M - 1]);
-        let energy = w[M - 1] * (1.0 / (self.gamma - 1.0)) + w[0] * 0.5 * speed_squared;
+        let energy = w[M - 1] * (1.0 / (self.gamma - 1.0)) + w[0] * 0.5 * speed_squared + self.p_infinity;
         each(inlined!(|c: usize| if c == 0 {
             w[0]
         } else if c < M - 1 {

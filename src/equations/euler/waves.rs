@@ -1,78 +1,31 @@
-//! The waves of a perfect gas: two of sound, and a contact that carries the shear.
+//! The waves of a perfect gas, and its Riemann solver.
 
 use super::{Euler, Gas};
+use crate::equations::fluid::{self, Fluid};
 use crate::law::{Limiter, State, Stencil, Waves};
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
+impl<const M: usize> Fluid<M> for Euler {
+    #[inline(always)]
+    fn stiffness<S: Isa>(&self, w: State<S, M>) -> [Lanes<S>; 2] {
+        [(w[M - 1] * self.gamma).over(w[0]), w[M - 1]]
+    }
+}
+
 impl<const M: usize> Waves<M> for Euler {
-    /// The characteristic tracing of Colella and Woodward (1984), in primitive variables.
     #[inline(always)]
     fn trace<S: Isa>(&self, stencil: &Stencil<S, M>, limiter: &Limiter<S>) -> State<S, M> {
-        let (mut edge, energy, sign) = (stencil.own, M - 1, stencil.sign);
-        let (density, velocity, pressure) = (edge[0], edge[1] * sign, edge[energy]);
-        let sound_squared = (pressure * self.gamma).over(density);
-        let (sound, softness, one) =
-            (sound_squared.sqrt(), density.splat(1.0) / sound_squared, density.splat(1.0));
-        let (d_density, d_velocity, d_pressure) =
-            (stencil.differences(0), stencil.differences(1), stencil.differences(energy));
+        fluid::trace(self, stencil, limiter)
+    }
 
-        // Each wave is measured by the density that it carries. Beside a strong one, a peak is not a smooth extremum,
-        // nor a steep slope a contact.
-        let is_calm = total(d_velocity).lt(sound * 0.5);
-        let by_density = limiter.for_positive(is_calm.then(density));
-        let impedance = density * sound * sign;
-        let sound_wave = inlined!(|way: f64| {
-            let wave = each(inlined!(
-                |j: usize| (d_pressure[j] + impedance * way * d_velocity[j]) * (softness * 0.5)
-            ));
-            by_density.rise(wave, velocity + sound * way)
-        });
-        let (backward, forward) = (sound_wave(-1.0), sound_wave(1.0));
-        let entropy: [_; 4] = each(inlined!(|j: usize| d_density[j] - softness * d_pressure[j]));
-        let drop = (d_velocity[1] + d_velocity[2]) * -sign;
-        let in_shock = self.shock([stencil.cells[1], stencil.cells[3]], drop, &limiter.tuning).is_positive();
-        let is_jump = is_calm & (entropy[1] + entropy[2]).abs().gt(density * limiter.tuning.contact_jump);
-        let steepening = is_jump.select(limiter.steepening(entropy), one);
-        let sharpest =
-            (is_calm | is_smooth(d_velocity)).select(limiter.sharpest, limiter.sharpest.min(one * 2.0));
-        let contact = by_density.steep_rise(entropy, velocity, in_shock.select(one, sharpest), steepening);
-        // Waves that cancel in the density must not leave more of it than its neighbours and the squeeze can give.
-        let largest = inlined!(|d: [Lanes<S>; 4]| d[1].abs().max(d[2].abs()));
-        let most = (density * largest(d_velocity)).mul_add(limiter.spacing.ratio * 0.5, largest(d_density));
-        edge[0] = density + (contact + (backward + forward)).min(most).max(-most);
-        edge[1] = edge[1] + ((forward - backward) * sound * sign).over(density);
-        edge[energy] = pressure + (backward + forward) * sound_squared;
+    #[inline(always)]
+    fn drift<S: Isa>(&self, w: State<S, M>, slope: State<S, M>, _: usize) -> State<S, M> {
+        fluid::drift(self, w, slope)
+    }
 
-        let cold = is_cold(stencil, sound);
-        if cold.any() {
-            let half_step = limiter.spacing.ratio * if limiter.instant { 0.0 } else { 0.5 };
-            let slope = inlined!(|d: [Lanes<S>; 4]| limiter.spacing.central_slope(d, 2.0) * half_step);
-            let squeeze = -slope(d_velocity) * sign;
-            let plain = [
-                density + (limiter.for_positive(density).rise(d_density, velocity) + density * squeeze),
-                stencil.own[1]
-                    + (limiter.rise(d_velocity, velocity) - (slope(d_pressure) * sign).over(density)),
-                pressure
-                    + (limiter.for_positive(pressure).rise(d_pressure, velocity)
-                        + pressure * self.gamma * squeeze),
-            ];
-            [edge[0], edge[1], edge[energy]] = cold.select_each(plain, [edge[0], edge[1], edge[energy]]);
-        }
-
-        // Streams that collide start as a shell thinner than a cell. With slopes towards the light gas round it, its
-        // faces would go on taking in mass and never push back.
-        let is_piling = drop.gt(sound * limiter.tuning.shock_jump);
-        if is_piling.any() {
-            let kept = (stencil.cells[0][0].max(stencil.cells[4][0]) * 2.0).over(stencil.cells[2][0]);
-            for c in [0, 1, energy] {
-                let faded = stencil.own[c] + (edge[c] - stencil.own[c]) * kept;
-                edge[c] = (is_piling & kept.lt(one)).select(faded, edge[c]);
-            }
-        }
-        for c in 2..energy {
-            edge[c] = edge[c] + limiter.rise(stencil.differences(c), velocity);
-        }
-        edge
+    #[inline(always)]
+    fn normal_stress<S: Isa>(&self, w: State<S, M>) -> Lanes<S> {
+        w[0] * w[1] * w[1] + (w[M - 1] - self.p_infinity)
     }
 
     #[inline(always)]
@@ -84,7 +37,7 @@ impl<const M: usize> Waves<M> for Euler {
         let mut flux: State<S, M> = each(inlined!(|c: usize| mass * source[c]));
         let squares: State<S, M> = each(inlined!(|c: usize| source[c] * source[c]));
         let across = if M > 3 { Number::sum(&squares[2..M - 1]) } else { mass.splat(0.0) };
-        (flux[0], flux[1]) = (mass, mass * velocity + pressure);
+        (flux[0], flux[1]) = (mass, mass * velocity + (pressure - self.p_infinity));
         flux[M - 1] = pressure * velocity * (self.gamma / (self.gamma - 1.0))
             + mass * 0.5 * (velocity * velocity + across);
         flux
@@ -92,7 +45,7 @@ impl<const M: usize> Waves<M> for Euler {
 
     #[inline(always)]
     fn sound_squared<S: Isa>(&self, state: State<S, M>) -> Option<Lanes<S>> {
-        Some((state[M - 1] * self.gamma).over(state[0]))
+        Some(self.stiffness(state)[0])
     }
 
     /// The exact flux drains a vacuum until it underflows, and a shock that enters it then runs away.
@@ -105,34 +58,9 @@ impl<const M: usize> Waves<M> for Euler {
     }
 
     #[inline(always)]
-    fn is_contact<S: Isa>(&self, [left, right]: [State<S, M>; 2]) -> Mask<S> {
-        let rises =
-            inlined!(|from: State<S, M>, to: State<S, M>| from[0].lt(to[0]) & from[M - 1].gt(to[M - 1]));
-        rises(left, right) | rises(right, left)
+    fn is_contact<S: Isa>(&self, states: [State<S, M>; 2]) -> Mask<S> {
+        fluid::is_contact(self, states)
     }
-}
-
-#[inline(always)]
-fn total<S: Isa>(differences: [Lanes<S>; 4]) -> Lanes<S> {
-    (differences[0].abs() + differences[3].abs()) + (differences[1].abs() + differences[2].abs())
-}
-
-#[inline(always)]
-fn is_smooth<S: Isa>(differences: [Lanes<S>; 4]) -> Mask<S> {
-    let bend = inlined!(|j: usize| (differences[j + 1] - differences[j]).abs());
-    bend(1).max(bend(0).max(bend(2))).lt(total(differences) * 0.4)
-}
-
-/// Whether the gas moves by its inertia, more than by its pressure. Its two sound waves are then large and all but
-/// cancel, since their amplitudes hold 1/c. To limit them apart would leave errors of order one in ρ and u.
-#[inline(always)]
-fn is_cold<S: Isa, const M: usize>(stencil: &Stencil<S, M>, sound: Lanes<S>) -> Mask<S> {
-    let (density, d_velocity) = (stencil.own[0], stencil.differences(1));
-    let swing = d_velocity[1].abs().max(d_velocity[2].abs());
-    // A shock so strong is not smooth, has at least the pressure ρc δu of a sound wave, and squeezes the gas.
-    let is_slack = total(stencil.differences(M - 1)).lt(density * sound * total(d_velocity) * 0.45);
-    let is_even = total(stencil.differences(0)).lt(density * 0.3);
-    (density * swing * swing).gt(stencil.own[M - 1] * 0.2) & (is_smooth(d_velocity) | is_slack | is_even)
 }
 
 impl Euler {

@@ -15,13 +15,14 @@ use super::weights::{Weights, slope};
 use super::{Cat, Line, MAX_ORDER, Terms, filled, swirl};
 use crate::error::Result;
 use crate::grid::{CLOSURE, Ruler, Table, shifted};
-use crate::law::Layout;
+use crate::law::{Layout, Weight};
 use crate::simd::{Isa, Lanes, Number, WIDEST, inlined, product, remainder, vectorised, with_constant};
 
 /// The ways to weigh a flux.
-const BY_AREA: usize = 0;
-const BY_LEVER: usize = 1;
-const PLAINLY: usize = 2;
+const BY_AREA: usize = Weight::Area as usize;
+const BY_LEVER: usize = Weight::Lever as usize;
+const BY_ARM: usize = Weight::Arm as usize;
+const PLAINLY: usize = Weight::Plain as usize;
 
 /// What [`Ruler::faces_to_axis`] says of a face.
 type ToAxis = [Option<(usize, bool)>; 2];
@@ -30,8 +31,8 @@ type ToAxis = [Option<(usize, bool)>; 2];
 #[derive(Clone)]
 pub struct Frame<S: Isa> {
     /// Each way's weight at each point, and 1 over that and the length of the cell.
-    weights: [Terms<S>; 2],
-    inverses: [Terms<S>; 3],
+    weights: [Terms<S>; 3],
+    inverses: [Terms<S>; 4],
     /// 1 over the mean area of the two cells of the face.
     sections: [Lanes<S>; 2],
     /// What the face weights gain near a cylinder's axis or a pole, for each count of pairs.
@@ -52,8 +53,8 @@ impl<S: Isa> Frame<S> {
     pub fn new(simd: S, layout: &Layout) -> Result<Self> {
         let (zero, ones) = (simd.splat(0.0), [simd.splat(1.0); MAX_ORDER]);
         Ok(Self {
-            weights: [ones; 2],
-            inverses: [ones; 3],
+            weights: [ones; 3],
+            inverses: [ones; 4],
             sections: [zero; 2],
             is_near_axis: false,
             closure: [[zero; _]; _],
@@ -115,6 +116,10 @@ impl<S: Isa> Frame<S> {
                 read(Table::Lever, &mut self.weights[BY_LEVER][..N], 0, None);
                 read(Table::PerLever, &mut self.inverses[BY_LEVER][..N], 0, Some(arc));
             }
+            if layout.magnetic.is_some() && layout.swirls(axis).len() > 1 {
+                read(Table::Arm, &mut self.weights[BY_ARM][..N], 0, None);
+                read(Table::PerRing, &mut self.inverses[BY_ARM][..N], 0, None);
+            }
         });
         self.is_near_axis = layout.is_bent(axis) && ruler.faces_to_axis(face) != [None; 2];
         if self.is_near_axis {
@@ -151,7 +156,7 @@ impl<S: Isa> Frame<S> {
     /// One term on 2P points, weighed in some `way`.
     #[inline(always)]
     fn weighed<const P: usize>(&self, (way, margin): (usize, usize), f: &Terms<S>) -> MirrorPairs<S, P> {
-        let weights = &self.weights[way.min(BY_LEVER)];
+        let weights = &self.weights[way.min(BY_ARM)];
         MirrorPairs::of(inlined!(|j: usize| f[margin + j] * weights[margin + j]))
     }
 
@@ -200,6 +205,13 @@ impl<S: Isa> Frame<S> {
                     self.inertias[j].plus(share, ram(velocity, momentum, self.per_density[j], j));
             }
         }
+        if let Some(first) = arrays.layout.magnetic {
+            for j in margin..margin + 2 * P {
+                let tension =
+                    inlined!(|row: usize| product(k, &u[first + row - 1][j], &u[first + row - 1][j]));
+                self.inertias[j] = self.inertias[j] - arrays.layout.beyond_arcs(arrays.axis, 1, tension);
+            }
+        }
     }
 
     /// [`super::stencils::advance`] for the components from the `first` on, whose term k is on N = 2P points.
@@ -225,18 +237,11 @@ impl<S: Isa> Frame<S> {
         if is_pushed {
             self.take_inertia::<P>((k, margin), arrays, u);
         }
-        let swirls = layout.swirls(axis);
         for (c, (f, u)) in (first..).zip(f.iter().zip(u.iter_mut())) {
             let (row, is_normal) = (layout.turned(axis, c), is_pushed && c == 1);
-            let way = if !is_bent {
-                PLAINLY
-            } else if swirls.contains(&c) {
-                BY_LEVER
-            } else {
-                BY_AREA
-            };
+            let way = if is_bent { layout.weight(axis, row) as usize } else { PLAINLY };
             let carried = if is_normal { &self.inertias } else { f };
-            let values = if is_bent {
+            let values = if way != PLAINLY {
                 self.weighed::<P>((way, margin), carried)
             } else {
                 MirrorPairs::new(&f[margin..])
@@ -246,7 +251,7 @@ impl<S: Isa> Frame<S> {
                 change.mul_add(inverses[margin + j], drive(j - skipped, row)));
             values.differenced(sums, skipped, put);
             let mut flux = values.averaged(sums, if is_normal { self.inertia } else { self.fluxes[c] });
-            if self.is_near_axis {
+            if self.is_near_axis && way != PLAINLY {
                 flux = flux + self.closing((cat, k, sums), way, carried);
             }
             if is_normal {

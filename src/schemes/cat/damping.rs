@@ -7,7 +7,7 @@
 //! −ε λ · δ^{2P−1}u / 4ᴾ        ε ∝ Δx/ρ
 //! ```
 //!
-//! λ is the speed of the flow, or of the waves of a law that has none. The factor Δx in ε keeps the order.
+//! λ is the speed of the flow and of any Alfvén wave, or that of the waves of a law with no flow. The factor Δx in ε keeps the order.
 //! Only the radius, or θ, and the angles round its axis are damped. So a flow that depends on z alone, or in a
 //! sphere on r alone, stays so.
 
@@ -15,7 +15,7 @@ use super::weights::viscous;
 use crate::error::Result;
 use crate::grid::{NEAR, Ruler, Run, Runs, Table, gather, shifted};
 use crate::law::{Batch, Points, Potential};
-use crate::schemes::curved::Shapes;
+use crate::schemes::curved::{Shapes, Span};
 use crate::schemes::marks::{Wanted, face_bits, is_flat, runs_where};
 use crate::schemes::{Context, Direction, Faces, Plan, Sweep};
 use crate::simd::{Isa, Number, inlined, vectorised};
@@ -151,12 +151,18 @@ impl<S: Isa> Viscosity<S> {
                     let mut sum = zero;
                     for c in 1..layout.vector_len + 1 {
                         sum = sum + velocity(c) * velocity(c);
+                        if let Some(first) = layout.magnetic {
+                            let field = u.load(simd, first + c - 1, at);
+                            sum = sum + field * field.over(u.load(simd, 0, at));
+                        }
                     }
                     sum
                 });
                 let speed = if layout.vector_len > 0 { flow(below).max(flow(above)).sqrt() } else { waves };
                 let [lower, upper] = shape.spans(simd, normal, at);
-                let courant = speed * (lower.ratio * lower.outlet).max(upper.ratio * upper.outlet);
+                // A magnetic field passes through a face of no area too.
+                let pace = inlined!(|span: Span<S>| span.ratio * span.outlet.max(zero + 1.0));
+                let courant = speed * pace(lower).max(pace(upper));
                 let wish = strengths.load(simd, 0, at).max(strengths.load(simd, 1, at)) * STRENGTH;
                 // No step takes more of a wave than CAT's own damping leaves room for.
                 let factor = wish * speed * (courant - 1.0).min(zero) / (wish * courant * 2.0 + 1.0);

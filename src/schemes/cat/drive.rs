@@ -18,7 +18,7 @@ use crate::error::Result;
 use crate::grid::{GridArray, Region, Run, Runs};
 use crate::law::{Batch, Points, PointsMut, SERIES_TERMS, limited_slope};
 use crate::schemes::marks::{NEAR_ROUGH, Wanted, cell_bits, runs_where, words};
-use crate::schemes::{Context, Direction, Faces, Plan};
+use crate::schemes::{Context, Direction, Faces, Plan, Sweep};
 use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised, with_constant, zeroed};
 
 /// How far one term reaches: beyond a tile, and ahead of the slab whose faces are due.
@@ -41,12 +41,12 @@ impl Reach {
         }
         let (next, width, stencil) = (Self::of(cat, k + 1), (cat.order - k) / 2, cat.points(k + 1).len() / 2);
         let (margin, lead) = (next.flux_margin.max(stencil), next.flux_lead.max(stencil - 1));
-        // A stencil that leaves the tile along one axis reads only the C of the others there.
+        // A stencil that leaves the tile along one axis reads only the C of the others there, unless it has a tangent.
         Self {
             width,
             margin,
             lead,
-            flux_margin: (next.flux_margin + width).max(stencil),
+            flux_margin: (if cat.tangents { margin } else { next.flux_margin } + width).max(stencil),
             flux_lead: lead + width,
         }
     }
@@ -65,6 +65,8 @@ struct Stage {
     /// The samples for F_k and S_k. Those of the source lie within the step.
     flux_rule: Rule,
     source_rule: Rule,
+    /// Those for term k + 1 of the offset of a tangent.
+    offset_rule: Option<Rule>,
 }
 
 pub struct Drive<S> {
@@ -89,24 +91,26 @@ type Work<'a, S> = dyn FnMut(&Drive<S>, &mut Context, Region, &mut Faces) -> Res
 impl<S: Isa> Drive<S> {
     pub fn new(simd: S, cat: Cat, plan: &Plan) -> Result<Self> {
         let (components, nodes) = (plan.layout.components(), cat.order - 1);
+        let evolving = plan.layout.evolving();
         let stage = |k: usize| {
             let reach @ Reach { width, margin, lead, .. } = Reach::of(cat, k);
-            let by_side = |margin, more, along_slabs| -> Result<_> {
+            let by_side = |rows, margin, more, along_slabs| -> Result<_> {
                 let more = |side| more + if side == plan.slab_axis() { along_slabs } else { 0 };
-                (0..plan.ndim).map(|side| plan.ring(components, margin, more(side))).collect()
+                (0..plan.ndim).map(|side| plan.ring(rows, margin, more(side))).collect()
             };
             let total = f64::from(k == 0);
             let source_nodes = 0..if k == 0 { 1 } else { nodes };
             Ok(Stage {
                 reach,
-                fluxes: by_side(margin + width, width, width)?,
-                transverse: by_side(margin, lead, cat.points(k + 1).len() / 2)?,
+                fluxes: by_side(components, margin + width, width, width)?,
+                transverse: by_side(evolving, margin, lead, cat.points(k + 1).len() / 2)?,
                 rates: plan.ring(if plan.sources { components } else { 0 }, margin, 0)?,
-                next: plan.ring(components, margin, lead)?,
+                next: plan.ring(evolving, margin, lead)?,
                 flux_rule: Rule::new(
                     total,
                     [(0.0, 0.0)].into_iter().chain(approximate::samples(cat.order, k)),
                 ),
+                offset_rule: cat.tangents.then(|| Rule::for_next_term(k + 1, cat.order)),
                 source_rule: Rule::new(
                     total,
                     source_nodes.map(|j| (j as f64 / nodes as f64, forward(nodes, k, j))),
@@ -122,7 +126,7 @@ impl<S: Isa> Drive<S> {
             slab: plan.slab(),
             stages: (0..cat.order - 1).map(stage).collect::<Result<_>>()?,
             mean_rule: Rule::new(1.0, gauss(cat.order)),
-            samples: Samples::new(simd, plan)?,
+            samples: Samples::new(simd, plan, cat.order)?,
             runs: Runs::new(plan.layout.batch() / cat.order)?,
             room: plan.batch(components)?,
             changes: [change()?, change()?, change()?],
@@ -134,6 +138,12 @@ impl<S: Isa> Drive<S> {
     /// T_k along a side.
     pub fn term(&self, k: usize, side: usize) -> &GridArray<f64> {
         &self.stages[k].transverse[side]
+    }
+
+    /// Along one direction, a source that is known is the whole drive, and needs none.
+    pub fn has_series(&self, sweep: &Sweep) -> bool {
+        let is_forced = sweep.source.is_some_and(|source| !source.is_known);
+        sweep.directions.len() > 1 || is_forced || self.stages[0].offset_rule.is_some()
     }
 
     /// Calls `work` on each slab of the cells, once the terms for its faces are ready.
@@ -153,8 +163,7 @@ impl<S: Isa> Drive<S> {
         let (first, ahead) = (self.stages[0].reach, |layers| sweep.margin(layers)[axis] as isize);
         let fronts =
             cells.lower[axis] - ahead(first.flux_margin + first.flux_lead)..cells.upper[axis] + ahead(1);
-        // Along one direction, a source that is known is the whole drive, and needs no series.
-        let has_series = sweep.directions.len() > 1 || !sweep.has_known_source();
+        let has_series = self.has_series(sweep);
         for front in fronts.step_by(self.slab) {
             let (thickness, all) = (self.slab as isize, cells.grown([first.flux_margin + 1; 3]));
             let slab = |lead| all.with(axis, front + ahead(lead)..front + ahead(lead) + thickness);
@@ -172,6 +181,7 @@ impl<S: Isa> Drive<S> {
                     }
                     with_constant!(D = sweep.directions.len(), [1 2 3], self.combine::<D>(context, k, run));
                 }
+                self.take_offsets(context, k, region)?;
             }
             self.take_gains(context, wanted, cells.within(slab(0)), faces)?;
             work(self, context, slab(0), faces)?;
@@ -197,7 +207,11 @@ impl<S: Isa> Drive<S> {
             self.samples.predict(&stage.flux_rule, cells, terms.clone().rev());
             directions.iter().try_for_each(|&Direction { side, axis, .. }| {
                 cells.write(&mut stage.fluxes[side], &mut self.room, |term| {
-                    self.samples.sum(&stage.flux_rule, |u, flux| context.physics.flux(axis, u, flux), term)
+                    self.samples.sum(
+                        (&stage.flux_rule, context.sweep.layout.components()),
+                        |u, flux| context.physics.flux(axis, u, flux),
+                        term,
+                    )
                 })
             })
         })
@@ -218,13 +232,39 @@ impl<S: Isa> Drive<S> {
                 );
                 cells.write(rates, &mut self.room, |term| {
                     self.samples.sum(
-                        rule,
+                        (rule, sweep.layout.components()),
                         |u, s| source.evaluate(sweep, *physics, (cells, [0.0; 3]), &rule.times, u, s),
                         term,
                     )
                 })
             },
         )
+    }
+
+    /// Term k + 1 of the offset of each cell's tangent: what the equation of state has beyond the terms so far.
+    fn take_offsets(&mut self, context: &mut Context, k: usize, region: Region) -> Result<()> {
+        let (earlier, [Stage { next, transverse, offset_rule: Some(rule), .. }, ..]) =
+            self.stages.split_at_mut(k)
+        else {
+            return Ok(());
+        };
+        let row = context.sweep.layout.components();
+        self.runs.batches(region.runs(), |cells| {
+            cells.iter().for_each(|(_, run)| next.row_mut(row, run).fill(0.0));
+            let terms = [&*next].into_iter().chain(earlier.iter().rev().map(|stage| &stage.next));
+            self.samples.predict(rule, cells, terms.chain([context.old]));
+            let mut term = self.room.resized(cells.len);
+            self.samples.sum(
+                (rule, 1),
+                |u, excess| context.physics.beyond_tangent(u, excess),
+                term.reborrow(),
+            )?;
+            cells.copy_out(term.points(), 1, |_| row, next);
+            for direction in context.sweep.directions {
+                cells.copy_out(term.points(), 1, |_| row, &mut transverse[direction.side]);
+            }
+            Ok(())
+        })
     }
 
     /// Δt times the mean of the source over the step, in the cells that are on this rung.
@@ -252,7 +292,7 @@ impl<S: Isa> Drive<S> {
             );
             let mut gains = self.room.resized(cells.len);
             self.samples.sum(
-                rule,
+                (rule, components),
                 |u, s| rates.evaluate(sweep, *physics, (cells, [0.0; 3]), &rule.times, u, s),
                 gains.reborrow(),
             )?;
@@ -365,7 +405,7 @@ impl<S: Isa> Drive<S> {
     fn combine<const D: usize>(&mut self, context: &Context, k: usize, run: Run) {
         let (simd, sweep, Stage { transverse, rates, next, .. }) =
             (self.simd, context.sweep, &mut self.stages[k]);
-        let (components, changes) = (next.rows, each::<_, D>(|n| self.changes[n].points()));
+        let (components, changes) = (sweep.layout.components(), each::<_, D>(|n| self.changes[n].points()));
         let source = sweep.source.and_then(|source| match sweep.layout.rates.filter(|_| source.is_known) {
             Some(row) => (k == 0).then(|| (context.old.points(run).part(row, 0, run.len), source.dt)),
             None => Some((rates.points(run), source.dt / (k + 1) as f64)),

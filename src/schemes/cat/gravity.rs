@@ -114,7 +114,7 @@ pub fn make_two_sided<S: Isa>(
     let (layout, normal) = (arrays.layout, 1 + arrays.axis);
     let Some(potential) = layout.potential else { return };
     with_constant!(P = cat.order / 2, [1 2 3 4 5], with_constant!(SERIES = usize::from(cat.series), [0 1], vectorised!(simd, {
-        let (cat, zero) = (Cat { order: 2 * P, series: SERIES == 1 }, simd.splat(0.0));
+        let (cat, zero) = (Cat::new(2 * P, SERIES == 1), simd.splat(0.0));
         // Σ_j w_j q_j / (k + 1), on the points of term k.
         let on_face = inlined!(|k: usize, values: &[Lanes<S>; 2 * P]| {
             let points = cat.points(k);

@@ -62,7 +62,7 @@ macro_rules! advance_term {
 }
 
 impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Kernel<S, L, P, M, N> {
-    const CAT: Cat = Cat { order: N, series: P::SERIES };
+    const CAT: Cat = Cat::new(N, P::SERIES);
     const ACTIVE: usize = System::<L, M>::ACTIVE;
 
     pub fn new(simd: S, system: System<L, M>) -> Result<Option<Self>> {
@@ -89,7 +89,7 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S
     fn push(&mut self, faces: &FaceRow, arrays: &mut Arrays) -> Result<()> {
         let Self { simd, system, scratch, memories, passive, frame, .. } = self;
         vectorised!(*simd, {
-            let (simd, bare) = (*simd, system.bare());
+            let (simd, bare) = (*simd, system.bare().cleaned_at(arrays.cleaning));
             let (u, f, [potential]) = (&mut *scratch.u, &mut *scratch.f, &mut *scratch.potential);
             let memories = &mut memories[..N];
             let (axis, layout, sums, components) =
@@ -171,6 +171,19 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize, const N: usize> Stencils<S
                             }
                         }
                     }
+                    if let (true, Some(drive)) = (const { !L::FIELDS.is_empty() && K + 1 < N }, &arrays.drive)
+                        && layout.has_tangent
+                    {
+                        let terms = drive[K].stencil::<S, N>(
+                            simd,
+                            faces.drive[K].wrapping_add(x),
+                            points,
+                            components + 1,
+                        );
+                        for (n, j) in const { Self::CAT.points(K + 1) }.enumerate() {
+                            u[Self::ACTIVE.min(M - 1)][j][(K + 1).min(N - 1)] = terms(n, components);
+                        }
+                    }
                     if is_pulled && K + 1 < N {
                         gravity::pull(simd, (Self::CAT, K), (faces, x), (arrays, frame), potential, u);
                     }
@@ -210,11 +223,11 @@ fn curved_term<S: Isa, P: Pointwise, const N: usize, const K: usize>(
     vectorised!(simd, {
         unrolled!(HALF < MAX_ORDER / 2, {
             if const {
-                let points = Cat { order: N, series: P::SERIES }.points(K);
+                let points = Cat::new(N, P::SERIES).points(K);
                 points.end - points.start == 2 * (HALF + 1)
             } {
                 frame.advance::<{ HALF + 1 }, { 2 * HALF + 2 }>(
-                    (Cat { order: N, series: P::SERIES }, K),
+                    (Cat::new(N, P::SERIES), K),
                     place,
                     arrays,
                     f,
@@ -226,7 +239,7 @@ fn curved_term<S: Isa, P: Pointwise, const N: usize, const K: usize>(
 }
 
 impl<S: Isa, const N: usize> Passive<S, N> {
-    const CAT: Cat = Cat { order: N, series: true };
+    const CAT: Cat = Cat::new(N, true);
 
     /// Term K of the whole recursion for the passive scalars, and the flux of the mass as [`System::flux`] has it.
     #[inline(never)]

@@ -51,9 +51,15 @@ pub struct Cat {
     pub order: usize,
     /// The series predictor, or else the paper's.
     pub series: bool,
+    /// Whether the series follow the offset of a tangent through the step.
+    pub tangents: bool,
 }
 
 impl Cat {
+    pub const fn new(order: usize, series: bool) -> Self {
+        Self { order, series, tangents: false }
+    }
+
     /// The points of a stencil that term `k` is needed on. After the last term there are none.
     ///
     /// Term k on n points errs by O(Δxᵏ⁺ⁿ). With k + n above the order, the leading error stays as it is, and a
@@ -89,6 +95,18 @@ impl Cat {
         }))
     }
 
+    /// That of a law which reads the tangent to an equation of state. Without the drive, it has only the paper's predictor.
+    pub fn on_tangents<L: Law<M>, const M: usize>(
+        self,
+        system: System<L, M>,
+        plan: &Plan,
+    ) -> Result<Box<dyn Rung>> {
+        if !plan.tangents {
+            return Self::new(self.order, false).sampled(plan);
+        }
+        dispatch!(plan.set, simd => self.rung(simd, plan, self.on_points::<_, _, M, PowerSeries>(simd, system)?))
+    }
+
     /// The rung of any equation, by the paper's predictor.
     pub fn sampled(self, plan: &Plan) -> Result<Box<dyn Rung>> {
         dispatch!(plan.set, simd => self.rung(simd, plan, Sampled::stencils(simd, self, plan.layout)?))
@@ -122,8 +140,7 @@ impl Cat {
     }
 
     fn rung<S: Isa>(self, simd: S, plan: &Plan, stencils: Box<dyn Stencils<S>>) -> Result<Box<dyn Rung>> {
-        let drive =
-            (plan.directions > 1 || plan.sources).then(|| Drive::new(simd, self, plan)).transpose()?;
+        let drive = plan.is_driven(plan.directions).then(|| Drive::new(simd, self, plan)).transpose()?;
         let damping = plan.layout.is_bent(0).then(|| Damping::new(simd, self.order, plan)).transpose()?;
         Ok(Box::new(CatRung { recursion: FaceFinder::new(self, stencils), drive, damping }))
     }
@@ -138,7 +155,7 @@ struct CatRung<S: Isa> {
 impl<S: Isa> Rung for CatRung<S> {
     fn fluxes(&mut self, context: &mut Context, wanted: Wanted, faces: &mut Faces) -> Result<()> {
         let sweep = context.sweep;
-        match self.drive.as_mut().filter(|_| sweep.directions.len() > 1 || sweep.source.is_some()) {
+        match self.drive.as_mut().filter(|drive| drive.has_series(sweep) || sweep.source.is_some()) {
             None => {
                 self.recursion.run(context, 0, context.faces(sweep.directions[0].side), wanted, None, faces)
             }

@@ -4,7 +4,7 @@ use super::curved::Frame;
 use super::stencils::{Arrays, FaceRow, Stencils, Strided, advance};
 use super::{Cat, Line, MAX_ORDER, Pointwise, Terms, filled, gravity, with_degree};
 use crate::error::Result;
-use crate::law::{Law, Layout, Physics, System};
+use crate::law::{Law, Layout, System};
 use crate::simd::{Isa, Lanes, Series, inlined, vectorised, with_constant};
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -12,15 +12,14 @@ use std::ops::Range;
 /// A way to the Taylor coefficients of the flux.
 pub trait Predictor<S: Isa>: Send {
     /// F_k at some `points` of each stencil, from U_0 … U_k. The rows of a vector of stencils lie together, with
-    /// their vectors turned to the `axis`; and k counts up from 0.
+    /// their vectors turned to the direction; and k counts up from 0.
     fn term(
         &mut self,
         k: usize,
-        axis: usize,
         points: Range<usize>,
         u: &[Line<S>],
         f: &mut [Terms<S>],
-        physics: &mut dyn Physics,
+        arrays: &mut Arrays,
     ) -> Result<()>;
 }
 
@@ -70,18 +69,14 @@ impl<S: Isa> Recursion<S> {
             }
         }));
         for k in 0..cat.order {
-            self.predictor.term(
-                k,
-                axis,
-                cat.points(k),
-                &self.u[..lines],
-                &mut self.f[..lines],
-                arrays.physics,
-            )?;
+            self.predictor.term(k, cat.points(k), &self.u[..lines], &mut self.f[..lines], arrays)?;
             with_constant!(P = cat.points(k).len() / 2, [1 2 3 4 5], match arrays.ruler {
                 None => self.advance::<P, { 2 * P }>(k, arrays),
                 Some(_) => self.advance_curved::<P, { 2 * P }>(k, arrays),
             });
+            if cat.tangents && k + 1 < cat.order {
+                self.take_offsets(k, arrays);
+            }
             if let Some(potential) = layout.potential.filter(|_| k + 1 < cat.order) {
                 for (((faces, x), u), frame) in
                     self.groups.iter().zip(self.u.chunks_exact_mut(rows)).zip(&self.frames)
@@ -106,6 +101,20 @@ impl<S: Isa> Recursion<S> {
             }
         }
         Ok(())
+    }
+
+    /// Term k + 1 of the offset of each point's tangent, which only the drive knows.
+    fn take_offsets(&mut self, k: usize, arrays: &Arrays) {
+        let (simd, points, row) = (self.simd, self.cat.points(k + 1), arrays.layout.components());
+        let Some(drive) = &arrays.drive else { return };
+        vectorised!(simd, {
+            for ((faces, x), u) in self.groups.iter().zip(self.u.chunks_exact_mut(arrays.layout.rows())) {
+                let terms = drive[k].stencil::<S, MAX_ORDER>(simd, faces.drive[k] + x, points.len(), row + 1);
+                for j in points.clone() {
+                    u[row][j][k + 1] = terms(j - points.start, row);
+                }
+            }
+        });
     }
 
     fn advance_curved<const P: usize, const N: usize>(&mut self, k: usize, arrays: &Arrays) {
@@ -189,13 +198,13 @@ impl<S: Isa, L: Law<M>, P: Pointwise, const M: usize> Predictor<S> for OnPoints<
     fn term(
         &mut self,
         k: usize,
-        axis: usize,
         points: Range<usize>,
         u: &[Line<S>],
         f: &mut [Terms<S>],
-        _: &mut dyn Physics,
+        arrays: &mut Arrays,
     ) -> Result<()> {
         let Self { simd, system, order, memory, memories, .. } = self;
+        let (system, axis) = (&system.cleaned_at(arrays.cleaning), arrays.axis);
         with_degree!(
             k,
             S,

@@ -2,10 +2,10 @@
 
 use super::approximate::{predicted, samples};
 use super::recursion::{Predictor, Recursion};
-use super::stencils::Stencils;
+use super::stencils::{Arrays, Stencils};
 use super::{Cat, Line, Terms, filled, with_degree};
 use crate::error::Result;
-use crate::law::{Batch, Layout, Physics};
+use crate::law::{Batch, Layout};
 use crate::simd::{Isa, vectorised};
 use std::ops::Range;
 
@@ -34,11 +34,10 @@ impl<S: Isa> Predictor<S> for Sampled<S> {
     fn term(
         &mut self,
         k: usize,
-        axis: usize,
         points: Range<usize>,
         u: &[Line<S>],
         f: &mut [Terms<S>],
-        physics: &mut dyn Physics,
+        arrays: &mut Arrays,
     ) -> Result<()> {
         let (simd, rows, mut nodes, mut count) =
             (self.simd, self.layout.rows(), [(0.0, 1.0); super::MAX_ORDER], 0);
@@ -65,8 +64,8 @@ impl<S: Isa> Predictor<S> for Sampled<S> {
                 }
             })
         );
-        physics.flux(
-            self.layout.axis_when_turned(axis, axis),
+        arrays.physics.flux(
+            self.layout.axis_when_turned(arrays.axis, arrays.axis),
             states.points(),
             self.fluxes.packed(states.len),
         )?;

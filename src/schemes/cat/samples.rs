@@ -1,10 +1,11 @@
 //! Weighted sums of a function of the state over a few times, on the Taylor polynomials of some cells.
 
+use super::MAX_ORDER;
 use crate::error::Result;
 use crate::grid::{GridArray, Runs};
 use crate::law::{Batch, Layout, Points, PointsMut};
 use crate::schemes::Plan;
-use crate::simd::{Isa, Number, vectorised};
+use crate::simd::{Isa, Number, each, inlined, vectorised, with_constant};
 
 /// Times in units of Δt, with their weights. The first time has none: it makes up the `total`, so that a
 /// constant function gives an exact result.
@@ -19,58 +20,68 @@ impl Rule {
         let (times, weights) = samples.into_iter().unzip();
         Self { times, weights, total }
     }
+
+    /// Gives term k of a function that has none before it, to the `order`: f(τ)/τᵏ is extrapolated to τ = 0, from Chebyshev's
+    /// points.
+    pub fn for_next_term(k: usize, order: usize) -> Self {
+        let (count, gaps) = (order - k, ((order - k).next_multiple_of(2) - 1) as f64);
+        let time = |j: usize| libm::cos(std::f64::consts::PI * j as f64 / gaps);
+        let weight = |j: usize| {
+            let others = (0..count).filter(|&other| other != j);
+            others.map(|other| time(other) / (time(other) - time(j))).product::<f64>()
+                / time(j).powi(k as i32)
+        };
+        Self::new((0..count).map(weight).sum(), (0..count).map(|j| (time(j), weight(j))))
+    }
 }
 
 pub struct Samples<S> {
     simd: S,
     layout: Layout,
-    term: Batch,
+    terms: Vec<Batch>,
     /// Every cell at the first time, then every cell at the second, and so on.
     states: Batch,
     values: Batch,
 }
 
 impl<S: Isa> Samples<S> {
-    pub fn new(simd: S, plan: &Plan) -> Result<Self> {
-        let batch = || plan.batch(plan.layout.rows());
-        Ok(Self { simd, layout: plan.layout, term: batch()?, states: batch()?, values: batch()? })
+    /// For polynomials of so many terms, on as many times fewer cells than a batch holds.
+    pub fn new(simd: S, plan: &Plan, terms: usize) -> Result<Self> {
+        let (layout, batch) = (plan.layout, || plan.batch(plan.layout.rows()));
+        let terms =
+            (0..terms).map(|_| Batch::new(layout.rows(), layout.batch() / terms)).collect::<Result<_>>()?;
+        Ok(Self { simd, layout, terms, states: batch()?, values: batch()? })
     }
 
-    /// Evaluates the polynomials, whose `terms` come last first, by Horner's rule.
+    /// Evaluates the polynomials, whose `terms` come last first, by Horner's rule. Only the first term has every row.
     pub fn predict<'a>(
         &mut self,
         rule: &Rule,
         cells: &Runs,
         terms: impl Iterator<Item = &'a GridArray<f64>>,
     ) {
+        let (mut held, mut count) = ([(0, Points::default()); MAX_ORDER], 0);
+        for (array, room) in terms.zip(&mut self.terms) {
+            (held[count], count) = ((array.rows, cells.read(array, [0; 3], room)), count + 1);
+        }
         let mut states = self.states.resized(rule.times.len() * cells.len);
-        (0..self.layout.rows()).for_each(|row| states.row(row).fill(0.0));
-        for array in terms {
-            let term = cells.read(array, [0; 3], &mut self.term);
-            vectorised!(self.simd, {
-                for row in 0..array.rows {
-                    for (states, time) in states.row(row).chunks_exact_mut(cells.len).zip(&rule.times) {
-                        states
-                            .iter_mut()
-                            .zip(term.row(row))
-                            .for_each(|(state, term)| *state = *state * time + term);
-                    }
-                }
-            });
+        for row in 0..self.layout.rows() {
+            let terms = &held[held.iter().take_while(|(rows, _)| row >= *rows).count()..count];
+            evaluate(self.simd, terms, row, &rule.times, states.part(row, 0, cells.len));
         }
     }
 
-    /// Applies the rule to a function of the predicted states.
+    /// Applies the rule to so many rows of a function of the predicted states.
     pub fn sum(
         &mut self,
-        rule: &Rule,
+        (rule, rows): (&Rule, usize),
         function: impl FnOnce(Points, PointsMut) -> Result<()>,
         mut result: PointsMut,
     ) -> Result<()> {
         function(self.states.points(), self.values.resized(self.states.points().len))?;
         let (simd, values) = (self.simd, self.values.points());
         vectorised!(simd, {
-            for c in 0..self.layout.components() {
+            for c in 0..rows {
                 for at in (0..result.len).step_by(S::LANES) {
                     let first = values.load(simd, c, at);
                     let mut sum = first * rule.total;
@@ -83,4 +94,24 @@ impl<S: Isa> Samples<S> {
         });
         Ok(())
     }
+}
+
+/// One row of [`Samples::predict`].
+fn evaluate<S: Isa>(simd: S, terms: &[(usize, Points)], row: usize, times: &[f64], mut states: PointsMut) {
+    with_constant!(N = terms.len(), [1 2 3 4 5 6 7 8 9 10], vectorised!(simd, {
+        let (terms, mut states): ([_; N], _) = (each(inlined!(|k: usize| terms[k].1.from(row))), states.reborrow());
+        // Backwards, since the last vector of each time runs into the next.
+        for vector in (0..states.len.div_ceil(S::LANES)).rev() {
+            let terms: [_; N] = each(inlined!(|k: usize| simd.load(terms[k], vector.wrapping_mul(S::LANES))));
+            let mut at = vector * S::LANES;
+            for &time in times {
+                let mut state = terms[0];
+                for &term in &terms[1..] {
+                    state = state * time + term;
+                }
+                states.store(0, at, state);
+                at = at.wrapping_add(states.len);
+            }
+        }
+    }));
 }

@@ -68,17 +68,16 @@ pub fn spread_cells<S: Isa, const W: usize>(
 ) {
     let line = |j: isize| fluxes.points(run.shifted(side, j));
     let (own, pairs) = (line(0), each::<_, W>(|j| [line(-1 - j as isize), line(1 + j as isize)]));
-    let (normal, swirls) = (if layout.vector_len > 0 { 1 + axis } else { usize::MAX }, layout.swirls(axis));
-    let ways = [[Table::Weight, Table::PerArea], [Table::Lever, Table::PerLeverArea]]
-        .map(|table| Areas::<W>::new(ruler, table, &row, -ratio / (k + 1) as f64));
+    let normal = if layout.vector_len > 0 { 1 + axis } else { usize::MAX };
+    let ways =
+        [[Table::Weight, Table::PerArea], [Table::Lever, Table::PerLeverArea], [Table::Arm, Table::PerArm]]
+            .map(|table| Areas::<W>::new(ruler, table, &row, -ratio / (k + 1) as f64));
     vectorised!(simd, {
         let (pairs, mut change) = (pairs, change.reborrow());
         let end = run.len.next_multiple_of(S::LANES);
         for c in 0..layout.components() {
-            let (areas, own) = (
-                &ways[usize::from(swirls.contains(&c))],
-                if c == normal { inertia.from(0) } else { own.from(c) },
-            );
+            let Some(areas) = ways.get(layout.weight(axis, c) as usize) else { continue };
+            let own = if c == normal { inertia.from(0) } else { own.from(c) };
             let rows: [_; W] =
                 each(inlined!(|j: usize| [&pairs[j][0].from(c)[..end], &pairs[j][1].from(c)[..end]]));
             for at in (0..run.len).step_by(S::LANES) {

@@ -79,6 +79,7 @@ pub struct Arrays<'a> {
     pub axis: usize,
     pub ratio: f64,
     pub tilt: f64,
+    pub cleaning: f64,
     pub swirl_share: Option<f64>,
     /// If the direction is curved or stretched.
     pub ruler: Option<Ruler<'a>>,
@@ -175,6 +176,7 @@ impl<S: Isa> FaceFinder<S> {
             axis,
             ratio,
             tilt,
+            cleaning: context.sweep.cleaning.speed,
             swirl_share: super::swirl::share(context.sweep, axis),
             ruler: context.sweep.geometry.ruler(side),
             layout,

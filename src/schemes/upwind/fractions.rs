@@ -37,7 +37,7 @@ pub fn carry<S: Isa>(simd: S, layout: &Layout, cells: &Cells, tuning: Option<Tun
             let (mut sums, mut rise, mut fall) = ([zero; 3], zero, zero);
             for c in layout.fractions() {
                 let y: [Lanes<S>; 5] = each(inlined!(|j: usize| along(j, c)));
-                let (mut drift, mut sharpest) = (zero, one * tuning.compression);
+                let (mut drift, mut is_alone) = (zero, one.is_positive());
                 for (below, above) in
                     cells.across(0).iter().zip(cells.across(1)).filter(|(own, _)| own.ratio > 0.0)
                 {
@@ -48,16 +48,15 @@ pub fn carry<S: Isa>(simd: S, layout: &Layout, cells: &Cells, tuning: Option<Tun
                     let spacing = spacing(each(inlined!(|side| cells.spacing_across(simd, side, below, at))));
                     let slope = spacing.limited_slope(y[2] - ends[0], ends[1] - y[2], 2.0);
                     drift = drift - along(2, 1 + below.axis) * slope * (spacing.ratio * 0.5);
-                    sharpest = (ends[0].equals(y[2]) & ends[1].equals(y[2])).select(sharpest, one * 2.0);
+                    is_alone = is_alone & ends[0].equals(y[2]) & ends[1].equals(y[2]);
                 }
                 if let (Some(below), Some(above)) = (cells.gains(0), cells.gains(1)) {
                     drift =
                         drift + (upstream(below, above, c) - y[2] * upstream(below, above, 0)) / along(2, 0);
                 }
                 let differences = each(inlined!(|j: usize| y[j + 1] - y[j]));
-                let change =
-                    cells.limiter(tuning, leading, sharpest).steep_rise(differences, speed, sharpest, one)
-                        + drift;
+                let limiter = cells.limiter(tuning, leading, is_alone);
+                let change = limiter.steep_rise(differences, speed, limiter.sharpest(), one) + drift;
                 let change = change.min(one - y[2]).max(-y[2]);
                 flux.store(c, at, change);
                 (rise, fall) = (rise + change.max(zero), fall - change.min(zero));

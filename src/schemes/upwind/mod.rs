@@ -11,13 +11,14 @@ mod slow_shock;
 mod stencils;
 
 use super::barrier::Swirl;
+use super::cleaning::{powell, share, write_flux};
 use super::curved::Shapes;
 use super::host::note_velocity;
-use super::{Context, Direction, Gathered, Packed, Plan, Rung};
+use super::{Context, Direction, Gathered, Packed, Plan, Rung, Sweep};
 use crate::error::Result;
 use crate::grid::Runs;
-use crate::law::{Batch, Points, PointsMut, Spacing, State, Stencil, System, Tuning, Waves, hll};
-use crate::simd::{Isa, Jet, Lanes, Mask, each, inlined, vectorised};
+use crate::law::{Batch, Points, PointsMut, Spacing, State, Stencil, System, Tuning, Waves, two_waves};
+use crate::simd::{Isa, Lanes, Mask, each, inlined, vectorised};
 use stencils::{Cells, Stencils};
 
 /// The rows of the notes: the share of a strong shock in the cell; its density after the other directions and the
@@ -41,6 +42,8 @@ struct Riemann<S, L, const M: usize> {
     /// The state on each side of the faces, and what else is known of that side's cell.
     edges: [Batch; 2],
     notes: [Batch; 2],
+    /// The normal magnetic field and ψ on the faces, in their rows.
+    met: Batch,
     flux: Batch,
 }
 
@@ -60,6 +63,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Upwind<S, L, M> {
             tuning,
             edges: [batch(M)?, batch(M)?],
             notes: [batch(5)?, batch(5)?],
+            met: batch(M)?,
             flux: batch(system.layout.face_rows())?,
         };
         Gathered::boxed(Self { stencils: Stencils::new(rows, FACES)?, riemann }, plan, FACES)
@@ -68,7 +72,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Upwind<S, L, M> {
 
 impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
     /// Fills the edges of the cells on one side of the faces.
-    fn trace(&mut self, cells: &Cells, tuning: Tuning, side: usize) {
+    fn trace(&mut self, cells: &Cells, (tuning, cleaning): (Tuning, f64), side: usize) {
         let (simd, system, mut edges) = (self.simd, self.system, self.edges[side].resized(cells.len));
         let (points, sign, mut notes) =
             (cells.line(side), [1.0, -1.0][side], self.notes[side].resized(cells.len));
@@ -90,7 +94,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                         shock = shock.max(law.shock([below, above], drop, &tuning));
                     }
                     if across.ratio > 0.0 {
-                        for c in 0..M {
+                        for c in 0..System::<L, M>::ACTIVE {
                             varies = varies | !(below[c].equals(own[c]) & above[c].equals(own[c]));
                         }
                         *change = Self::drift(
@@ -101,19 +105,24 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                         );
                     }
                 }
-                // The sharpest slopes would use up the monotonicity that the directions must share.
-                let limiter = cells.limiter(
-                    tuning,
-                    cells.leading_spacing(simd, side, at),
-                    varies.select(zero.splat(2.0), zero.splat(tuning.compression)),
-                );
+                let limiter = cells.limiter(tuning, cells.leading_spacing(simd, side, at), !varies);
                 let mut moved = each(inlined!(|c: usize| own[c] + (changes[0][c] + changes[1][c])));
                 if let Some(gains) = cells.gains(side) {
-                    let u = law.conserved(own);
-                    let gain =
-                        inlined!(|c| if c < System::<L, M>::ACTIVE { gains.load(simd, c, at) } else { zero });
-                    let w = law.primitive(each(inlined!(|c: usize| Jet([u[c], gain(c)]))));
-                    moved = each(inlined!(|c: usize| moved[c] + w[c].0[1]));
+                    let mut gain = [zero; M];
+                    for c in 0..System::<L, M>::ACTIVE {
+                        gain[c] = gains.load(simd, c, at);
+                    }
+                    // The waves are those of Powell's form. What a change in area adds to his terms shows in ψ.
+                    if let Some(psi) = System::<L, M>::CLEANING {
+                        let (u, share) = (law.conserved(own), gain[psi] * (1.0 / cleaning));
+                        powell(
+                            &system.layout,
+                            inlined!(|row: usize| u[row]),
+                            inlined!(|row: usize, term| gain[row] = share.mul_add(term, gain[row])),
+                        );
+                    }
+                    let change = law.primitive_change(law.conserved(own), gain);
+                    moved = each(inlined!(|c: usize| moved[c] + change[c]));
                 }
                 let mut unloading = zero;
                 if let (Some(pressure), Some(potential)) = (System::<L, M>::PRESSURE, potential) {
@@ -152,7 +161,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
         });
     }
 
-    /// −Δt/2 · A(w) ∂w along another direction, where A comes from the law's flux by the chain rule.
+    /// −Δt/2 · A(w) ∂w along another direction.
     #[inline(always)]
     fn drift(
         law: &L,
@@ -160,17 +169,13 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
         axis: usize,
         spacing: Spacing<S>,
     ) -> State<S, M> {
-        let slope = inlined!(|c: usize| spacing.limited_slope(own[c] - below[c], above[c] - own[c], 2.0));
-        let u = law.conserved(each(inlined!(|c: usize| Jet([own[c], slope(c) * (spacing.ratio * -0.5)]))));
+        let slope = inlined!(|c: usize| spacing.limited_slope(own[c] - below[c], above[c] - own[c], 2.0)
+            * (spacing.ratio * -0.5));
         let turn = inlined!(|values| match axis {
             1 => System::<L, M>::turn(values, 1),
             _ => System::<L, M>::turn(values, 2),
         });
-        let flux = turn(law.flux(turn(u), System::<L, M>::turned_axis(axis)));
-        let change =
-            inlined!(|c: usize| if c < System::<L, M>::ACTIVE { flux[c].0[1] } else { own[c].splat(0.0) });
-        let w = law.primitive(each(inlined!(|c: usize| Jet([u[c].0[0], change(c)]))));
-        each(inlined!(|c: usize| w[c].0[1]))
+        turn(law.drift(turn(own), turn(each(slope)), System::<L, M>::turned_axis(axis)))
     }
 
     #[inline(always)]
@@ -183,7 +188,8 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
     }
 
     /// Fills `self.flux` from the edges.
-    fn solve_riemann(&mut self, cells: &Cells) {
+    fn solve_riemann(&mut self, sweep: &Sweep, cells: &Cells) {
+        let (mut met, cleaning) = (self.met.resized(cells.len), sweep.cleaning.speed);
         let (simd, system, tuning, mut fluxes) =
             (self.simd, self.system, self.tuning, self.flux.resized(cells.len));
         let (edges, line, axis) = (self.edges.each_ref().map(Batch::points), cells.along, cells.normal.axis);
@@ -193,9 +199,16 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
             for at in (0..cells.len).step_by(S::LANES) {
                 let cell = inlined!(|j: usize| system.read(inlined!(|row| line[j].load(simd, row, at))));
                 let edge = inlined!(|side: usize| each(inlined!(|c: usize| edges[side].load(simd, c, at))));
-                let states = [edge(0), edge(1)];
+                let mut states: [State<S, M>; 2] = [edge(0), edge(1)];
+                let (on_face, surplus) = share::<S, L, M>(&mut states, tuning.is_none());
+                for (row, value) in
+                    [System::<L, M>::MAGNETIC, System::<L, M>::CLEANING].into_iter().zip(on_face)
+                {
+                    let Some(row) = row else { continue };
+                    met.store(row, at, value);
+                }
                 let safe = if tuning.is_some() { None } else { law.safe_flux(states) };
-                let mut flux = safe.unwrap_or_else(inlined!(|| law.godunov(states, axis)));
+                let mut flux = if let Some(safe) = safe { safe } else { law.godunov(states, axis) };
 
                 let mut damping = law.vacuum(states);
                 if let Some(tuning) = tuning.filter(|_| System::<L, M>::VECTOR_LEN > 0) {
@@ -223,11 +236,15 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                         flux = slow_shock::blend(&law, each(cell), ratio, strength, flux);
                     }
                 }
+                if let (Some(_), Some(energy)) = (System::<L, M>::CLEANING, System::<L, M>::PRESSURE) {
+                    flux[energy] = flux[energy] + surplus * cleaning;
+                }
                 for c in 0..System::<L, M>::ACTIVE {
                     fluxes.store(c, at, flux[c]);
                 }
             }
         });
+        write_flux(sweep, met.points(), fluxes);
     }
 
     /// Adds the push of a curved cell's other walls.
@@ -239,11 +256,8 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
                 let pressures = each(inlined!(|side: usize| {
                     let w = each(inlined!(|c: usize| edges[side].load(simd, c, at)));
                     let u = system.law.conserved(w);
-                    // The pressure as the Riemann solver has it, so that a flow in r alone stays so to the bit.
-                    let flux = match System::<L, M>::PRESSURE {
-                        Some(pressure) => u[1.min(M - 1)] * w[1.min(M - 1)] + w[pressure],
-                        None => system.law.flux(u, 0)[1.min(M - 1)],
-                    };
+                    // As the Riemann solver has it, so that a flow in r alone stays so to the bit.
+                    let flux = system.law.normal_stress(w);
                     cells.shape.pressure(
                         (&system.layout, cells.normal.axis),
                         flux,
@@ -254,15 +268,6 @@ impl<S: Isa, L: Waves<M>, const M: usize> Riemann<S, L, M> {
             }
         });
     }
-}
-
-/// HLL's flux between two conserved states, with the speeds of Davis (1988).
-#[inline(always)]
-fn two_waves<S: Isa, const M: usize>(law: &impl Waves<M>, u: [State<S, M>; 2]) -> State<S, M> {
-    let (f, [left, right]) =
-        ([law.flux(u[0], 0), law.flux(u[1], 0)], [law.speeds(u[0], 0), law.speeds(u[1], 0)]);
-    let speeds = [left[0].min(right[0]), left[1].max(right[1])];
-    each(inlined!(|c: usize| hll(speeds, [u[0][c], u[1][c]], [f[0][c], f[1][c]])))
 }
 
 /// Goes a `share` of the way from one flux to another.
@@ -283,6 +288,8 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
         faces: &Runs,
         shapes: &mut Shapes,
     ) -> Result<PointsMut<'_>> {
+        let sweep = context.sweep;
+        self.riemann.system = self.riemann.system.cleaned_at(sweep.cleaning.speed);
         let riemann @ &mut Riemann { simd, system, tuning, .. } = &mut self.riemann;
         let cells =
             self.stencils.gather(context, (direction, faces, shapes), tuning.is_some(), &|mut cells| {
@@ -291,8 +298,9 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
                     for at in (0..cells.len).step_by(S::LANES) {
                         let u = system.read(inlined!(|row| cells.load(simd, row, at)));
                         let w = system.law.primitive(u);
-                        for c in 0..System::<L, M>::ACTIVE {
-                            cells.store(c, at, w[c]);
+                        let rows = system.read(inlined!(|row| row));
+                        for c in 0..M {
+                            cells.store(rows[c], at, w[c]);
                         }
                         for c in system.layout.fractions() {
                             cells.store(c, at, cells.load(simd, c, at) / u[0]);
@@ -304,7 +312,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
         let is_pulled = cells.shape.is_pulled(layout);
         for side in 0..2 {
             match (tuning, layout.surface()) {
-                (Some(tuning), None) => riemann.trace(&cells, tuning, side),
+                (Some(tuning), None) => riemann.trace(&cells, (tuning, sweep.cleaning.speed), side),
                 (Some(tuning), Some(_)) => bed::trace(
                     simd,
                     layout,
@@ -327,7 +335,7 @@ impl<S: Isa, L: Waves<M>, const M: usize> Packed for Upwind<S, L, M> {
         } else if is_pulled && tuning.is_none() && !cells.instant {
             falling::kick(simd, layout, &cells, &mut riemann.edges);
         }
-        riemann.solve_riemann(&cells);
+        riemann.solve_riemann(sweep, &cells);
         let edges = riemann.edges.each_ref().map(Batch::points);
         note_velocity(layout, riemann.flux.points_mut(), &|side, face| edges[side].get(1, face));
         if const { System::<L, M>::VECTOR_LEN > 0 } && layout.is_bent(direction.axis) {

@@ -5,9 +5,9 @@
 //! (2012), the flux is made linear along that line: each state is split into a share of the whole jump, which is
 //! carried at the speed of the shock, and a remainder, which takes HLL's flux.
 
-use super::{mix, two_waves};
-use crate::law::{State, System, Waves};
-use crate::simd::{Isa, Jet, Lanes, Number, each, inlined};
+use super::mix;
+use crate::law::{State, System, Waves, two_waves};
+use crate::simd::{Isa, Lanes, Number, each, inlined};
 
 /// The Courant number of a shock whose waves are too short to last; and the part of their sizes by which two states
 /// that no one shock joins miss its conditions. The blend is whole up to half of each.
@@ -37,11 +37,11 @@ pub fn blend<S: Isa, L: Waves<M>, const M: usize>(
     // What the ends miss of Rankine and Hugoniot's conditions would be left in the hot gas, as that streams away.
     let hot = jump[0].is_positive().select_each(u[5], u[0]);
     let stream = (hot[1].over(hot[0]) - speed).abs();
-    let left = law
-        .primitive(each(inlined!(|c: usize| Jet([hot[c], (flux_jump[c] - speed * jump[c]).over(stream)]))));
+    let missed = each(inlined!(|c: usize| (flux_jump[c] - speed * jump[c]).over(stream)));
+    let left = law.primitive_change(hot, missed);
     let (sizes, mut error) = (law.sizes(hot, 1), speed.splat(0.0));
     for c in 1..System::<L, M>::ACTIVE {
-        error = error.max((left[c].0[1] / sizes[c]).abs());
+        error = error.max((left[c] / sizes[c]).abs());
     }
     let ramp = inlined!(|value: Lanes<S>, end: f64| value
         .lt(value.splat(end))

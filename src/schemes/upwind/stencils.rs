@@ -5,7 +5,7 @@ use crate::grid::{Runs, shifted};
 use crate::law::{Batch, Limiter, Points, PointsMut, Spacing, Tuning};
 use crate::schemes::curved::{Shape, Shapes};
 use crate::schemes::{Candidate, Context, Direction};
-use crate::simd::{Isa, Lanes};
+use crate::simd::{Isa, Mask};
 
 /// Six cells along the direction, and the neighbours across it of the two that touch the face.
 const SLOTS: usize = 6 + 2 * 2 * 2;
@@ -75,8 +75,15 @@ impl<'a> Cells<'a> {
     }
 
     #[inline(always)]
-    pub fn limiter<S: Isa>(&self, tuning: Tuning, spacing: Spacing<S>, sharpest: Lanes<S>) -> Limiter<S> {
-        Limiter { tuning, spacing, instant: self.instant, sharpest, smoothest: sharpest.splat(f64::INFINITY) }
+    pub fn limiter<S: Isa>(&self, tuning: Tuning, spacing: Spacing<S>, is_alone: Mask<S>) -> Limiter<S> {
+        Limiter {
+            tuning,
+            spacing,
+            instant: self.instant,
+            is_alone,
+            is_fifth: is_alone,
+            smoothest: spacing.ratio.splat(f64::INFINITY),
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use crate::error::{Result, refuse};
 use crate::grid::{Boundaries, Boundary, End, Geometry, Links};
 use crate::mood::{Criteria, Tiling, WorkerPool};
 use crate::options::Setting;
-use crate::schemes::{Candidate, Direction, Source, Sweep};
+use crate::schemes::{Candidate, Cleaning, Direction, Source, Sweep};
 use crate::simd::{WIDEST, check_room};
 use crate::solver::options::{SPLITTING, Splitting};
 use crate::solver::settings::Settings;
@@ -121,11 +121,19 @@ impl Engine {
     }
 }
 
+/// What the host has asked for.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub top: Candidate,
+    pub dt: f64,
+    pub cleaning: Cleaning,
+}
+
 /// A sweep along the first `directions`, as many as the block has.
 pub fn sweep<'a>(
     (settings, geometry): (&'a Settings, &'a Geometry),
     directions: &'a [Direction; 3],
-    (top, dt): (Candidate, f64),
+    Call { top, dt, cleaning }: Call,
 ) -> Sweep<'a> {
     let (layout, ndim) = (&settings.model.layout, geometry.ndim);
     let is_known = layout.rates.is_some();
@@ -139,6 +147,7 @@ pub fn sweep<'a>(
         time: 0.0,
         dt,
         source,
+        cleaning,
         top,
         within: None,
     }

@@ -4,7 +4,7 @@
 //! passes are the same in every block that has the cell, and with them the fluxes at a seam. Later passes leave those be.
 
 use super::Block;
-use super::engine::{Engine, sweep};
+use super::engine::{Call, Engine, sweep};
 use super::prepare::Reading;
 use crate::error::{Result, refuse};
 use crate::grid::{Region, Seal};
@@ -37,30 +37,31 @@ impl Block {
             rates: given,
             all: Some(self.grown(depths.state.max(self.engine.settings.ghosts + 1) + rim)),
         })?;
-        self.check_stable(dt, self.engine.settings.courant.sweep)?;
+        let call = self.stable_call(Candidate::Cat, dt, self.engine.settings.courant.sweep)?;
 
         // The rates are read as far out as the drive is, which in 1D is only on the stencils.
         let Settings { ghosts, criteria: Criteria { spread, .. }, .. } = self.engine.settings;
-        let driven =
-            self.grown(rim + (depths.marks - spread).min(if plan.ndim == 1 { ghosts } else { usize::MAX }));
+        let driven = self.grown(
+            rim + (depths.marks - spread).min(if plan.ndim == 1 && !plan.tangents {
+                ghosts
+            } else {
+                usize::MAX
+            }),
+        );
         if plan.layout.friction.is_some() {
-            self.run(dt, driven, Pass::Trial)?;
+            self.run(call, driven, Pass::Trial)?;
         }
-        self.add_spreading(driven)?;
-        let failures = self.run(dt, self.grown(rim), Pass::Top)?;
-        self.conclude(failures, (Candidate::Cat, dt))?;
-        self.take_gains(dt).inspect_err(|_| self.done = None)
+        self.add_spreading(call, driven)?;
+        let failures = self.run(call, self.grown(rim), Pass::Top)?;
+        self.conclude(failures, call)
     }
 
     /// Runs the cascade on some `cells`, or only the trial that finds their rates.
-    fn run(&mut self, dt: f64, cells: Region, first: Pass) -> Result<Failures> {
-        let directions = self.engine.directions(self.dx, dt);
+    fn run(&mut self, call: Call, cells: Region, first: Pass) -> Result<Failures> {
+        let directions = self.engine.directions(self.dx, call.dt);
         let Self { engine: Engine { settings, pool, geometry, ends, .. }, cascade, old, steady, .. } = self;
-        let (ndim, criteria, sweep) = (
-            geometry.ndim,
-            &settings.criteria,
-            &sweep((settings, geometry), &directions, (Candidate::Cat, dt)),
-        );
+        let (ndim, criteria, sweep) =
+            (geometry.ndim, &settings.criteria, &sweep((settings, geometry), &directions, call));
         let margin = if first == Pass::Trial { criteria.spread } else { settings.depths(ndim).marks };
         if cascade.has_equilibrium != settings.has_equilibrium {
             *cascade = Cascade::new(settings.has_equilibrium);
@@ -97,10 +98,9 @@ impl Block {
     }
 
     /// Refuses a `call` that has left a cell inadmissible.
-    pub(super) fn conclude(&mut self, failures: Failures, call @ (_, dt): (Candidate, f64)) -> Result<()> {
+    pub(super) fn conclude(&mut self, failures: Failures, call @ Call { dt, .. }: Call) -> Result<()> {
         let Some(cell) = failures.beyond_repair else {
-            self.done = Some(call);
-            return Ok(());
+            return self.take_gains(call).map(|()| self.done = Some(call));
         };
         let (Engine { settings, pool, geometry, .. }, directions) =
             (&self.engine, self.engine.directions(self.dx, dt));

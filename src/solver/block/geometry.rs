@@ -2,7 +2,7 @@
 
 use super::Block;
 use super::arrays::{AREAS, WIDTHS};
-use super::engine::Engine;
+use super::engine::{Call, Engine};
 use crate::error::{Result, refuse};
 use crate::grid::{AXIS_NAMES, Region, Run, Table};
 use crate::mood::Worker;
@@ -41,7 +41,7 @@ impl Block {
         Ok(())
     }
 
-    fn table(&self, side: usize, table: Table, run: Run) -> impl Iterator<Item = f64> {
+    pub(super) fn table(&self, side: usize, table: Table, run: Run) -> impl Iterator<Item = f64> {
         self.engine
             .geometry
             .any_ruler(side)
@@ -51,12 +51,13 @@ impl Block {
     }
 
     /// Adds to the rates what the change in area takes from each cell: all that is carried, but not the pressure.
-    pub(super) fn add_spreading(&mut self, region: Region) -> Result<()> {
+    pub(super) fn add_spreading(&mut self, call: Call, region: Region) -> Result<()> {
         let Engine { settings, pool, geometry, .. } = &self.engine;
         let layout = &settings.model.layout;
         let Some(first) = layout.rates.filter(|_| layout.has_areas) else { return Ok(()) };
         let steady = settings.has_equilibrium.then_some(&mut self.steady);
         pool.with_worker(|Worker { physics, runs, room: [room, fluxes], paces: bends, .. }| {
+            physics.clean_at(call.cleaning.speed);
             for state in [&mut self.old].into_iter().chain(steady) {
                 for (axis, ruler) in
                     (0..geometry.ndim).filter_map(|axis| Some((axis, geometry.any_ruler(axis)?)))
@@ -65,16 +66,11 @@ impl Block {
                         let (u, mut fluxes) = (runs.read(state, [0; 3], room), fluxes.resized(runs.len));
                         physics.flux(axis, u, fluxes.reborrow())?;
                         if layout.vector_len > 0 {
-                            let carried = u
-                                .row(1 + axis)
-                                .iter()
-                                .zip(u.row(0))
-                                .map(|(&m, &mass)| m * m.over_or_zero(mass));
-                            fluxes
-                                .row(1 + axis)
-                                .iter_mut()
-                                .zip(carried)
-                                .for_each(|(flux, carried)| *flux = carried);
+                            for (i, flux) in fluxes.row(1 + axis).iter_mut().enumerate() {
+                                let field = layout.magnetic.map_or(0.0, |first| u.get(first + axis, i));
+                                *flux = u.get(1 + axis, i) * u.get(1 + axis, i).over_or_zero(u.get(0, i))
+                                    - field * field;
+                            }
                         }
                         for (at, run) in runs.iter() {
                             let table = |table, by| ruler.own(table, run.shifted(axis, by).first);

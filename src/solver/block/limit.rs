@@ -13,7 +13,7 @@ use crate::error::{Result, refuse};
 use crate::grid::{Boundaries, GridArray, Region, Run};
 use crate::mood::{Cascade, HOST_NOISE, Host, Pass, Patience, SweepArrays, Tiling, WorkerPool};
 use crate::schemes::marks::LEVEL;
-use crate::schemes::{Candidate, Direction, Sweep};
+use crate::schemes::{Candidate, Cleaning, Direction, Sweep};
 use crate::solver::settings::VOLUME;
 use crate::solver::setup::Setup;
 
@@ -37,8 +37,8 @@ impl Block {
             rates: &[self.own],
             all: Some(self.grown(depth.max(4))),
         })?;
-        self.check_stable(dt, LARGEST_COURANT[usize::from(top == Candidate::HostStage)])?;
-        self.add_spreading(self.own)?;
+        let call = self.stable_call(top, dt, LARGEST_COURANT[usize::from(top == Candidate::HostStage)])?;
+        self.add_spreading(call, self.own)?;
 
         let directions = self.engine.directions(self.dx, dt);
         let Self {
@@ -49,7 +49,7 @@ impl Block {
             ..
         } = self;
         let (own, old) = (self.own, &self.old);
-        let sweep = &Sweep { within: Some(own), ..sweep((settings, geometry), &directions, (top, dt)) };
+        let sweep = &Sweep { within: Some(own), ..sweep((settings, geometry), &directions, call) };
         let (fluxes, fallbacks) = (arrays.on_faces(FLUXES), arrays.on_faces(FALLBACKS));
         let host = Host {
             own: None,
@@ -105,7 +105,7 @@ impl Block {
                 .zip(seam.flags.row(0, run))
                 .for_each(|(own, flags)| *own |= flags);
         }
-        self.conclude(failures, (top, dt))
+        self.conclude(failures, call)
     }
 
     fn check_fluxes(&self) -> Result<()> {
@@ -159,7 +159,9 @@ fn settle_seam(
 ) -> Result<()> {
     let (cells, side, criteria) = (seam.tiling.region, direction.side, arrays.criteria);
     let (face, directions) = (cells.lower[side] + 1, &[Direction { slot: 0, ..direction }]);
-    let sweep = &Sweep { directions, ndim: 0, source: None, within: None, ..*arrays.sweep };
+    // Along one direction alone, a magnetic field has a divergence.
+    let cleaning = Cleaning { powell_level: 0, ..arrays.sweep.cleaning };
+    let sweep = &Sweep { directions, cleaning, ndim: 0, source: None, within: None, ..*arrays.sweep };
     let (given, repeats) = (cells.with(side, face..face), arrays.sweep.directions.len() - 1);
     let host = Host { own: Some(Region::default()), given, repeats, ..arrays.host };
     let arrays = &SweepArrays { sweep, host, ..*arrays };

@@ -17,10 +17,9 @@ use super::setup::Setup;
 use crate::error::{Plain, Result, refuse};
 use crate::grid::{AXIS_NAMES, GridArray, Region};
 use crate::mood::{Cascade, Tiling};
-use crate::schemes::Candidate;
 use crate::simd::check_room;
 use arrays::{Arrays, Extent};
-use engine::Engine;
+use engine::{Call, Engine};
 use ndarray::{ArrayView4, s};
 
 pub struct Block {
@@ -42,8 +41,8 @@ pub struct Block {
     seams: [[Cascade; 2]; 3],
     /// What the fields add to each cell, if they add anything.
     gains: GridArray<f64>,
-    /// The last call that succeeded, with its step.
-    done: Option<(Candidate, f64)>,
+    /// The last call that succeeded.
+    done: Option<Call>,
 }
 
 impl Block {

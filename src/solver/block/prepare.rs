@@ -9,6 +9,7 @@ use crate::grid::{AXIS_NAMES, Cell, End, GridArray, Region};
 use crate::solver::admissibility::first_inadmissible;
 use crate::solver::settings::{EQUILIBRIUM, RATES, VOLUME};
 use crate::solver::setup::Setup;
+use crate::solver::tangents::take_tangents;
 use std::mem::replace;
 
 const STATE: &str = "state";
@@ -112,7 +113,11 @@ impl Block {
             put_rates(steady, STEADY_RATES);
         }
         self.survey(region, all.is_none())?;
-        self.check_states(given)
+        self.check_states(given)?;
+        let Self { engine: Engine { settings, pool, .. }, old, steady, .. } = self;
+        let mut states =
+            [old].into_iter().chain(settings.has_equilibrium.then_some(steady)).filter(|_| all.is_some());
+        states.try_for_each(|state| take_tangents(pool, settings, state, region))
     }
 
     /// Fills those of the state and of every array that the host need not.
@@ -147,13 +152,19 @@ impl Block {
     }
 
     fn check_arrays(&mut self, given: &[Region], rates: &[Region]) -> Result<()> {
-        let fields = &self.engine.settings.model.fields;
+        let (fields, cleaning) =
+            (&self.engine.settings.model.fields, self.engine.settings.model.layout.cleaning);
         let mut flaws = self.arrays.on_cells().filter_map(|array| {
             let least =
                 fields.iter().find(|field| field.name == array.name).map_or(f64::MIN, |field| field.least);
             let is_size = array.name == VOLUME || WIDTHS.contains(&array.name);
-            let is_fit = |value: f64| {
-                (value >= least) & (value <= f64::MAX) & !(is_size & (value.abs() < f64::MIN_POSITIVE))
+            // The cleaning variable decays.
+            let zero_row = cleaning.filter(|_| array.name == EQUILIBRIUM);
+            let is_fit = |row: usize, value: f64| {
+                (zero_row != Some(row) || value == 0.0)
+                    & (value >= least)
+                    & (value <= f64::MAX)
+                    & !(is_size & (value.abs() < f64::MIN_POSITIVE))
             };
             let read = if [RATES, STEADY_RATES].contains(&array.name) { rates } else { given };
             let mut rows = read
@@ -161,10 +172,10 @@ impl Block {
                 .flat_map(|region| region.runs())
                 .flat_map(|run| (0..array.rows).map(move |row| (row, run)));
             let (row, run) = rows.find(|&(row, run)| {
-                !array.values.row(row, run).iter().fold(true, |all, &value| all & is_fit(value))
+                !array.values.row(row, run).iter().fold(true, |all, &value| all & is_fit(row, value))
             })?;
             let (cell, &value) =
-                run.cells().zip(array.values.row(row, run)).find(|(_, value)| !is_fit(**value))?;
+                run.cells().zip(array.values.row(row, run)).find(|(_, value)| !is_fit(row, **value))?;
             Some((array.name, value, cell))
         });
         let flaw = flaws.next();

@@ -3,36 +3,56 @@
 use super::Block;
 use super::arrays::{Extent, FLAGS, FLUXES, GAIN, HALF_STEP, ORDERS};
 use super::copy::assign;
-use super::engine::{Engine, sweep};
+use super::engine::{Call, Engine, sweep};
 use crate::error::{Result, refuse};
 use crate::grid::Run;
 use crate::mood::{Pieces, Worker};
 use crate::schemes::marks::LEVEL;
-use crate::schemes::{Candidate, Faces, Sweep};
+use crate::schemes::{Candidate, Cleaning, Faces, Sweep};
 use ndarray::{ArrayViewMut1, ArrayViewMut4, aview1, s};
 
 impl Block {
-    fn has_gains(&self) -> bool {
+    fn has_fields(&self, top: Candidate) -> bool {
         let settings = &self.engine.settings;
-        let has_fields = settings.model.layout.potential.is_some() || settings.has_equilibrium;
-        has_fields && self.done.is_some_and(|(top, _)| top == Candidate::Cat)
+        (settings.model.layout.potential.is_some() || settings.has_equilibrium) && top == Candidate::Cat
+    }
+
+    fn has_gains(&self, top: Candidate) -> bool {
+        self.has_fields(top) || self.engine.settings.model.layout.cleaning.is_some()
     }
 
     /// Leaves one flux on each face. What a cell then lacks of its update is its gain.
-    pub(super) fn take_gains(&mut self, dt: f64) -> Result<()> {
-        if !self.has_gains() {
+    pub(super) fn take_gains(&mut self, call @ Call { top, dt, .. }: Call) -> Result<()> {
+        if !self.has_gains(top) {
             return Ok(());
         }
-        let (Engine { settings, pool, geometry, .. }, directions) =
-            (&self.engine, self.engine.directions(self.dx, dt));
-        let (sweep, layout, old) = (
-            &sweep((settings, geometry), &directions, (Candidate::Cat, dt)),
-            &settings.model.layout,
-            &self.old,
-        );
+        let (Engine { settings, pool, geometry, .. }, directions, has_fields) =
+            (&self.engine, self.engine.directions(self.dx, dt), self.has_fields(top));
+        let (sweep, layout, old) =
+            (&sweep((settings, geometry), &directions, call), &settings.model.layout, &self.old);
         self.gains.reshape(layout.components(), self.own)?;
         let task = |worker: &mut Worker, faces: &mut Faces, mut gains: Pieces<f64>| {
             let cells = gains.region;
+            gains.view.fill(0.0);
+            for run in cells.runs().filter(|_| layout.cleaning.is_some()) {
+                let [mut new, mut finished] = worker.room.each_mut().map(|room| room.resized(run.len));
+                faces.update(worker.set, sweep, run, old.points(run), new.reborrow());
+                finished.assign(layout.components(), new.points());
+                Cleaning::finish(
+                    sweep,
+                    (faces, &self.cascade.marks),
+                    run,
+                    old.points(run),
+                    finished.reborrow(),
+                );
+                for c in 0..layout.components() {
+                    finished.row(c).iter_mut().zip(new.row(c)).for_each(|(gain, new)| *gain -= *new);
+                }
+                gains.write(run, finished.points());
+            }
+            if !has_fields {
+                return;
+            }
             let mut put = |faces: &Faces, whole, put: &PutRow| {
                 each_loss(worker, sweep, (faces, whole), &mut gains, put);
             };
@@ -43,7 +63,7 @@ impl Block {
                         .zip(old.row(first + c, run))
                         .for_each(|(loss, rate)| *loss += dt * rate);
                 }
-                gains.assign(&aview1(losses));
+                gains.zip_mut_with(&aview1(losses), |gain, loss| *gain = loss - *gain);
             });
             for &direction in sweep.directions {
                 cells
@@ -82,7 +102,7 @@ impl Block {
                 "the array '{name}' is no result: those are the fluxes, the pressures, '{GAIN}', '{HALF_STEP}', '{FLAGS}' and '{ORDERS}'"
             );
         }
-        let Some(call @ (top, dt)) = self.done else {
+        let Some(call @ Call { top, dt, .. }) = self.done else {
             refuse!(
                 NotReady,
                 "the block has no '{name}' yet: take or limit its fluxes, after the last array is set"
@@ -91,7 +111,7 @@ impl Block {
         let (Engine { settings, pool, geometry, .. }, directions) =
             (&self.engine, self.engine.directions(self.dx, dt));
         let (sweep, layout) = (&sweep((settings, geometry), &directions, call), &settings.model.layout);
-        let gains = self.has_gains().then_some(&self.gains);
+        let gains = self.has_gains(top).then_some(&self.gains);
         match (extent, gains) {
             (Extent::Faces(side), _) => {
                 let first = side * layout.face_rows()

@@ -1,10 +1,11 @@
 //! The steps that a block allows.
 
 use super::Block;
-use super::engine::Engine;
+use super::engine::{Call, Engine};
 use super::prepare::Reading;
-use crate::error::Result;
-use crate::grid::AXIS_NAMES;
+use crate::error::{Error, Result, refuse};
+use crate::grid::{AXIS_NAMES, Table};
+use crate::schemes::{Candidate, Cleaning};
 use crate::solver::setup::Setup;
 use crate::solver::speeds::{fastest_cell, top_fall, top_speed, with_fall};
 
@@ -18,9 +19,21 @@ impl Block {
         })
     }
 
+    /// The same for the waves that clean a magnetic field at a chosen speed, and the length of the shortest cell.
+    fn cleaning_time(&self) -> [f64; 2] {
+        let (Engine { settings, geometry, .. }, mut length) = (&self.engine, f64::INFINITY);
+        for axis in (0..geometry.ndim).filter(|_| settings.model.layout.cleaning.is_some()) {
+            let paces =
+                |_| self.own.runs().flat_map(|run| self.table(axis, Table::Pace, run)).fold(0.0, f64::max);
+            length = length.min(self.dx[axis] / geometry.any_ruler(axis).map_or(1.0, paces));
+        }
+        [settings.model.cleaning_speed.map_or(f64::INFINITY, |speed| length / speed), length]
+    }
+
     /// Refuses a step whose Courant number along any axis exceeds the `largest`.
-    pub(super) fn check_stable(&self, dt: f64, largest: f64) -> Result<()> {
-        let (Engine { settings, pool, geometry, .. }, (time, axis)) = (&self.engine, self.crossing_time()?);
+    pub(super) fn stable_call(&self, top: Candidate, dt: f64, largest: f64) -> Result<Call> {
+        let (Engine { settings, pool, geometry, .. }, (mut time, axis)) =
+            (&self.engine, self.crossing_time()?);
         settings.check_stable(dt, time, largest).or_else(|error| {
             let cell = fastest_cell(pool, (geometry, &self.old), self.cross()[axis], [axis; 2])?;
             Err(error.followed_by(format!(
@@ -28,6 +41,30 @@ impl Block {
                 AXIS_NAMES[axis],
                 self.name_cell(cell)
             )))
+        })?;
+        let [cleaning_time, length] = self.cleaning_time();
+        let explain = |error: Error| error.followed_by("the fastest wave is that of 'cleaning_speed'".into());
+        settings.check_stable(dt, cleaning_time, largest).map_err(explain)?;
+        if settings.has_seams
+            && settings.model.layout.cleaning.is_some()
+            && settings.model.cleaning_speed.is_none()
+        {
+            if geometry.any_ruler(0).is_some() {
+                refuse!(
+                    Option,
+                    "blocks of uneven cells cannot agree on a speed to clean their field at: set 'cleaning_speed'"
+                );
+            }
+            // All that the blocks share is their step.
+            time = dt / settings.cfl.min(settings.courant.sweep);
+        }
+        let criteria = if top == Candidate::Cat { &settings.criteria } else { &settings.limiting };
+        let cleaning = Cleaning::new(settings.model.cleaning_speed, [length, time], criteria.last_level);
+        // A host whose fluxes are limited damps ψ itself.
+        Ok(Call {
+            top,
+            dt,
+            cleaning: Cleaning { damping: cleaning.damping * f64::from(top == Candidate::Cat), ..cleaning },
         })
     }
 
@@ -42,6 +79,6 @@ impl Block {
                 / top_fall((geometry, &self.old), &settings.model.layout, direction).sqrt()
         });
         let time = with_fall(self.crossing_time()?.0, falling.fold(f64::INFINITY, f64::min));
-        Ok(settings.cfl.min(settings.courant.sweep) * time)
+        Ok(settings.cfl.min(settings.courant.sweep) * time.min(self.cleaning_time()[0]))
     }
 }

@@ -64,6 +64,23 @@ function set_watch!(s::Solver, watch, count=1)
     s
 end
 
+run_eos(n, density, energy, fractions, pressure, sound, s) = catching(s) do
+    s.callbacks[:eos](batch(pressure, n), batch(sound, n), batch(density, n), batch(energy, n), batch(fractions, n, s.scalars))
+end
+
+"""
+    set_eos!(solver, eos!)
+
+Gives `:euler` any equation of state: `eos!(pressure, sound, density, energy, fractions)`, from the internal energy of a
+unit of mass. Where it has no answer it gives `NaN`, and must not throw. `nothing` takes it away.
+"""
+function set_eos!(s::Solver, eos)
+    run = unless_nothing(eos, @cfunction(run_eos, Cint, (Int64, Doubles, Doubles, Doubles, Doubles, Doubles, Any)))
+    check(@c catmood_set_eos(s::Ptr{Cvoid}, run::Ptr{Cvoid}, s::Any)::Cint)
+    eos === nothing ? delete!(s.callbacks, :eos) : ((s.callbacks[:eos], s.scalars) = (eos, s[:scalars]))
+    s
+end
+
 run_source(n, x, t, u, rates, s) = catching(s) do
     s.callbacks[:source](batch(rates, n, s.components), batch(u, n, s.arguments), batch(x, n, length(s.cells)), batch(t, n))
 end

@@ -16,6 +16,7 @@ mutable struct Solver
     components::Int
     arguments::Int
     watched::Int
+    scalars::Int
     callbacks::Dict{Symbol,Any}
     # What a callback threw, until the library has returned.
     thrown::Union{Nothing,Some}
@@ -37,7 +38,7 @@ function Solver(equation; ndim, options...)
 end
 
 function adopt(handle, cells; options...)
-    solver = finalizer(close, Solver(handle, cells, 0, 0, 0, Dict{Symbol,Any}(), nothing))
+    solver = finalizer(close, Solver(handle, cells, 0, 0, 0, 0, Dict{Symbol,Any}(), nothing))
     solver.components = solver.arguments = solver[:components]
     set!(solver; options...)
 end
@@ -67,6 +68,7 @@ function Base.setindex!(solver::Solver, value, name)
     check(put(solver, string(name), value))
     solver.components = solver[:components]
     solver.arguments = solver.components + solver[:coefficients]
+    haskey(solver.callbacks, :eos) && (solver.scalars = solver[:scalars])
     if solver[:thread_safe] == 1
         check(put(solver, "thread_safe", 0))
         throw(CatMoodError(:option, "Julia's callbacks cannot run on the library's threads: leave thread_safe off"))
@@ -170,7 +172,9 @@ end
 "Writes the state into an array `[component, x, y, z]`."
 function state!(array, s::Solver; primitive=false)
     lend("the state", array, (s.components, s.cells...); output=true) do data, len, steps
-        check(@c catmood_get_state(s::Ptr{Cvoid}, primitive::Cint, data::Ptr{Cdouble}, len::Int64, steps::Ptr{Int64})::Cint)
+        guarded(s) do
+            @c catmood_get_state(s::Ptr{Cvoid}, primitive::Cint, data::Ptr{Cdouble}, len::Int64, steps::Ptr{Int64})::Cint
+        end
     end
     array
 end

@@ -114,6 +114,23 @@ end
     @test columns == Set([[:flux, :speeds, :source, :admissible, :watch] .=> 3; :boundary => 1])
 end
 
+# With Y = 1, γ is 5/3. A sound wave then crosses the grid in a time of 1.
+@testset "an equation of state" begin
+    solver, wave = Solver(:euler, 32, 0, 1, boundary=:periodic), x -> 1e-6sinpi(2x)
+    set_eos!(solver, (p, c, ρ, e, Y) -> (p .= ρ .* e ./ (2.5 .- Y[:]); c .= sqrt.(abs.((3.5 .- Y[:]) ./ (2.5 .- Y[:]) .* p ./ ρ))))
+    set_state!(x -> (1 + wave(x), wave(x), 0.6 + wave(x), 1), set!(solver, scalars=1), primitive=true)
+    @test state(advance!(solver, 0.5), primitive=true)[3, :] ≈ 0.6 .- wave.(centres(solver)) atol = 1e-9
+    failure = DomainError(1)
+    @test thrown(() -> state(set_eos!(solver, (_...) -> throw(failure)), primitive=true)) === failure
+    @test state(set_eos!(solver, nothing), primitive=true)[3, 1] ≈ 0.36 atol = 1e-5
+end
+
+@testset "an Alfvén wave" begin
+    solver = Solver(:mhd, 32, 0, 2π, boundary=:periodic)
+    set_state!(x -> (1, 0, -sin(x), -cos(x), 1, 1, sin(x), cos(x)), solver, primitive=true)
+    @test state(advance!(solver, 1))[7, :] ≈ sin.(centres(solver) .- 1) atol = 1e-4
+end
+
 @testset "a block that is its own neighbour" begin
     halves = x -> mod(x, 1) < 0.5
     block = Solver(:advection, 16, 0, 2, boundary=:periodic)

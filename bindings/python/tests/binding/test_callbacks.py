@@ -170,3 +170,32 @@ def test_a_callback_may_not_call_its_solver_but_may_close_it(sod):
         sod.advance(0.1, monitor=lambda *_: sod.get_state())
     sod.advance(0.1, monitor=lambda *_: sod.close())
     assert "closed" in repr(sod)
+
+
+def mixture(density, energy, fractions):
+    pressure = density * energy / (2.5 - fractions[0])
+    return pressure, np.sqrt((3.5 - fractions[0]) / (2.5 - fractions[0]) * pressure / density)
+
+
+def test_an_equation_of_state_sets_the_speed_of_sound():
+    solver = catmood.Solver("euler", 32, 0, 1, boundary="periodic")
+    solver.set_eos(mixture)
+    solver.set(scalars=1)
+    wave = 1e-6 * np.sin(2 * np.pi * solver.centres())
+    solver.set_state((1 + wave, wave, 0.6 + wave, 1), primitive=True)  # gamma is 5/3, so c is 1
+    solver.advance(0.5)
+    assert_allclose(solver.get_state(primitive=True)[2], 0.6 - wave, rtol=0, atol=1e-10)
+    solver.set_eos(lambda *_: 1 / 0)
+    solver.set(inflow_x_lower=(1, 0, 1, 1), boundary_x_lower="periodic")  # no option runs the callback
+    with pytest.raises(ZeroDivisionError):
+        solver.get_state(primitive=True)
+    solver.set_eos(None)
+    assert_allclose(solver.get_state(primitive=True)[2], 0.36, atol=1e-5)
+
+
+def test_an_inflow_is_inverted_through_the_equation_of_state():
+    solver = catmood.Solver("euler", 20, 0, 1, scalars=1, inflow_x_lower=(2, 3, 1.5, 1))
+    solver.set_eos(mixture)
+    solver.set_state((1, 3, 1.5, 0), primitive=True)
+    solver.advance(1.5)
+    assert_allclose(solver.get_state().T, [(2, 6, 1.5 * 1.5 + 9, 2)] * 20, rtol=1e-6)

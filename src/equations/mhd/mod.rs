@@ -1,0 +1,244 @@
+//! Ideal magnetohydrodynamics, with passive scalars.
+//!
+//! Primitive: ρ, v, p, B, and in 2D and 3D the ψ that carries the divergence of B away at the speed c:
+//!
+//! ```text
+//! Bₜ + ∇·(vB − Bv) + c∇ψ = 0        ψₜ + c∇·B = 0
+//! ```
+//!
+//! That is the cleaning of Dedner and others (2002), in the form of Derigs and others (2018). ψ has the units of B, so c
+//! may change from step to step; and the energy E = p/(γ − 1) + (ρ|v|² + |B|² + ψ²)/2 holds it, so it never cools the gas.
+
+mod riemann;
+mod waves;
+
+use super::eos::{EOS, GAMMA, P_INFINITY, Stiffened};
+use super::model::{Description, Model, Problem};
+use super::options::{ACCELERATION, SCALARS, with_gravity};
+use crate::error::{Result, refuse};
+use crate::law::{Law, MAX_COMPONENTS, Rank, Variable};
+use crate::options::{Key, Kind, Resolver, Scope, option, words};
+use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
+
+/// The rows after the density and the velocity.
+const PRESSURE: usize = 4;
+const FIELD: usize = 5;
+const PSI: usize = 8;
+
+words!(WallField { Along = "along", Across = "across", Tied = "tied" });
+
+const WALL_DEFAULT: &str = "along; tied if a solver's own 1D field crosses them";
+const WALL: &str = "How the magnetic field meets the walls across this axis.";
+const WALL_FIELDS: [Key<WallField>; 3] = [
+    option!("wall_field_x", WallField::KIND, WALL_DEFAULT, WALL),
+    option!("wall_field_y", WallField::KIND, "along", WALL),
+    option!("wall_field_z", WallField::KIND, "along", WALL),
+];
+
+const CLEANING_SPEED: Key<f64> = option!(
+    "cleaning_speed",
+    Kind::NOT_NEGATIVE,
+    "0",
+    "The speed of the waves that clean B. 0 takes that of the fastest wave; a lower one may be unstable."
+)
+.in_scope(Scope::Step);
+
+pub const DESCRIPTION: Description = Description {
+    name: "mhd",
+    options: &[
+        GAMMA.declaration,
+        EOS.declaration,
+        P_INFINITY.declaration,
+        SCALARS.declaration,
+        ACCELERATION.declaration,
+        WALL_FIELDS[0].declaration,
+        WALL_FIELDS[1].declaration,
+        WALL_FIELDS[2].declaration,
+        CLEANING_SPEED.declaration,
+    ],
+    model,
+};
+
+fn model(options: &mut Resolver, problem: &Problem) -> Result<Model> {
+    let Some(gas @ Stiffened { gamma, p_infinity, .. }) = Stiffened::read(options) else {
+        refuse!(
+            Option,
+            "the equation 'mhd' takes no equation of state by callback: choose 'ideal' or 'stiffened'"
+        );
+    };
+    let (law, scalars) = (Mhd { gamma, p_infinity, cleaning: 0.0 }, options.get(&SCALARS));
+    let mut model = match problem.ndim {
+        1 => Model::with_waves::<_, PSI>(law, scalars),
+        _ => Model::with_waves::<_, { PSI + 1 }>(law, scalars),
+    };
+    let layout = model.layout;
+    if layout.components() > MAX_COMPONENTS {
+        refuse!(
+            Option,
+            "the equation 'mhd' has room for {} scalars, not {scalars}",
+            MAX_COMPONENTS - layout.active
+        );
+    }
+    for (axis, key) in WALL_FIELDS.iter().enumerate() {
+        let usual = if axis == 0 && problem.is_threaded { WallField::Tied } else { WallField::Along };
+        let mut signs = layout.mirror_signs(axis);
+        match options.get_or(key, usual) {
+            WallField::Along if problem.ndim == 1 => signs[FIELD + axis] = 1.0,
+            WallField::Along => {}
+            WallField::Across => signs[FIELD..layout.active].iter_mut().for_each(|sign| *sign = -*sign),
+            WallField::Tied => signs = layout.tied_signs(),
+        }
+        model.mirror_signs[axis] = Ok(signs);
+    }
+    model.cleaning_speed =
+        Some(options.get(&CLEANING_SPEED)).filter(|&speed| speed > 0.0 && problem.ndim > 1);
+    with_gravity(Stiffened::apply(model, gas), options, problem)
+}
+
+/// As in `euler`, the pressure is p + p∞.
+#[derive(Clone, Copy)]
+struct Mhd {
+    gamma: f64,
+    p_infinity: f64,
+    cleaning: f64,
+}
+
+const VARIABLES: [Variable; 5] = [
+    Variable::scalar("density").positive(),
+    Variable::vector("velocity").unwatched_by_paper(),
+    Variable::of_rank(Rank::Pressure, "pressure").positive(),
+    Variable::of_rank(Rank::Magnetic, "magnetic field").unwatched_by_paper(),
+    Variable::of_rank(Rank::Cleaning, "cleaning variable"),
+];
+
+/// The product of the vectors that start at two rows. It has the same bits along any axis.
+#[inline(always)]
+fn dot<T: Number, const M: usize>((a, i): ([T; M], usize), (b, j): ([T; M], usize)) -> T {
+    T::sum(&each::<T, 3>(inlined!(|n: usize| a[i + n] * b[j + n])))
+}
+
+/// |B|² + ψ²
+#[inline(always)]
+fn field_squared<T: Number, const M: usize>(u: [T; M]) -> T {
+    let squared = dot((u, FIELD), (u, FIELD));
+    if M > PSI { squared + u[M - 1] * u[M - 1] } else { squared }
+}
+
+impl Mhd {
+    /// Every test of a state goes through this one expression, so that all agree on the sign of p.
+    #[inline(always)]
+    fn pressure<T: Number, const M: usize>(&self, u: [T; M]) -> T {
+        let twice_kinetic = dot((u, 1), (u, 1)).over(u[0]);
+        (u[PRESSURE] + -self.p_infinity - (twice_kinetic + field_squared(u)) * 0.5) * (self.gamma - 1.0)
+    }
+
+    /// ρ times the square of the fast speed along an axis, and the same of its excess over the square of the slow one.
+    #[inline(always)]
+    fn fast<S: Isa, const M: usize>(
+        &self,
+        pressure: Lanes<S>,
+        u: [Lanes<S>; M],
+        axis: usize,
+    ) -> [Lanes<S>; 2] {
+        let square = inlined!(|n: usize| u[FIELD + (axis + n) % 3] * u[FIELD + (axis + n) % 3]);
+        let (gas, across) = (pressure * self.gamma, square(1) + square(2));
+        let field = square(0) + across;
+        // In these units no square overflows.
+        let (contrast, product) =
+            ((gas - field).over(gas + field), gas.over(gas + field) * across.over(gas + field));
+        let gap = (gas + field) * (contrast * contrast).plus(4.0, product).sqrt();
+        [(gas + field + gap) * 0.5, gap]
+    }
+}
+
+impl<const M: usize> Law<M> for Mhd {
+    const VARIABLES: &[Variable] = VARIABLES.split_at(M - 4).0;
+
+    #[inline(always)]
+    fn flux<T: Number>(&self, u: [T; M], _: usize) -> [T; M] {
+        let (m, b): ([T; 3], [T; 3]) =
+            (each(inlined!(|n: usize| u[1 + n])), each(inlined!(|n: usize| u[FIELD + n])));
+        let v: [T; 3] = each(inlined!(|n: usize| m[n].over(u[0])));
+        let (ram, tension) = (m[0] * v[0], b[0] * b[0]);
+        let (twice_kinetic, squared) =
+            (ram + (m[1] * v[1] + m[2] * v[2]), tension + (b[1] * b[1] + b[2] * b[2]));
+        let mut energy = u[PRESSURE] + -self.p_infinity;
+        let mut work = v[0] * b[0] + (v[1] * b[1] + v[2] * b[2]);
+        let mut flux = [m[0]; M];
+        flux[FIELD] = b[0] * 0.0;
+        if M > PSI {
+            let psi = u[M - 1];
+            (energy, work) = (energy.plus(-0.5, psi * psi), work.plus(-self.cleaning, psi));
+            (flux[FIELD], flux[M - 1]) = (psi * self.cleaning, b[0] * self.cleaning);
+        }
+        // That of the gas and of the field.
+        let pressure = (squared * 0.5).plus(self.gamma - 1.0, energy.plus(-0.5, twice_kinetic + squared));
+        flux[1] = ram + pressure - tension + -self.p_infinity;
+        for n in 1..3 {
+            (flux[1 + n], flux[FIELD + n]) = (m[n] * v[0] - b[n] * b[0], b[n] * v[0] - b[0] * v[n]);
+        }
+        flux[PRESSURE] = (energy + pressure) * v[0] - b[0] * work;
+        flux
+    }
+
+    #[inline(always)]
+    fn speeds<S: Isa>(&self, u: [Lanes<S>; M], axis: usize) -> [Lanes<S>; 2] {
+        let pressure = self.pressure(u).max(u[0].splat(0.0));
+        let (velocity, fast) = (u[1 + axis].over(u[0]), self.fast(pressure, u, axis)[0].over(u[0]).sqrt());
+        [velocity - fast, velocity + fast]
+    }
+
+    /// Where β is small, HLL's state is admissible only if they allow for the jump in B, and for Roe's mean of the
+    /// velocity (Wu and Shu 2019).
+    #[inline(always)]
+    fn speeds_between<S: Isa>(&self, [left, right]: [[Lanes<S>; M]; 2], axis: usize) -> [Lanes<S>; 2] {
+        let jump: [_; M] = each(inlined!(|c: usize| right[c] - left[c]));
+        let roots = [left[0].sqrt(), right[0].sqrt()];
+        let margin = dot((jump, FIELD), (jump, FIELD)).sqrt().over(roots[0] + roots[1]);
+        let mean = (left[1 + axis] / roots[0] + right[1 + axis] / roots[1]).over(roots[0] + roots[1]);
+        let (left, right) = (self.speeds(left, axis), self.speeds(right, axis));
+        let fast = [(left[1] - left[0]) * 0.5, (right[1] - right[0]) * 0.5];
+        [
+            left[0].min(right[0]).min(mean - fast[0]) - margin,
+            left[1].max(right[1]).max(mean + fast[1]) + margin,
+        ]
+    }
+
+    #[inline(always)]
+    fn cleaned_at(self, cleaning: f64) -> Self {
+        Self { cleaning, ..self }
+    }
+
+    #[inline(always)]
+    fn admissible<S: Isa>(&self, u: [Lanes<S>; M]) -> Mask<S> {
+        u[0].is_positive() & self.pressure(u).is_positive()
+    }
+
+    /// They are those of a fast wave across the field.
+    #[inline(always)]
+    fn sizes<S: Isa>(&self, u: [Lanes<S>; M], _: usize) -> [Lanes<S>; M] {
+        let stiffness = field_squared(u).plus(self.gamma, self.pressure(u));
+        let (field, speed) = (stiffness.sqrt(), stiffness.over(u[0]).sqrt());
+        let mut sizes = each(inlined!(|c: usize| if c < FIELD { speed } else { field }));
+        (sizes[0], sizes[PRESSURE]) = (u[0], stiffness * (1.0 / self.gamma));
+        sizes
+    }
+
+    #[inline(always)]
+    fn conserved<T: Number>(&self, w: [T; M]) -> [T; M] {
+        let mut u: [T; M] =
+            each(inlined!(|c: usize| if (1..PRESSURE).contains(&c) { w[c] * w[0] } else { w[c] }));
+        u[PRESSURE] = w[PRESSURE] * (1.0 / (self.gamma - 1.0))
+            + (dot((u, 1), (w, 1)) + field_squared(w)) * 0.5
+            + self.p_infinity;
+        u
+    }
+
+    #[inline(always)]
+    fn primitive<T: Number>(&self, u: [T; M]) -> [T; M] {
+        let mut w: [T; M] =
+            each(inlined!(|c: usize| if (1..PRESSURE).contains(&c) { u[c].per(u[0]) } else { u[c] }));
+        w[PRESSURE] = self.pressure(u);
+        w
+    }
+}

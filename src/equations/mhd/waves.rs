@@ -1,0 +1,158 @@
+//! The fast, slow and Alfvén waves, scaled as by Roe and Balsara (1996), and those of the cleaning.
+//!
+//! In 2D and 3D they are those of Powell's form, in which a divergence of B is carried along and does nothing else.
+
+use super::{FIELD, Mhd, PRESSURE, PSI, dot};
+use crate::equations::fluid::{self, Fluid};
+use crate::law::{Law, Limiter, State, Stencil, Waves, two_waves};
+use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
+
+impl<const M: usize> Fluid<M> for Mhd {
+    #[inline(always)]
+    fn stiffness<S: Isa>(&self, w: State<S, M>) -> [Lanes<S>; 2] {
+        [(w[PRESSURE] * self.gamma).over(w[0]), w[PRESSURE]]
+    }
+
+    #[inline(always)]
+    fn rises<S: Isa>(&self, stencil: &Stencil<S, M>, [limiter, by_density]: [&Limiter<S>; 2]) -> State<S, M> {
+        let (w, sign, zero, one) =
+            (stencil.own, stencil.sign, stencil.own[0].splat(0.0), stencil.own[0].splat(1.0));
+        let (density, velocity, root, sound_squared) = (w[0], w[1] * sign, w[0].sqrt(), self.stiffness(w)[0]);
+        let [stiffness, gap] = self.fast(w[PRESSURE], w, 0);
+        let (sound, fast, alfven) =
+            (sound_squared.sqrt(), stiffness.over(density).sqrt(), w[FIELD].abs().over(root));
+        let (slow, way) = (sound * alfven / fast, (w[FIELD] * sign).is_negative().select(-one, one));
+        // How much of a sound wave the fast and the slow one are. With no field along the face, one is all of it.
+        let strength = (w[FIELD + 1] * w[FIELD + 1] + w[FIELD + 2] * w[FIELD + 2]).sqrt();
+        let contrast = w[PRESSURE] * self.gamma - dot((w, FIELD), (w, FIELD));
+        let lean = strength
+            .is_positive()
+            .select(contrast.over_or_zero(gap).clamp(-1.0, 1.0), contrast.is_negative().select(-one, one));
+        let (in_fast, in_slow) = (((lean + 1.0) * 0.5).sqrt(), ((-lean + 1.0) * 0.5).sqrt());
+
+        // The vectors along the face are split into their parts along the field there, and across it.
+        let [cos, sin] = strength
+            .is_positive()
+            .select_each([w[FIELD + 1].over(strength), w[FIELD + 2].over(strength)], [one, zero]);
+        let split = inlined!(|first: usize| -> [[Lanes<S>; 4]; 2] {
+            let (y, z) = (stencil.differences(first + 1), stencil.differences(first + 2));
+            [
+                each(inlined!(|j: usize| cos * y[j] + sin * z[j])),
+                each(inlined!(|j: usize| cos * z[j] - sin * y[j])),
+            ]
+        });
+        let ([v_along, v_across], [b_along, b_across]) = (split(1), split(FIELD));
+        let (d_velocity, d_pressure) = (stencil.differences(1), stencil.differences(PRESSURE));
+
+        // The sum and the difference of the two waves of a kind, which hold the `even` part plus and minus the `odd` one.
+        let pair = inlined!(|limiter: &Limiter<S>,
+                             [even, odd]: [[Lanes<S>; 4]; 2],
+                             frame: Lanes<S>,
+                             speed: Lanes<S>| {
+            let wave = inlined!(|way: f64| limiter
+                .rise(each(inlined!(|j: usize| even[j].plus(way, odd[j]))), frame.plus(way, speed)));
+            let (backward, forward) = (wave(-1.0), wave(1.0));
+            [forward + backward, forward - backward]
+        });
+        // A wave's right eigenvector holds these in p/c², B√ρ/c, ρv and the same along the face.
+        let half = one * 0.5 / sound_squared;
+        let magnetosonic = inlined!(|[p, b, u, v]: [Lanes<S>; 4], speed: Lanes<S>| {
+            let (b, weight) = (b * sound * root, half * density);
+            let even = each(inlined!(|j: usize| (p * d_pressure[j] + b * b_along[j]) * half));
+            let odd = each(inlined!(|j: usize| (u * sign * d_velocity[j] + v * v_along[j]) * weight));
+            let [sum, difference] = pair(by_density, [even, odd], velocity, speed);
+            [p * sum, b * sum, u * difference, v * difference]
+        });
+        let waves = [
+            magnetosonic([in_fast, in_slow, in_fast * fast, -(in_slow * slow * way)], fast),
+            magnetosonic([in_slow, -in_fast, in_slow * slow, in_fast * fast * way], slow),
+        ];
+        let [squeeze, b_along, push, v_along] = each(inlined!(|n: usize| waves[0][n] + waves[1][n]));
+        let twist = (way * -0.5).over(root);
+        let parts =
+            [each(inlined!(|j: usize| v_across[j] * 0.5)), each(inlined!(|j: usize| b_across[j] * twist))];
+        let [v_across, b_across] = pair(limiter, parts, velocity, alfven);
+
+        let mut rises = [zero; M];
+        (rises[0], rises[1], rises[PRESSURE]) =
+            (squeeze, (push * sign).over(density), squeeze * sound_squared);
+        for (first, along, across) in
+            [(1, v_along.over(density), v_across), (FIELD, b_along.over(density), -(b_across * way * root))]
+        {
+            (rises[first + 1], rises[first + 2]) = (cos * along - sin * across, sin * along + cos * across);
+        }
+        let d_normal = stencil.differences(FIELD);
+        let slope = limiter.spacing.limited_slope(d_normal[1], d_normal[2], 2.0);
+        let half_step = slope * limiter.spacing.ratio * if limiter.instant { 0.0 } else { 0.5 * sign };
+        if M > PSI {
+            let d_psi = stencil.differences(M - 1);
+            let parts = [
+                each(inlined!(|j: usize| d_normal[j] * 0.5)),
+                each(inlined!(|j: usize| d_psi[j] * (0.5 * sign))),
+            ];
+            let [normal, psi] = pair(limiter, parts, zero, one * self.cleaning);
+            (rises[FIELD], rises[M - 1]) = (normal - w[1] * half_step, psi * sign);
+        } else {
+            // In 1D that slope makes up for a change in area, which the rung takes in conservation form.
+            rises[FIELD] = slope * 0.5;
+            rises[PRESSURE] = rises[PRESSURE].plus(1.0 - self.gamma, dot((w, 1), (w, FIELD)) * half_step);
+            for n in 0..3 {
+                rises[1 + n] = rises[1 + n] + (w[FIELD + n] * half_step).over(density);
+            }
+            for n in 1..3 {
+                rises[FIELD + n] = rises[FIELD + n] + w[1 + n] * half_step;
+            }
+        }
+        rises
+    }
+
+    #[inline(always)]
+    fn forces<S: Isa>(&self, w: State<S, M>, slope: State<S, M>) -> State<S, M> {
+        let mut forces = [w[0].splat(0.0); M];
+        (forces[0], forces[PRESSURE]) = (w[0] * slope[1], w[PRESSURE] * self.gamma * slope[1]);
+        forces[1] = (slope[PRESSURE] + (w[FIELD + 1] * slope[FIELD + 1] + w[FIELD + 2] * slope[FIELD + 2]))
+            .over(w[0]);
+        for n in 1..3 {
+            forces[1 + n] = -(w[FIELD] * slope[FIELD + n]).over(w[0]);
+            forces[FIELD + n] = w[FIELD + n] * slope[1] - w[FIELD] * slope[1 + n];
+        }
+        if M > PSI {
+            // The gas does not carry ψ.
+            (forces[FIELD], forces[M - 1]) =
+                (slope[M - 1] * self.cleaning, slope[FIELD] * self.cleaning - w[1] * slope[M - 1]);
+        }
+        forces
+    }
+}
+
+impl<const M: usize> Waves<M> for Mhd {
+    #[inline(always)]
+    fn trace<S: Isa>(&self, stencil: &Stencil<S, M>, limiter: &Limiter<S>) -> State<S, M> {
+        fluid::trace(self, stencil, limiter)
+    }
+
+    #[inline(always)]
+    fn drift<S: Isa>(&self, w: State<S, M>, slope: State<S, M>, _: usize) -> State<S, M> {
+        fluid::drift(self, w, slope)
+    }
+
+    #[inline(always)]
+    fn godunov<S: Isa>(&self, states: [State<S, M>; 2], _: usize) -> State<S, M> {
+        self.hlld(states)
+    }
+
+    #[inline(always)]
+    fn safe_flux<S: Isa>(&self, [left, right]: [State<S, M>; 2]) -> Option<State<S, M>> {
+        Some(two_waves(self, [self.conserved(left), self.conserved(right)]))
+    }
+
+    #[inline(always)]
+    fn sound_squared<S: Isa>(&self, w: State<S, M>) -> Option<Lanes<S>> {
+        Some(dot((w, FIELD), (w, FIELD)).plus(self.gamma, w[PRESSURE]).over(w[0]))
+    }
+
+    #[inline(always)]
+    fn is_contact<S: Isa>(&self, states: [State<S, M>; 2]) -> Mask<S> {
+        fluid::is_contact(self, states)
+    }
+}

@@ -1,0 +1,100 @@
+//! What the arcs of a curved grid do to each component.
+
+use super::Layout;
+use crate::simd::{Number, inlined};
+use std::ops::Range;
+
+/// What the flux of a component is multiplied by, before it is differenced along a bent axis.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Weight {
+    Area,
+    /// The area times the arm, for a momentum along an arc.
+    Lever,
+    /// The area over the arm, for a magnetic field along one of two arcs.
+    Arm,
+    /// The same with one arc; and for the normal field, which only the gradient of ψ changes.
+    Plain,
+}
+
+impl Layout {
+    /// Whether areas change along `axis`.
+    #[inline(always)]
+    pub fn is_bent(&self, axis: usize) -> bool {
+        self.arcs[axis][1] > 0
+    }
+
+    /// Whether the walls of a cell then push on a momentum.
+    #[inline(always)]
+    pub fn is_pushed(&self, axis: usize) -> bool {
+        self.is_bent(axis) && self.vector_len > 0
+    }
+
+    /// The momenta along those arcs, which are conserved times their arm. No turn to the axis moves their rows.
+    #[inline(always)]
+    pub fn swirls(&self, axis: usize) -> Range<usize> {
+        let [first, count] = self.arcs[axis];
+        1 + first.min(self.vector_len)..1 + (first + count).min(self.vector_len)
+    }
+
+    /// That of component `c`. Of the flux of the normal momentum, only the [inertia](Self::inertia) goes with the area.
+    #[inline(always)]
+    pub fn weight(&self, axis: usize, c: usize) -> Weight {
+        let arcs = self.swirls(axis);
+        match self.magnetic.map(|first| (c + 1).wrapping_sub(first)) {
+            _ if arcs.contains(&c) => Weight::Lever,
+            Some(like) if arcs.contains(&like) && arcs.len() == 2 => Weight::Arm,
+            Some(like) if arcs.contains(&like) || like == 1 + axis => Weight::Plain,
+            _ => Weight::Area,
+        }
+    }
+
+    /// The same as a power of the arm.
+    #[inline(always)]
+    pub fn power(&self, axis: usize, c: usize) -> f64 {
+        match self.weight(axis, c) {
+            Weight::Area => self.arcs[axis][1] as f64,
+            Weight::Lever => (self.arcs[axis][1] + 1) as f64,
+            Weight::Arm => 1.0,
+            Weight::Plain => 0.0,
+        }
+    }
+
+    /// The flux of the momentum in row `normal`, less the mean stress along the arcs: ρv² − ρv_arc², less the same of any
+    /// magnetic field. What is left of that flux acts like a pressure, through its gradient.
+    #[inline(always)]
+    pub fn inertia<T: Number>(&self, axis: usize, normal: usize, u: impl Fn(usize) -> T) -> T {
+        let ram = self.beyond_arcs(axis, normal, inlined!(|row: usize| u(row) * u(row).over_or_zero(u(0))));
+        self.less_tension(ram, axis, normal, u)
+    }
+
+    /// Takes the part of the magnetic field from an `inertia`.
+    #[inline(always)]
+    pub fn less_tension<T: Number>(
+        &self,
+        inertia: T,
+        axis: usize,
+        normal: usize,
+        u: impl Fn(usize) -> T,
+    ) -> T {
+        let Some(first) = self.magnetic else { return inertia };
+        inertia
+            - self.beyond_arcs(axis, normal, inlined!(|row: usize| u(first + row - 1) * u(first + row - 1)))
+    }
+
+    /// The `stress` of the momentum in row `normal`, less the mean of those along the arcs.
+    #[inline(always)]
+    pub fn beyond_arcs<T: Number>(&self, axis: usize, normal: usize, stress: impl Fn(usize) -> T) -> T {
+        let mut sum = stress(normal);
+        for row in self.swirls(axis) {
+            sum = sum.plus(if self.arcs[axis][1] == 1 { -1.0 } else { -0.5 }, stress(row));
+        }
+        sum
+    }
+
+    /// The square of the speed along those arcs, from the `velocity` in each row.
+    #[inline(always)]
+    pub fn swirl_squared<T: Number>(&self, axis: usize, velocity: impl Fn(usize) -> T) -> T {
+        let (rows, square) = (self.swirls(axis), inlined!(|row: usize| velocity(row) * velocity(row)));
+        if rows.len() > 1 { square(rows.start) + square(rows.start + 1) } else { square(rows.start) }
+    }
+}

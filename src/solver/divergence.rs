@@ -1,0 +1,112 @@
+//! The divergence of the solver's own magnetic field.
+
+use super::core::{Condition, Solver};
+use crate::error::{Plain, Result, refuse};
+use crate::grid::{Boundary, Cell, End, Side, Table, shifted};
+use ndarray::ArrayView4;
+
+/// The part of the whole field by which that along a 1D grid may vary, for round-off.
+const SLACK: f64 = 1e-10;
+
+/// Of a 1D field times the area: the greatest normal part and its opposite's, and the greatest of any part.
+type Spread = [f64; 3];
+
+impl Solver {
+    /// Σ|∇·B|Δx over Σ|B|, by central differences, in the cells of this block that have their neighbours in it.
+    pub(super) fn divergence(&self) -> f64 {
+        let geometry = &self.setup.geometry;
+        let Some(first) = self.settings.model.layout.magnetic.filter(|_| self.condition != Condition::Unset)
+        else {
+            return 0.0;
+        };
+        let (axes, state) = (
+            || (0..geometry.ndim).filter(|&axis| geometry.cells[axis] > 2),
+            self.state.view(first + 3, geometry.region()),
+        );
+        let field = |axis: usize, [x, y, z]: Cell| state[[first + axis, z as usize, y as usize, x as usize]];
+        let inner =
+            axes().fold(geometry.region(), |region, axis| region.with(axis, 1..region.upper[axis] - 1));
+        let (mut divergence, mut size) = (0.0, 0.0);
+        for cell in inner.cells() {
+            let slope = |axis: usize| {
+                let [below, above] = [-1, 1].map(|by| shifted(cell, axis, by));
+                let rise =
+                    self.area(axis, above) * field(axis, above) - self.area(axis, below) * field(axis, below);
+                let span = (geometry.centre(axis, above[axis]) - geometry.centre(axis, below[axis]))
+                    / geometry.width(axis, cell);
+                rise / (self.area(axis, cell) * span * geometry.length(axis, cell))
+            };
+            let shortest = axes().map(|axis| geometry.length(axis, cell)).reduce(f64::min).unwrap_or(0.0);
+            divergence += axes().map(slope).sum::<f64>().abs() * shortest;
+            size += libm::hypot(libm::hypot(field(0, cell), field(1, cell)), field(2, cell));
+        }
+        if size > 0.0 { divergence / size } else { 0.0 }
+    }
+
+    fn area(&self, axis: usize, cell: Cell) -> f64 {
+        self.setup.geometry.ruler(axis).map_or(1.0, |ruler| ruler.table(Table::Weight, cell)[0])
+    }
+
+    /// That of a `state` which is indexed like a view of the solver's, if it has a field in 1D.
+    fn spread(&self, state: ArrayView4<f64>) -> Option<Spread> {
+        let first = self.settings.model.layout.magnetic.filter(|_| self.setup.geometry.ndim == 1)?;
+        let widen = |[high, low, size]: Spread, x: usize| {
+            let [normal, y, z] =
+                [0, 1, 2].map(|n| state[[first + n, 0, 0, x]] * self.area(0, [x as isize, 0, 0]));
+            [high.max(normal), low.max(-normal), size.max(normal.abs()).max(y.abs().max(z.abs()))]
+        };
+        Some((0..state.dim().3).fold([f64::MIN, f64::MIN, 0.0], widen))
+    }
+
+    /// Refuses a 1D `state` that has a divergence, since nothing would clean it. Returns whether the field runs along the grid.
+    pub(super) fn check_divergence(&self, state: ArrayView4<f64>) -> Result<bool> {
+        self.spread(state).map_or(Ok(false), |spread| self.check_spread(spread))
+    }
+
+    fn check_spread(&self, [high, low, size]: Spread) -> Result<bool> {
+        let (geometry, is_threaded) = (&self.setup.geometry, high.max(low) > SLACK * size);
+        if high + low > SLACK * size {
+            let area = if self.settings.model.layout.is_bent(0) { " times the area" } else { "" };
+            refuse!(
+                State,
+                "the magnetic field has a divergence: in 1D its x component{area} must be uniform, and it runs from {} to {}",
+                Plain(-low),
+                Plain(high)
+            );
+        }
+        if is_threaded && geometry.ends(0)[0] == End::Singular {
+            refuse!(
+                State,
+                "the magnetic field has a divergence at the radius 0: in 1D its x component must be 0 there"
+            );
+        }
+        Ok(is_threaded)
+    }
+
+    /// The same over all blocks, and with what flows in.
+    pub(super) fn agree_on_magnetic_flux(&self) -> Result<()> {
+        let (geometry, layout) = (&self.setup.geometry, &self.settings.model.layout);
+        let Some((own, first)) =
+            self.spread(self.state.view(layout.components(), geometry.region())).zip(layout.magnetic)
+        else {
+            return Ok(());
+        };
+        let mut own = Ok(own);
+        for (end, boundary) in
+            self.boundaries.iter().flat_map(|boundaries| boundaries.sides[0].iter().enumerate())
+        {
+            let (Boundary::Inflow { primitive: inflow, .. }, &Ok([high, _, size])) = (boundary, &own) else {
+                continue;
+            };
+            let radius = if layout.is_bent(0) { geometry.bounds(0)[end] } else { 1.0 };
+            if (inflow[first] * radius.powi(layout.arcs[0][1] as i32) - high).abs() > SLACK * size {
+                let (side, given) = (Side { axis: 0, upper: end == 1 }, Plain(inflow[first]));
+                let message = format!(
+                    "the magnetic field has a divergence: the inflow of side {side} has {given} along x, and the state another"
+                );
+                own = Err(crate::error::Error::new(crate::error::ErrorKind::State, message));
+            }
+        }
+        self.check_spread(self.setup.links.reduce_max(own)?).map(drop)
+    }
+}

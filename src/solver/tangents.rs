@@ -1,0 +1,30 @@
+//! The tangent to an equation of state in each cell.
+
+use super::settings::Settings;
+use crate::error::Result;
+use crate::grid::{GridArray, Region};
+use crate::mood::{Pieces, Tiling, Worker, WorkerPool};
+
+/// Fills in those of a region, if the equation has any.
+pub fn take_tangents(
+    pool: &WorkerPool,
+    settings: &Settings,
+    state: &mut GridArray<f64>,
+    region: Region,
+) -> Result<()> {
+    if !settings.model.layout.has_tangent {
+        return Ok(());
+    }
+    let task = |Worker { physics, runs, room: [room, _], .. }: &mut Worker, mut piece: Pieces<f64>| {
+        runs.batches(piece.region.runs(), |cells| {
+            let mut states = room.resized(cells.len);
+            cells.iter().for_each(|(at, run)| piece.read(run, states.part(0, at, run.len)));
+            physics.take_tangent(states.reborrow())?;
+            cells.iter().for_each(|(at, run)| piece.write(run, states.points().part(0, at, run.len)));
+            Ok(())
+        })
+    };
+    let pieces = Tiling::new(region, settings.plan.ndim, settings.threads)
+        .pieces(region, state.view_mut(state.rows, region));
+    pool.divide(pieces, region.count() >= 8192, &task, |(), ()| ())
+}
