@@ -1,6 +1,7 @@
 //! What stands round every entry: the floating-point environment, panics, the last error, and re-entry.
 
 use super::arguments::non_null;
+use super::residence::stay_loaded;
 use crate::error::{Error, ErrorKind, Result, refuse};
 use crate::simd::{check_headroom, in_default_environment};
 use crate::solver::{Solver, THREAD_NAME};
@@ -50,6 +51,9 @@ impl catmood_solver {
 
 /// Runs the body of an entry, and turns its result into a status.
 pub fn entry(body: impl FnOnce() -> Result<()>) -> c_int {
+    if cfg!(windows) {
+        stay_loaded();
+    }
     in_default_environment(|| {
         silence_own_panics();
         let outer = IN_CALL.replace(true);
@@ -126,6 +130,9 @@ fn remember(error: &Error) -> c_int {
 }
 
 pub fn last_error() -> *const c_char {
+    if cfg!(windows) {
+        stay_loaded();
+    }
     LAST_ERROR.with(|bytes| bytes.as_ptr().cast())
 }
 

@@ -1,25 +1,40 @@
-//! Keeps the library in memory once it may have had threads.
+//! Keeps the library in memory once it holds thread keys.
 //!
-//! At its first thread, Rust's runtime takes one of the process's 1024 thread keys, and it cannot give the
-//! key back. A library that was unloaded would take another at each load, and abort when none was left.
+//! Rust's runtime takes some of the process's thousand or so keys, and cannot give them back: on Windows at the first
+//! call, and elsewhere at the first thread. A library that was unloaded would take more at each load, and abort when none was left.
 
-#[cfg(target_os = "linux")]
+/// It takes a reference, and not a linker flag: this also holds a host's own plug-in, into which the static library was linked.
 pub fn stay_loaded() {
-    // A reference that is never closed, and not a linker flag: this also holds a host's own plug-in, into
-    // which the static library was linked.
     static PINNED: once_cell::sync::OnceCell<()> = once_cell::sync::OnceCell::new();
-    PINNED.get_or_init(|| {
-        // SAFETY: a `Dl_info` is only pointers, which may be NULL. On success it names a file that is loaded,
-        // and RTLD_NOLOAD runs no code.
-        unsafe {
-            let mut info: libc::Dl_info = std::mem::zeroed();
-            if libc::dladdr(stay_loaded as *const libc::c_void, &mut info) != 0 {
-                libc::dlopen(info.dli_fname, libc::RTLD_LAZY | libc::RTLD_NOLOAD);
-            }
-        }
-    });
+    PINNED.get_or_init(pin);
 }
 
-/// The key belongs to the runtime on Linux; what other systems do has not been tested.
-#[cfg(not(target_os = "linux"))]
-pub fn stay_loaded() {}
+#[cfg(any(target_os = "linux", target_os = "macos"))]
+fn pin() {
+    // SAFETY: a `Dl_info` is only pointers, which may be NULL. On success it names a file that is loaded,
+    // and RTLD_NOLOAD runs no code.
+    unsafe {
+        let mut info: libc::Dl_info = std::mem::zeroed();
+        if libc::dladdr(pin as *const libc::c_void, &mut info) != 0 {
+            libc::dlopen(info.dli_fname, libc::RTLD_LAZY | libc::RTLD_NOLOAD);
+        }
+    }
+}
+
+/// cbindgen:ignore
+#[cfg(windows)]
+fn pin() {
+    use libc::c_void;
+    // `windows-sys` would make every build need `dlltool`, or every static link one more library.
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn GetModuleHandleExW(flags: u32, name: *const c_void, module: *mut *mut c_void) -> i32;
+    }
+    const PIN: u32 = 1;
+    const FROM_ADDRESS: u32 = 4;
+    // SAFETY: with that flag the name is any address in the module, and is not read.
+    unsafe { GetModuleHandleExW(PIN | FROM_ADDRESS, pin as *const c_void, &mut std::ptr::null_mut()) };
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "macos", windows)))]
+fn pin() {}

@@ -202,12 +202,12 @@ impl<S: Isa> Number for Lanes<S> {
 
     #[inline(always)]
     fn powf(self, exponent: f64) -> Self {
-        self.map(|value| value.powf(exponent))
+        self.map(|value| libm::pow(value, exponent))
     }
 
     #[inline(always)]
     fn exp(self) -> Self {
-        self.map(f64::exp)
+        self.map(libm::exp)
     }
 }
 

@@ -84,11 +84,11 @@ impl Number for f64 {
 
     #[inline(always)]
     fn powf(self, exponent: f64) -> f64 {
-        f64::powf(self, exponent)
+        libm::pow(self, exponent)
     }
 
     #[inline(always)]
     fn exp(self) -> f64 {
-        f64::exp(self)
+        libm::exp(self)
     }
 }

@@ -11,6 +11,11 @@ declarations() {
 
 [ "$(exports -D "$1")" = "$(exports -g "$2")" ] || { echo "the two libraries export different symbols"; exit 1; }
 if exports -D "$1" | grep -v ' catmood_'; then echo "these are not ours to export"; exit 1; fi
+# The results of the C library's own would differ from one system to the next.
+if nm -D --undefined-only "$1" | grep -E ' (a?(sin|cos|tan)[h2]?|cbrt|exp(2|m1)?|hypot|log(2|10|1p)?|pow)@'; then
+    echo "take these from the crate libm"
+    exit 1
+fi
 {
     exports -D "$1"
     declarations | tr ';' '\n' | grep '(' | sed 's/^ */declaration /' | sort

@@ -143,13 +143,13 @@ fn star_state(waves @ [left, right]: &[Wave; 2], overlap: f64, tolerance: f64) -
     if pressure == lower {
         // Two rarefactions have a closed form.
         let exponent = (gamma - 1.0) / (2.0 * gamma);
-        let [a, b] =
-            waves.map(|wave| 2.0 * wave.sound / (gamma - 1.0) * (lower / wave.ahead.pressure).powf(exponent));
+        let [a, b] = waves
+            .map(|wave| 2.0 * wave.sound / (gamma - 1.0) * libm::pow(lower / wave.ahead.pressure, exponent));
         let expansion = overlap / (a + b);
         if expansion <= 1.0 {
             let velocity =
                 (left.escape_velocity() - a * expansion) - (right.escape_velocity() - b * expansion);
-            return (lower * expansion.powf(1.0 / exponent), 0.5 * velocity);
+            return (lower * libm::pow(expansion, 1.0 / exponent), 0.5 * velocity);
         }
     }
     // The gap between the two velocities is convex and falling, so Newton's method climbs to its root.
@@ -190,7 +190,7 @@ impl Wave {
             let jump = (pressure - ahead.pressure) / mass;
             (ahead.velocity - jump, (0.25 * (gamma + 1.0) * ahead.density * jump / mass - 1.0) / mass)
         } else {
-            let cooling = ((gamma - 1.0) / (2.0 * gamma) * (pressure / ahead.pressure).ln()).exp_m1();
+            let cooling = libm::expm1((gamma - 1.0) / (2.0 * gamma) * libm::log(pressure / ahead.pressure));
             (
                 ahead.velocity - 2.0 * sound / (gamma - 1.0) * cooling,
                 -sound * (1.0 + cooling) / (gamma * pressure),
@@ -218,13 +218,13 @@ impl Wave {
         let in_fan = (2.0 * (sound + speed) + (gamma - 1.0) * ahead.velocity) / (gamma + 1.0);
         if in_fan >= velocity {
             return Gas {
-                density: ahead.density * (pressure / ahead.pressure).powf(1.0 / gamma),
+                density: ahead.density * libm::pow(pressure / ahead.pressure, 1.0 / gamma),
                 velocity,
                 pressure,
             };
         }
         let cooling = ((in_fan - speed) / sound).clamp(0.0, 1.0);
-        let thinning = cooling.powf(2.0 / (gamma - 1.0));
+        let thinning = libm::pow(cooling, 2.0 / (gamma - 1.0));
         Gas {
             density: ahead.density * thinning,
             velocity: in_fan,

@@ -26,7 +26,7 @@ type Rule = fn([f64; 2], f64) -> [f64; 2];
 
 /// The value is g times the discharge q. Water enters no faster than its waves.
 fn discharge([u, c]: [f64; 2], inflow: f64) -> [f64; 2] {
-    let (leaving, critical) = (u + 2.0 * c, inflow.abs().cbrt());
+    let (leaving, critical) = (u + 2.0 * c, libm::cbrt(inflow.abs()));
     if leaving <= if inflow > 0.0 { critical } else { 3.0 * critical } {
         // A side can draw no more than a dry bed would.
         return if inflow > 0.0 { [-critical, critical] } else { [leaving.max(0.0) / 3.0; 2] };
