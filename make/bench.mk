@@ -7,7 +7,6 @@ BENCH = $(BUILD)/bench
 BENCH_PYTHON ?= $(abspath $(BENCH))/venv/bin/python
 # PyClaw writes a log wherever it is imported.
 RUN_BENCH = mkdir -p $(BENCH) && cd $(BENCH) && $(WITH_CATMOOD) $(BENCH_PYTHON)
-MPIRUN ?= mpirun
 
 .PHONY: bench bench-mpi pictures lint-bench
 

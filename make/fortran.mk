@@ -3,7 +3,10 @@
 SUITES += fortran mpi valgrind
 fortran.probe = $(FC) --version && patch --version
 fortran.hint = install gfortran and patch (Debian: apt-get install gfortran patch)
-mpi.probe = mpicc --version && mpifort --version && mpirun --version
+MPICC ?= mpicc
+MPIFORT ?= mpifort
+export MPIRUN ?= mpirun
+mpi.probe = $(MPICC) --version && $(MPIFORT) --version && $(MPIRUN) --version
 mpi.hint = install Open MPI and gfortran (Debian: apt-get install libopenmpi-dev openmpi-bin gfortran)
 valgrind.probe = valgrind --version && $(fortran.probe)
 valgrind.hint = install Valgrind and gfortran (Debian: apt-get install valgrind gfortran)
@@ -61,13 +64,15 @@ $(BUILD)/mpi/blast-c: examples/mpi/blast.c
 $(BUILD)/mpi/ranks: benches/ranks.c
 $(addprefix $(BUILD)/mpi/,adapter blast-c ranks): include/catmood_mpi.h $(SHARED)
 	@mkdir -p $(@D)
-	mpicc $(wordlist 2,99,$(STRICT_C)) $(filter %.c,$^) $(LINK_CATMOOD) -o $@
+	$(MPICC) $(wordlist 2,99,$(STRICT_C)) $(filter %.c,$^) $(LINK_CATMOOD) -o $@
 
-$(BUILD)/mpi/blast-fortran: bindings/fortran/catmood_mpi.f90 examples/mpi/blast.f90 $(F)/catmood.o $(SHARED)
+$(BUILD)/mpi/blast-fortran: examples/mpi/blast.f90
+$(BUILD)/mpi/attach: tests/mpi/attach.f90
+$(addprefix $(BUILD)/mpi/,blast-fortran attach): bindings/fortran/catmood_mpi.f90 $(F)/catmood.o $(SHARED)
 	@mkdir -p $(@D)
-	mpifort $(wordlist 2,99,$(STRICT_FORTRAN)) $(filter %.f90,$^) $(LINK_MODULE) -o $@
+	$(MPIFORT) $(wordlist 2,99,$(STRICT_FORTRAN)) $(filter %.f90,$^) $(LINK_MODULE) -o $@
 
-test-mpi: $(addprefix $(BUILD)/mpi/,adapter blast-c blast-fortran ranks)
+test-mpi: $(addprefix $(BUILD)/mpi/,adapter attach blast-c blast-fortran ranks)
 	tests/mpi/run.sh $(BUILD)/mpi
 
 test-valgrind: $(C_TESTS) $(BUILD)/c/threads $(F)/module $(F)/plain | $(BUILD)/c/fuzz $(F)/traps

@@ -32,11 +32,11 @@ test-release: $(SHARED)
 
 $(THEN)/%-c: $(RELEASE_TESTS)/%.c $(RELEASE_TESTS)/check.h $(wildcard $(FROZEN_API)/*.h) $(SHARED)
 	@mkdir -p $(@D)
-	$(if $(filter mpi,$*),mpicc,$(CC)) $(FROZEN_C_FLAGS) $< $(LINK_CATMOOD) -o $@
+	$(if $(filter mpi,$*),$(MPICC),$(CC)) $(FROZEN_C_FLAGS) $< $(LINK_CATMOOD) -o $@
 
 $(NOW)/%-c: $(RELEASE_TESTS)/%.c $(RELEASE_TESTS)/check.h $(wildcard include/*.h) $(SHARED)
 	@mkdir -p $(@D)
-	$(if $(filter mpi,$*),mpicc,$(CC)) $(C_FLAGS) $< $(LINK_CATMOOD) -o $@
+	$(if $(filter mpi,$*),$(MPICC),$(CC)) $(C_FLAGS) $< $(LINK_CATMOOD) -o $@
 
 $(THEN)/catmood.o: $(FROZEN_API)/catmood.f90
 	@mkdir -p $(@D)
@@ -54,11 +54,11 @@ $(THEN)/plain: $(RELEASE_TESTS)/plain.f $(SHARED)
 	$(FIXED_FORM) $< $(LINK_CATMOOD) -o $@
 
 $(THEN)/mpi-fortran: $(FROZEN_API)/catmood_mpi.f90 $(RELEASE_TESTS)/mpi.f90 $(THEN)/catmood.o $(SHARED)
-	mpifort $(FORTRAN_FLAGS) -J$(@D) $(filter %.f90 %.o,$^) $(LINK_CATMOOD) -o $@
+	$(MPIFORT) $(FORTRAN_FLAGS) -J$(@D) $(filter %.f90 %.o,$^) $(LINK_CATMOOD) -o $@
 
 $(NOW)/mpi-fortran: bindings/fortran/catmood_mpi.f90 $(RELEASE_TESTS)/mpi.f90 $(F)/catmood.o $(SHARED)
 	@mkdir -p $(@D)
-	mpifort $(FORTRAN_FLAGS) -J$(@D) -I$(F) $(filter %.f90 %.o,$^) $(LINK_CATMOOD) -o $@
+	$(MPIFORT) $(FORTRAN_FLAGS) -J$(@D) -I$(F) $(filter %.f90 %.o,$^) $(LINK_CATMOOD) -o $@
 
 test-release-c: $(THEN)/api-c $(NOW)/api-c
 	for test in $^; do $(SILENT) $$test || exit; done

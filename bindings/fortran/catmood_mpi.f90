@@ -1,5 +1,7 @@
 !> Joins the solvers of the ranks of a Cartesian communicator into one grid: the twin of catmood_mpi.h.
 !> Communicators are integers; with mpi_f08, pass comm%MPI_VAL.
+!>
+!> MPICH declares no interface for a call with a buffer, so all calls of one name here pass the same type and rank.
 module catmood_mpi
   use, intrinsic :: iso_c_binding, only: dp => c_double, c_ptr, c_null_ptr, c_loc, c_f_pointer
   use mpi
@@ -7,6 +9,13 @@ module catmood_mpi
   implicit none
   private
   public :: catmood_mpi_share, catmood_mpi_attach
+
+  !> The private communicators of one of the host's. Solvers take them in turn, so there are never more.
+  type :: pool
+    integer :: made = 0, next = 1, comms(512) = MPI_COMM_NULL
+  end type
+
+  integer, save :: pool_key = MPI_KEYVAL_INVALID
 
 contains
 
@@ -26,56 +35,129 @@ contains
   integer function catmood_mpi_attach(solver, cart) result(status)
     class(catmood_solver), intent(inout) :: solver
     integer, intent(in) :: cart
-    integer :: ndim, dims(3), coords(3), global_cells(3), ends(3), count(3), widest, axis, part, key, error
+    integer :: ndim, dims(3), coords(3), global_cells(3), ends(3), count(3), widest, unused, axis, own, error
     real(dp), allocatable :: cells(:)
-    integer, pointer :: own
+    type(pool), pointer :: comms
     status = grid(cart, ndim, dims, coords)
     if (status /= CATMOOD_OK) return
+    nullify (comms)
     count = 0
     status = solver%get('cells', cells)
     if (status == CATMOOD_OK) status = check_dimensions([size(cells)], ndim)
     if (status == CATMOOD_OK) count(:ndim) = nint(cells)
 
     do axis = 1, ndim
-      call MPI_Cart_sub(cart, [1, 2, 3] == axis, part, error)
-      call MPI_Scan(count(axis), ends(axis), 1, MPI_INTEGER, MPI_SUM, part, error)
-      call MPI_Allreduce(count(axis), global_cells(axis), 1, MPI_INTEGER, MPI_SUM, part, error)
-      call MPI_Comm_free(part, error)
-      if (ndim == 1) cycle
-      call MPI_Cart_sub(cart, [1, 2, 3] /= axis, part, error)
-      call MPI_Allreduce(count(axis), widest, 1, MPI_INTEGER, MPI_MAX, part, error)
-      call MPI_Comm_free(part, error)
-      if (status == CATMOOD_OK .and. count(axis) /= widest) then
+      widest = count(axis)
+      error = combine(cart, [1, 2, 3] == axis, MPI_SUM, count(axis), global_cells(axis), ends(axis))
+      if (error == MPI_SUCCESS .and. ndim > 1) error = combine(cart, [1, 2, 3] /= axis, MPI_MAX, count(axis), widest, unused)
+      if (error /= MPI_SUCCESS) then
+        status = checked(error)
+        return
+      else if (status == CATMOOD_OK .and. count(axis) /= widest) then
         status = catmood_fail(CATMOOD_ERROR_ARGUMENT, 'blocks that lie side by side differ in their width')
       end if
     end do
+    if (status == CATMOOD_OK) status = find_pool(cart, comms)
     status = agree(status, cart)
+    if (status == CATMOOD_OK) status = take(comms, cart, dims(:ndim), own)
     if (status /= CATMOOD_OK) return
-
-    ! Every axis is a ring, since the solver's own options say which ends are joined.
-    allocate (own)
-    call MPI_Cart_create(cart, ndim, dims, [.true., .true., .true.], .false., own, error)
-    call MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, release, key, 0_MPI_ADDRESS_KIND, error)
-    call MPI_Comm_set_attr(cart, key, transfer(c_loc(own), 0_MPI_ADDRESS_KIND), error)
-    call MPI_Comm_free_keyval(key, error)
-    status = solver%set_block(global_cells(:ndim), ends(:ndim) - count(:ndim), exchange, reduce, own)
+    status = solver%set_block(global_cells(:ndim), ends(:ndim) - count(:ndim), exchange, reduce, comms%comms(own))
     status = agree(status, cart)
+  end function
+
+  !> Turns what MPI has returned into a status.
+  integer function checked(error) result(status)
+    integer, intent(in) :: error
+    character(MPI_MAX_ERROR_STRING) :: cause
+    integer :: length
+    status = CATMOOD_OK
+    if (error == MPI_SUCCESS) return
+    cause = ''
+    call MPI_Error_string(error, cause, length, status)
+    status = catmood_fail(CATMOOD_ERROR_CALLBACK, 'MPI failed: ' // trim(cause))
   end function
 
   integer function grid(cart, ndim, dims, coords) result(status)
     integer, intent(in) :: cart
     integer, intent(out) :: ndim, dims(3), coords(3)
-    integer :: topology
+    integer :: topology, error
     logical :: periods(3)
     topology = MPI_UNDEFINED
     ndim = 0
-    if (cart /= MPI_COMM_NULL) call MPI_Topo_test(cart, topology, status)
-    if (topology == MPI_CART) call MPI_Cartdim_get(cart, ndim, status)
-    if (ndim < 1 .or. ndim > 3) then
+    error = MPI_SUCCESS
+    if (cart /= MPI_COMM_NULL) call MPI_Topo_test(cart, topology, error)
+    if (error == MPI_SUCCESS .and. topology == MPI_CART) call MPI_Cartdim_get(cart, ndim, error)
+    if (error == MPI_SUCCESS .and. (ndim < 1 .or. ndim > 3)) then
       status = catmood_fail(CATMOOD_ERROR_ARGUMENT, 'the communicator must be Cartesian, in 1 to 3 dimensions')
     else
-      call MPI_Cart_get(cart, ndim, dims, periods, coords, status)
+      if (error == MPI_SUCCESS) call MPI_Cart_get(cart, ndim, dims, periods, coords, error)
+      status = checked(error)
     end if
+  end function
+
+  !> Reduces a count over the ranks that differ only along the axes that are kept, and sums those up to this one.
+  integer function combine(cart, kept, how, count, all, sum) result(error)
+    integer, intent(in) :: cart, how, count
+    logical, intent(in) :: kept(3)
+    integer, intent(out) :: all, sum
+    integer :: part, freed
+    call MPI_Cart_sub(cart, kept, part, error)
+    if (error /= MPI_SUCCESS) return
+    error = reduce_count(count, all, how, part)
+    if (error == MPI_SUCCESS) call MPI_Scan(count, sum, 1, MPI_INTEGER, MPI_SUM, part, error)
+    call MPI_Comm_free(part, freed)
+    if (error == MPI_SUCCESS) error = freed
+  end function
+
+  integer function reduce_count(count, all, how, comm) result(error)
+    integer, intent(in) :: count, how, comm
+    integer, intent(out) :: all
+    real(dp) :: own(1), reduced(1)
+    own = count
+    reduced = own
+    call MPI_Allreduce(own, reduced, 1, MPI_DOUBLE_PRECISION, how, comm, error)
+    all = nint(reduced(1))
+  end function
+
+  !> Finds the pool of cart, or starts it.
+  integer function find_pool(cart, comms) result(status)
+    integer, intent(in) :: cart
+    type(pool), pointer, intent(out) :: comms
+    integer(MPI_ADDRESS_KIND) :: address
+    integer :: error
+    logical :: found
+    error = MPI_SUCCESS
+    found = .false.
+    if (pool_key == MPI_KEYVAL_INVALID) &
+      call MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, release, pool_key, 0_MPI_ADDRESS_KIND, error)
+    if (error == MPI_SUCCESS) call MPI_Comm_get_attr(cart, pool_key, address, found, error)
+    if (error == MPI_SUCCESS .and. found) then
+      call c_f_pointer(transfer(address, c_null_ptr), comms)
+    else if (error == MPI_SUCCESS) then
+      allocate (comms)
+      call MPI_Comm_set_attr(cart, pool_key, transfer(c_loc(comms), address), error)
+      if (error /= MPI_SUCCESS) deallocate (comms)
+    end if
+    status = checked(error)
+  end function
+
+  !> Gives the place of its next communicator. One serves all solvers, unless they may step on several threads at once.
+  integer function take(comms, cart, dims, own) result(status)
+    type(pool), intent(inout) :: comms
+    integer, intent(in) :: cart, dims(:)
+    integer, intent(out) :: own
+    integer :: level, highest, error
+    own = comms%next
+    highest = MPI_THREAD_SINGLE
+    call MPI_Query_thread(level, error)
+    if (error == MPI_SUCCESS) error = reduce_count(level, highest, MPI_MAX, cart)
+    ! Every axis is a ring, since the solver's own options say which ends are joined.
+    if (error == MPI_SUCCESS .and. own > comms%made) &
+      call MPI_Cart_create(cart, size(dims), dims, [.true., .true., .true.], .false., comms%comms(own), error)
+    status = checked(error)
+    if (status /= CATMOOD_OK) return
+    comms%made = max(comms%made, own)
+    if (highest == MPI_THREAD_MULTIPLE) comms%next = mod(own, size(comms%comms)) + 1
   end function
 
   integer function check_dimensions(sizes, ndim) result(status)
@@ -88,9 +170,10 @@ contains
   integer function agree(own, cart) result(status)
     integer, intent(in) :: own, cart
     integer :: worst, error
-    call MPI_Allreduce(own, worst, 1, MPI_INTEGER, MPI_MAX, cart, error)
+    error = reduce_count(own, worst, MPI_MAX, cart)
     status = own
-    if (own == CATMOOD_OK .and. worst /= CATMOOD_OK) status = catmood_fail(worst, 'another rank could not attach its solver')
+    if (status == CATMOOD_OK) status = checked(error)
+    if (status == CATMOOD_OK .and. worst /= CATMOOD_OK) status = catmood_fail(worst, 'another rank could not attach its solver')
   end function
 
   integer function communicator(context)
@@ -122,7 +205,9 @@ contains
   integer function reduce(values, context) result(error)
     real(dp), intent(inout) :: values(:)
     class(*), intent(inout) :: context
-    call MPI_Allreduce(MPI_IN_PLACE, values, size(values), MPI_DOUBLE_PRECISION, MPI_MAX, communicator(context), error)
+    real(dp), allocatable :: own(:)
+    allocate (own, source=values)
+    call MPI_Allreduce(own, values, size(values), MPI_DOUBLE_PRECISION, MPI_MAX, communicator(context), error)
   end function
 
   !> MPI calls this when the host frees its communicator.
@@ -130,12 +215,16 @@ contains
     integer, intent(in) :: cart, key
     integer(MPI_ADDRESS_KIND), intent(in) :: address, extra
     integer, intent(out) :: error
-    integer, pointer :: own
+    type(pool), pointer :: comms
+    integer :: n
     associate (unused => [cart, key, int(extra)])
     end associate
-    call c_f_pointer(transfer(address, c_null_ptr), own)
-    call MPI_Comm_free(own, error)
-    deallocate (own)
+    call c_f_pointer(transfer(address, c_null_ptr), comms)
+    error = MPI_SUCCESS
+    do n = 1, comms%made
+      if (error == MPI_SUCCESS) call MPI_Comm_free(comms%comms(n), error)
+    end do
+    deallocate (comms)
   end subroutine
 
 end module catmood_mpi

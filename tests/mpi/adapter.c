@@ -3,7 +3,7 @@
 #include "../c/check.h"
 #include <catmood_mpi.h>
 
-enum { MOST = 4 * 41 * 26 };
+enum { MOST = 9 * 41 * 26 };
 static const double lower[2] = {0, 0}, TURN = 6.283185307179586;
 static int rank, ranks;
 
@@ -64,7 +64,15 @@ static void bend(catmood_solver *solver, int ndim) {
   OK(catmood_set_text(solver, "boundary", "wall") || catmood_set_text(solver, "geometry", "polar"));
 }
 
-static const flow crossing = {"euler", fill_crossing, 0.1};
+/* A blast in a strong, oblique magnetic field. */
+static void fill_plasma(catmood_solver *solver, int ndim, int count, const double *x, const double *y) {
+  static double state[MOST];
+  for (int i = 0, m = 7 + ndim; i < count; i++)
+    for (int c = 0; c < m; c++) state[m * i + c] = c == 4 ? (x[i] < 12 && y[i] < 9 ? 100 : 0.01) : c < 8 ? 1 + c / 2 : 0;
+  OK(catmood_set_state(solver, CATMOOD_PRIMITIVE, state, MOST, NULL));
+}
+
+static const flow plasma = {"mhd", fill_plasma, 0.5}, crossing = {"euler", fill_crossing, 0.1};
 static const flow blast = {"euler", fill_blast, 0.8}, flood = {"shallow_water", fill_flood, 5},
                   atmosphere = {"euler", fill_atmosphere, 10};
 
@@ -133,9 +141,39 @@ static void errors(MPI_Comm line) {
   catmood_destroy(solver);
 }
 
-int main(void) {
+/* MPI's profiling interface lets a program stand in for any of its calls. */
+static int is_broken, communicators, level;
+
+int MPI_Cart_sub(MPI_Comm cart, const int kept[], MPI_Comm *part) {
+  return is_broken ? MPI_ERR_OTHER : PMPI_Cart_sub(cart, kept, part);
+}
+
+int MPI_Cart_create(MPI_Comm old, int ndim, const int dims[], const int periods[], int reorder, MPI_Comm *cart) {
+  communicators += old != MPI_COMM_WORLD;
+  return PMPI_Cart_create(old, ndim, dims, periods, reorder, cart);
+}
+
+/* MPICH has room for 2,048 communicators. */
+static void many_solvers(MPI_Comm line) {
+  const int64_t whole[2] = {41, 1};
+  for (int n = 0; n < 2100; n++) catmood_destroy(start(blast, 1, whole, line, "order", "6"));
+  CHECK(communicators <= (level == MPI_THREAD_MULTIPLE ? 512 : 1));
+  compare(blast, 1, line, "order", "6");
+}
+
+static void broken_mpi(MPI_Comm line) {
+  catmood_solver *solver = line_of("euler", 20);
+  is_broken = 1;
+  REFUSED(catmood_mpi_attach(solver, line), CALLBACK, "MPI failed");
+  is_broken = 0;
+  OK(catmood_mpi_attach(solver, line));
+  catmood_destroy(solver);
+}
+
+/* With any argument, it asks for MPI_THREAD_MULTIPLE. */
+int main(int argc, char **argv) {
   const flow flows[3] = {blast, flood, atmosphere};
-  MPI_Init(NULL, NULL);
+  MPI_Init_thread(&argc, &argv, argc > 1 ? MPI_THREAD_MULTIPLE : MPI_THREAD_FUNNELED, &level);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   for (int ndim = 1; ndim <= 2; ndim++) {
@@ -149,9 +187,11 @@ int main(void) {
       compare(flows[n], ndim, cart, "boundary", "diode");
       compare(flows[n], ndim, cart, "splitting", "strang");
     }
+    compare(plasma, ndim, cart, "boundary", "periodic");
     compare(crossing, ndim, cart, "splitting", "none");
     compare(crossing, ndim, cart, "splitting", "strang");
-    if (ndim == 1) errors(cart);
+    if (ndim == 1) errors(cart), broken_mpi(cart);
+    if (ndim == 1 && ranks <= 2) many_solvers(cart);
     MPI_Comm_free(&cart);
   }
   return MPI_Finalize();

@@ -1,20 +1,22 @@
 """The solver's state, and its steps."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from ctypes import c_double
 from enum import IntFlag
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Components, Integers, Reals, components, reals, strided, text, whole, written
+from ._arguments import Components, Integers, Reals, components, counts, reals, strided, text, whole, written
 from ._blocks import Blocks
 from ._callbacks import Callbacks, require_callable
-from ._errors import ArgumentError
+from ._errors import ArgumentError, Error, NotReadyError
 from ._failures import in_main_thread
 from ._library import MonitorFn, library
+from ._mpi import Share
 from ._rows import Rows
 
 
@@ -44,7 +46,47 @@ class Solver(Rows, Blocks, Callbacks):
     can each run a solver of their own.
     """
 
-    __slots__ = ()
+    __slots__ = ("_share",)
+    _share: Share
+
+    @classmethod
+    def split(
+        cls,
+        comm: Any,
+        equation: str,
+        cells: int | Sequence[int],
+        lower: ArrayLike,
+        upper: ArrayLike,
+        **options: ArrayLike,
+    ) -> "Solver":
+        """Splits a new solver over the ranks of an mpi4py communicator, and returns this rank's block.
+
+        The other arguments are those of `Solver`, for the whole grid. The block's `cells`, `mesh()`, state
+        and fields are its own. All ranks call this, `step`, `advance` and `gather` together.
+        """
+        share = Share.of(comm, counts("cells", cells).tolist())
+        box = share.box()
+        solver = cls(equation, [own.stop - own.start for own in box], lower, upper)
+        solver.set_block(share.whole, [own.start for own in box], share.exchange, share.reduce)
+        solver._share = share
+        solver.set(**options)
+        return solver
+
+    def gather(self, *, primitive: bool = False, root: int = 0) -> Reals | None:
+        """The state of the whole grid of a solver that is `split`, on the rank `root`; None on the others."""
+        if not hasattr(self, "_share"):
+            raise ArgumentError("only a solver that Solver.split has made can be gathered")
+        try:
+            own: Reals | Error = self.get_state(primitive=primitive)
+        except Error as refusal:
+            own = refusal
+        # No rank may wait for one that has failed.
+        has_failed = self._share.reduce(np.array([float(isinstance(own, Error))]))[0]
+        if isinstance(own, Error):
+            raise own
+        if has_failed:
+            raise NotReadyError("another block could not give its state")
+        return self._share.gather(own, root)
 
     @property
     def time(self) -> float:
