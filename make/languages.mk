@@ -1,8 +1,8 @@
 # Julia, Octave, and the tests across all languages.
 
 SUITES += parity julia octave same-bits
-julia.probe = $(JULIA) --version
-julia.hint = install Julia 1.5 or later
+julia.probe = $(JULIA) --version && git --version
+julia.hint = install git, and Julia 1.5 or later
 octave.probe = $(OCTAVE) --version && mkoctfile --version
 octave.hint = install Octave with its headers (Debian: apt-get install octave octave-dev)
 same-bits.probe = $(fortran.probe) && $(julia.probe) && $(octave.probe) && $(call python_has,numpy)
@@ -21,11 +21,12 @@ test-parity:
 test-julia: $(SHARED)
 	$(RUN_JULIA) bindings/julia/CatMood/test/runtests.jl
 	code=$$($(BLOCKS) docs/julia.md julia) && $(RUN_JULIA) -e "$$code"
+	JULIA='$(JULIA)' tests/outside/julia.sh $(abspath $(SHARED))
 
 # The gateway is built in a copy, which keeps the checkout clean.
 $(BUILD)/matlab/private/catmood_mex.mex: $(wildcard bindings/matlab/*.m bindings/matlab/private/*.[chm]) $(STATIC)
 	rm -rf $(BUILD)/matlab $(BUILD)/include && cp -R bindings/matlab include $(BUILD)
-	CFLAGS='-std=c99 -O2 -Wall -Wextra -Werror' $(RUN_OCTAVE) --eval "catmood_build('$(abspath $(BUILD))')"
+	CFLAGS='-std=c99 -O2 -Wall -Wextra -Werror' $(RUN_OCTAVE) --eval "catmood_build('$(BUILD)')"
 
 test-octave: $(BUILD)/matlab/private/catmood_mex.mex
 	$(RUN_OCTAVE) --path $(CURDIR)/bindings/matlab/test --eval test_catmood

@@ -7,14 +7,14 @@
  * with its inputs, and the thread waits until the commands "resume" or "abort" bring the answer. */
 
 #include "mex.h"
+#include "catmood_turns.h"
 #include <catmood.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-enum { MAX_ARGUMENTS = 8, STACK_BYTES = 1 << 20 };
+enum { MAX_ARGUMENTS = 8 };
 
 typedef struct {
   const void *data;
@@ -44,14 +44,12 @@ typedef struct slot {
   int64_t len[MAX_ARGUMENTS];
   char message[512];
 
-  pthread_t thread;
-  int threaded, turn_of_thread, answer;
+  turns turns;
+  int answer;
   const question *asked;
 } slot;
 
 static slot *slots;
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static pthread_cond_t turned = PTHREAD_COND_INITIALIZER;
 
 static void refuse(int status, const char *message) {
   static const char *const kinds[] = {"argument", "option",    "state",  "notReady", "timeStep", "breakdown",
@@ -61,55 +59,26 @@ static void refuse(int status, const char *message) {
   mexErrMsgIdAndTxt(identifier, "%s", message);
 }
 
-/* Gives the turn to the thread or to MATLAB, and may wait to get it back. */
-static void hand_over(slot *s, int to_thread, int wait) {
-  pthread_mutex_lock(&lock);
-  s->turn_of_thread = to_thread;
-  pthread_cond_broadcast(&turned);
-  while (wait && s->turn_of_thread == to_thread) pthread_cond_wait(&turned, &lock);
-  pthread_mutex_unlock(&lock);
-}
-
 static int ask(slot *s, question asked) {
   s->asked = &asked;
-  hand_over(s, 0, 1);
+  hand_over(&s->turns, 0, 1);
   s->asked = NULL;
   return s->answer;
 }
 
 #include "catmood_commands.h"
 
-static void *run(void *argument) {
+static void run(void *argument) {
   slot *s = argument;
   s->status = s->command->call(s);
   if (s->status) snprintf(s->message, sizeof s->message, "%s", catmood_last_error());
-  return NULL;
-}
-
-static void *run_apart(void *s) {
-  run(s);
-  hand_over(s, 0, 0);
-  return NULL;
-}
-
-static int start_thread(slot *s) {
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, STACK_BYTES);
-  pthread_mutex_lock(&lock);
-  s->turn_of_thread = s->threaded = pthread_create(&s->thread, &attributes, run_apart, s) == 0;
-  while (s->turn_of_thread) pthread_cond_wait(&turned, &lock);
-  pthread_mutex_unlock(&lock);
-  pthread_attr_destroy(&attributes);
-  return s->threaded;
 }
 
 /* Fails every callback until the running call has ended, and forgets it. */
 static void end_call(slot *s) {
-  for (s->answer = 1; s->asked;) hand_over(s, 1, 1);
-  if (s->threaded) pthread_join(s->thread, NULL);
+  for (s->answer = 1; s->asked;) hand_over(&s->turns, 1, 1);
+  end_turns(&s->turns);
   while (s->count > 0) mxDestroyArray(s->arguments[--s->count]);
-  s->threaded = 0;
 }
 
 static void destroy(slot **link) {
@@ -173,7 +142,7 @@ static void begin_call(slot *s, const char *name, int count, const mxArray **arg
   if (s->has_callbacks) catmood_get_int(s->solver, "scalars", &s->scalars);
   if (found->call != advance && !(s->has_callbacks && found->runs_callbacks))
     run(s);
-  else if (!start_thread(s))
+  else if (!start_turns(&s->turns, run, s))
     refuse(CATMOOD_ERROR_MEMORY, "no thread could be started for the call");
 }
 
@@ -190,7 +159,7 @@ static void resume(slot *s, int count, const mxArray **answers) {
     for (int64_t i = 0; i < wanted.rows * wanted.columns; i++) ((double *)wanted.data)[i] = given[len == 1 ? 0 : i];
   }
   s->answer = 0;
-  hand_over(s, 1, 1);
+  hand_over(&s->turns, 1, 1);
 }
 
 static void reply(slot *s, mxArray **outputs) {

@@ -2,14 +2,20 @@
 
 const LIBRARY = Ref(C_NULL)
 
-function __init__()
+"The library of CATMOOD_LIBRARY; or else the checkout's, the one that `Pkg.build` made, or an installed one."
+function library_path()
     name = (Sys.iswindows() ? "catmood." : "libcatmood.") * dlext
-    checkout = normpath(@__DIR__, "..", "..", "..", "..", "build", "lib", name)
-    path = get(ENV, "CATMOOD_LIBRARY", isfile(checkout) ? checkout : name)
-    LIBRARY[] = something(dlopen(path; throw_error=false), C_NULL)
-    if LIBRARY[] == C_NULL || something(dlsym(LIBRARY[], :catmood_create; throw_error=false), C_NULL) == C_NULL
-        error("cannot load the catmood library from '$path': run `make` in the checkout, " *
-              "or set CATMOOD_LIBRARY to the path of $name")
+    built = [normpath(@__DIR__, "..", "..", "..", "..", "build", "lib", name), normpath(@__DIR__, "..", "deps", name)]
+    get(ENV, "CATMOOD_LIBRARY", first([filter(isfile, built); name]))
+end
+
+function __init__()
+    try
+        LIBRARY[] = dlopen(library_path())
+        dlsym(LIBRARY[], :catmood_create)
+    catch cause
+        error("cannot load the catmood library from '$(library_path())': $(sprint(showerror, cause))\n" *
+              "Run `make` in the checkout; or install Rust and run `Pkg.build(\"CatMood\")`; or set CATMOOD_LIBRARY to its path.")
     end
 end
 
