@@ -15,7 +15,7 @@ FUZZ_SECONDS ?= 1200
 
 .PHONY: test-c test-docs test-guest test-abi test-locale fuzz
 
-vpath %.c examples/c examples/legacy tests/c tests/abi benches
+vpath %.c examples/c examples/legacy tests/c tests/abi tests/cross benches
 
 $(BUILD)/c/%: %.c tests/c/check.h include/catmood.h $(SHARED)
 	@mkdir -p $(@D)

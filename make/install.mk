@@ -1,4 +1,4 @@
-# `make install`, `make uninstall` and `make dist`, and their tests on projects outside the checkout.
+# `make install` and `make uninstall`, and their tests on projects outside the checkout.
 
 SUITES += install fetch crate
 install.probe = cmake --version && pkg-config --version && $(CXX) --version && $(FC) --version
@@ -12,17 +12,19 @@ PREFIX ?= /usr/local
 ROOT = $(DESTDIR)$(PREFIX)
 SHARED_FOLDER = $(if $(IMPORT_LIBRARY),bin,lib)
 CMAKE_FOLDER = lib/cmake/catmood
-DIST = catmood-$(VERSION)-$(shell uname -sm | tr 'A-Z ' 'a-z-')
-FILL = sed $(foreach name,VERSION SYSTEM_LIBRARIES SHARED_FOLDER SHARED_FILE IMPORT_LIBRARY,-e 's|@$(name)@|$($(name))|')
+FILL = sed $(foreach name,VERSION MAJOR SYSTEM_LIBRARIES SHARED_FOLDER SHARED_FILE IMPORT_LIBRARY,-e 's|@$(name)@|$($(name))|')
 OUTSIDE = MAKE='$(MAKE)' FC='$(FC)' CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR)) tests/outside/check.sh
 
-.PHONY: install uninstall dist test-install test-fetch test-crate
+.PHONY: install install-from uninstall test-install test-fetch test-crate
 
 install: lib
+	@$(MAKE) --no-print-directory install-from LIBRARIES=$(BUILD)/lib
+
+install-from:
 	for folder in include lib/pkgconfig $(SHARED_FOLDER) $(CMAKE_FOLDER) share/catmood; do mkdir -p "$(ROOT)/$$folder"; done
-	install -m 755 $(BUILD)/lib/$(SHARED_FILE) "$(ROOT)/$(SHARED_FOLDER)"
+	install -m 755 $(LIBRARIES)/$(SHARED_FILE) "$(ROOT)/$(SHARED_FOLDER)"
 	for link in $(SHARED_LINKS); do ln -sf $(SHARED_FILE) "$(ROOT)/lib/$$link"; done
-	install -m 644 $(STATIC) $(addprefix $(BUILD)/lib/,$(IMPORT_LIBRARY)) "$(ROOT)/lib"
+	install -m 644 $(addprefix $(LIBRARIES)/,libcatmood.a $(IMPORT_LIBRARY)) "$(ROOT)/lib"
 	install -m 644 include/*.h "$(ROOT)/include"
 	install -m 644 bindings/fortran/catmood_mpi.f90 "$(ROOT)/share/catmood"
 	umask 022; packaging/expand-includes.sh bindings/fortran/catmood.f90 >"$(ROOT)/share/catmood/catmood.f90"
@@ -37,15 +39,8 @@ uninstall:
 	    $(addprefix lib/,$(SHARED_LINKS) $(IMPORT_LIBRARY) libcatmood.a pkgconfig/catmood.pc); do rm -f "$(ROOT)/$$file"; done
 	rm -rf "$(ROOT)/$(CMAKE_FOLDER)" "$(ROOT)/share/catmood"
 
-dist: lib
-	rm -rf $(BUILD)/$(DIST)
-	$(MAKE) install DESTDIR= PREFIX=$(abspath $(BUILD))/$(DIST)
-	cp -R README.md docs examples $(BUILD)/$(DIST)
-	tar -C $(BUILD) -czf $(BUILD)/$(DIST).tar.gz $(DIST)
-	rm -rf $(BUILD)/$(DIST)
-
 test-install: dist
-	$(OUTSIDE) install $(abspath $(BUILD))/$(DIST).tar.gz
+	$(OUTSIDE) install $(abspath $(BUILD))/catmood-$(VERSION)-$(PLATFORM).tar.gz
 
 test-fetch test-crate: lib
 	$(OUTSIDE) $(@:test-%=%)

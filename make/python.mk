@@ -1,6 +1,6 @@
-# The Python binding, its examples and its wheel; and the linters of all Python in the project.
+# The Python binding and its examples; and the linters of all Python in the project.
 
-SUITES += python python-examples python-pip pyclaw
+SUITES += python python-examples python-pip python-mpi pyclaw
 LINTS += python
 
 # Runs from $(BUILD)/python, since PyClaw writes a log wherever it is imported.
@@ -18,15 +18,14 @@ python-examples.probe = $(call python_has,CoolProp; import matplotlib; import py
 python-examples.hint = pip install coolprop matplotlib pytest
 python-pip.probe = git --version && $(call python_has,hatchling; import numpy; import pip; import pytest)
 python-pip.hint = install git, and pip install hatchling numpy pytest
+python-mpi.probe = $(MPIRUN) --version && $(call python_has,mpi4py; import numpy; import pytest)
+python-mpi.hint = install MPI, and pip install mpi4py numpy pytest
 pyclaw.probe = $(call python_has,clawpack.pyclaw; import pytest)
 pyclaw.hint = install gfortran, and pip install $(PYCLAW_PACKAGE) numpy pytest
 lint-python.probe = $(call python_has,hatchling; import matplotlib; import mypy; import ruff)
 lint-python.hint = pip install hatchling matplotlib mypy ruff
 
-.PHONY: wheel test-python test-python-examples test-python-pip test-pyclaw lint-python
-
-wheel:
-	CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR)) $(PYTHON) -m pip wheel --no-deps --wheel-dir $(BUILD)/wheel .
+.PHONY: test-python test-python-examples test-python-pip test-python-mpi test-pyclaw lint-python
 
 test-python: $(SHARED)
 	$(PYTEST) --doctest-modules $(CURDIR)/bindings/python/catmood $(PYTHON_TESTS)/binding
@@ -36,6 +35,10 @@ test-python-examples: $(SHARED)
 
 test-python-pip: $(SHARED)
 	export CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR)) && $(PYTEST) $(PYTHON_TESTS)/test_pip.py
+
+test-python-mpi: $(SHARED)
+	for ranks in 2 4; do $(WITH_CATMOOD) tests/tools/mpirun.sh $$ranks $(PYTHON) -m mpi4py tests/mpi/split.py || exit; done
+	$(WITH_CATMOOD) tests/tools/mpirun.sh 2 $(PYTHON) -m mpi4py -c "$$($(BLOCKS) docs/mpi.md python)"
 
 test-pyclaw: $(SHARED)
 	$(PYTEST) $(PYTHON_TESTS)/test_pyclaw.py

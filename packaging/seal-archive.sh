@@ -1,10 +1,11 @@
 #!/bin/sh
 # Turns cargo's static library into one that exports only catmood_*. Cargo's exports all of Rust's run time and
 # some of libm, which clash with other Rust libraries and replace the host's own mathematical functions.
-# Usage: [CC=...] [NM=...] [OBJCOPY=...] [AR=...] seal-archive.sh INPUT OUTPUT
+# Usage: [SYSTEM=Linux|Darwin|Windows] [CC=...] [NM=...] [OBJCOPY=...] [AR=...] seal-archive.sh INPUT OUTPUT
 set -eu
 input=$1 output=$2
-: "${CC:=cc}" "${NM:=nm}" "${OBJCOPY:=objcopy}" "${AR:=ar}"
+: "${SYSTEM:=$(uname -s)}" "${CC:=cc}" "${AR:=ar}"
+: "${NM:=$($CC -print-prog-name=nm)}" "${OBJCOPY:=$($CC -print-prog-name=objcopy)}"
 
 # Beside the output, so that the last step is an atomic rename.
 work=$(mktemp -d "$output.XXXXXX")
@@ -20,8 +21,8 @@ prelink() {
     $CC -r -nostdlib $(sed 's/^/-Wl,-u,/' "$exports") "$@" -o "$object"
 }
 
-case $(uname -s) in
-MINGW* | MSYS*)
+case $SYSTEM in
+Windows | MINGW* | MSYS*)
     # The archive also holds import stubs for system libraries, which have to stay members of their own.
     cp "$input" "$output"
     exit
@@ -33,10 +34,10 @@ Darwin)
     # Rust's bitcode goes first: it crashes the plug-in of an older LLVM, which nm and ar load if they find it.
     $OBJCOPY --strip-debug --remove-section=.llvmbc --remove-section=.llvmcmd "$input" "$work/plain.a"
     prelink "$work/plain.a" -Wl,--gc-sections
-    $NM -u "$object" | awk '{ print $2 }' >"$work/imports"
     # A section left in a group would be dropped for another library's copy, which local symbols cannot reach.
-    $OBJCOPY --keep-global-symbols="$exports" --strip-unneeded-symbols="$work/imports" \
-        --remove-section=.group "$object"
+    $OBJCOPY --remove-section=.group "$object"
+    $NM -u "$object" | awk '{ print $2 }' >"$work/imports"
+    $OBJCOPY --keep-global-symbols="$exports" --strip-unneeded-symbols="$work/imports" "$object"
     ;;
 esac
 

@@ -315,7 +315,9 @@ int main(int argc, char **argv) {
   atexit(name_the_seed);
   for (seed = first; seed - first < sequences && (argc < 4 || time(NULL) - start < atoi(argv[3])); seed++) {
     random_bits = (uint64_t)seed * 0x9E3779B97F4A7C15u;
+#ifndef _WIN32
     alarm(120);
+#endif
     sequence();
   }
   if (argc > 3) printf("%d sequences, %ld calls, %ld successes\n", seed - first, calls, successes);

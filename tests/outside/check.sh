@@ -20,6 +20,19 @@ with_source() {
     tests/tools/seed-target.sh "$work/target"
 }
 
+# Nothing is compiled: it only reads the commands that CMake would run.
+for_macos() {
+    mkdir "$work/mac"
+    printf '%s\n' 'cmake_minimum_required(VERSION 3.18)' 'project(tube C)' \
+        'add_subdirectory(../catmood catmood)' 'add_executable(sod ../project/sod.c)' \
+        'target_link_libraries(sod catmood::catmood)' >"$work/mac/CMakeLists.txt"
+    printf '#!/bin/sh\necho 13.0\n' >"$work/mac/sw_vers" && chmod +x "$work/mac/sw_vers"
+    PATH=$work/mac:$PATH cmake -S "$work/mac" -B "$work/mac/build" -G 'Unix Makefiles' -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_SYSTEM_VERSION=22 \
+        -DCMAKE_SYSTEM_PROCESSOR=arm64 -DCMAKE_C_COMPILER_FORCED=ON >/dev/null
+    grep -q -e "-Wl,-rpath,$work/mac/build/catmood" "$work/mac/build/CMakeFiles/sod.dir/link.txt"
+    grep -q -e '--target aarch64-apple-darwin' "$work/mac/build/catmood/CMakeFiles/catmood_cargo.dir/build.make"
+}
+
 case $1 in
 install)
     ${MAKE:-make} --silent install DESTDIR="$work/staged here" PREFIX=/opt/catmood
@@ -43,6 +56,13 @@ install)
     ;;
 fetch)
     with_source
+    for_macos
+    # With the clone backdated, cargo reuses a copy of the project's own build of these same files.
+    cp -pR "$CARGO_TARGET_DIR/release" "$work/target"
+    mkdir -p "$work/template/hooks"
+    printf '#!/bin/sh\nfind . -exec touch -t 200001010000 {} +\n' >"$work/template/hooks/post-checkout"
+    chmod +x "$work/template/hooks/post-checkout"
+    export GIT_TEMPLATE_DIR="$work/template"
     with_cmake -DCATMOOD_GIT="file://$work/catmood" -DCATMOOD_TARGET_DIR="$work/target"
     ;;
 crate)
@@ -58,6 +78,8 @@ crate)
     cp "$root/Cargo.lock" .
     printf '[package]\nname = "outside"\nedition = "2024"\n[dependencies]\ncatmood = { git = "file://%s" }\n' \
         "$work/repository" >Cargo.toml
+    # To optimise the kernels would take minutes, and show nothing more.
+    printf '[profile.release.package.catmood]\nopt-level = 0\n' >>Cargo.toml
     cargo run --quiet --release sod | awk -F, 'NR == 122 { print; found = $4 > 0.302 && $4 < 0.304 } END { exit !found }'
     ;;
 esac
