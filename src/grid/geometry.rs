@@ -1,6 +1,7 @@
 //! A grid, or one block of it.
 
-use super::metric::{End, Metric, Ruler, Table, gather};
+use super::metric::{End, Metric, Table};
+use super::ruler::{Ruler, gather};
 use super::{Cell, Coordinates, Crossing, Region, Role, Runs, Side, Survey};
 use crate::error::{Plain, Result, refuse};
 use crate::law::Batch;

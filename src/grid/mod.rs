@@ -2,6 +2,7 @@
 
 mod array;
 mod beyond;
+mod boundaries;
 mod boundary;
 mod coordinates;
 mod crossing;
@@ -11,20 +12,23 @@ mod halo;
 mod links;
 mod metric;
 mod region;
+mod ruler;
 mod runs;
 mod side;
 mod stretching;
 mod survey;
 
 pub use array::GridArray;
-pub use boundary::{Boundaries, Boundary, Seal};
+pub use boundaries::Boundaries;
+pub use boundary::{Boundary, Seal};
 pub use coordinates::{Coordinates, Role};
 pub use crossing::{Crossing, is_symmetric};
 pub use geometry::{AXIS_NAMES, Geometry};
 pub use ghosts::BoundaryFn;
 pub use links::{Links, Neighbours};
-pub use metric::{CLOSURE, End, NEAR, Ruler, Spread, Table, gather};
+pub use metric::{CLOSURE, End, NEAR, Table};
 pub use region::{Cell, Region, Run, shifted};
+pub use ruler::{Ruler, Spread, gather};
 pub use runs::Runs;
 pub use side::Side;
 pub use survey::Survey;
