@@ -5,12 +5,12 @@
 //! to second order at the kink which a wall's mirror makes.
 
 use super::curved::Frame;
+use super::drive_row::DriveRow;
 use super::pairs::MirrorPairs;
 use super::stencils::{Arrays, FaceRow};
 use super::weights::Weights;
 use super::{Cat, Line, MAX_ORDER};
-use crate::grid::{GridArray, Run};
-use crate::law::{Points, PointsMut, Potential, limited_slope};
+use crate::law::{PointsMut, Potential, limited_slope};
 use crate::schemes::Direction;
 use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised, with_constant};
 
@@ -154,29 +154,6 @@ pub fn make_two_sided<S: Isa>(
             arrays.deliver(simd, place, layout.components() + 1, total - heights[P] * mass);
         }
     })));
-}
-
-/// The cells of one row of the drive.
-#[derive(Clone, Copy)]
-pub struct DriveRow<'a> {
-    pub run: Run,
-    pub old: &'a GridArray<f64>,
-    /// U_k and F_k
-    pub term: Points<'a>,
-    pub fluxes: &'a GridArray<f64>,
-    pub rough: &'a [u64],
-}
-
-impl<'a> DriveRow<'a> {
-    /// The old state of the cells 1 to W away, below and above.
-    pub fn pairs<const W: usize>(&self, side: usize) -> [[Points<'a>; 2]; W] {
-        each(|j| [-1, 1].map(|way| self.old.points(self.run.shifted(side, way * (1 + j as isize)))))
-    }
-
-    #[inline(always)]
-    pub fn rough_bits(&self, at: usize) -> u8 {
-        (self.rough[at / 64] >> (at % 64)) as u8
-    }
 }
 
 /// Adds the pull to C_k.

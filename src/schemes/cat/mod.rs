@@ -16,6 +16,7 @@ mod approximate;
 mod curved;
 mod damping;
 mod drive;
+mod drive_row;
 mod gravity;
 mod kernel;
 mod pairs;

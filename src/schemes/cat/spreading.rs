@@ -1,6 +1,6 @@
 //! Curved and stretched grids in the drive.
 
-use super::gravity::DriveRow;
+use super::drive_row::DriveRow;
 use super::weights::Weights;
 use crate::grid::{Ruler, Table, shifted};
 use crate::law::{Layout, Points, PointsMut};

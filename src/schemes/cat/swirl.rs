@@ -7,7 +7,7 @@
 //!
 //! The very shortest epicycles would still grow, so the radial momentum is damped. A steady disc has none.
 
-use super::gravity::DriveRow;
+use super::drive_row::DriveRow;
 use super::pairs::MirrorPairs;
 use super::spreading::Areas;
 use super::stencils::Arrays;
