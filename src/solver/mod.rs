@@ -8,6 +8,9 @@ mod options;
 mod ladder;
 mod sides;
 
+mod courant;
+mod criteria;
+
 mod settings;
 
 mod row_buffers;
@@ -19,7 +22,6 @@ mod workspace;
 mod block;
 
 mod core;
-mod courant;
 
 mod divergence;
 mod sweeps;

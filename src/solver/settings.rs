@@ -1,7 +1,8 @@
 //! The options in force, read once into the types that a step uses.
 
 use super::courant::Courant;
-use super::ladder::{Depths, Scheme, criteria, ladder, limiting};
+use super::criteria::{criteria, limiting};
+use super::ladder::{Depths, Scheme, ladder};
 use super::options::*;
 use super::sides::Sides;
 use crate::equations::{

@@ -199,6 +199,17 @@ impl Solver {
         Ok(())
     }
 
+    /// Refuses a call on a host's arrays if the bounds would come from a state that is not set.
+    pub(super) fn require_bounds(&self) -> Result<()> {
+        if self.settings.maximum_principle && self.condition == Condition::Unset {
+            refuse!(
+                NotReady,
+                "maximum_principle takes its bounds from the solver's own state: set lower_bound and upper_bound instead"
+            );
+        }
+        Ok(())
+    }
+
     pub(super) fn set_extremes(&mut self, extremes: [f64; 2]) -> Result<()> {
         if std::mem::replace(&mut self.setup.extremes, extremes) != extremes
             && self.settings.maximum_principle
