@@ -87,6 +87,14 @@ macro_rules! refuse {
 }
 pub(crate) use refuse;
 
+/// Refuses an argument, such as a step or a width, that is not finite and positive.
+pub(crate) fn check_positive(name: impl std::fmt::Display, value: f64) -> Result<()> {
+    if !(value > 0.0 && value.is_finite()) {
+        refuse!(Argument, "{name} must be a finite number above 0, not {}", Plain(value));
+    }
+    Ok(())
+}
+
 /// A number as a person would write it: `-1`, `0.25`, `1e-300`. It reads back to the same bits.
 pub(crate) struct Plain(pub f64);
 

@@ -8,14 +8,20 @@ use std::borrow::Cow;
 use std::ffi::CStr;
 use std::ptr::NonNull;
 
-pub fn non_null<T>(name: &str, pointer: *mut T) -> Result<NonNull<T>> {
-    match NonNull::new(pointer) {
-        None => refuse!(Argument, "the argument '{name}' is NULL"),
-        Some(pointer) if !pointer.is_aligned() => {
-            refuse!(Argument, "the argument '{name}' is not aligned for its type")
-        }
+/// Refuses a pointer, to data or to a function, that is NULL.
+pub fn required<T>(name: &str, pointer: Option<T>) -> Result<T> {
+    match pointer {
         Some(pointer) => Ok(pointer),
+        None => refuse!(Argument, "the argument '{name}' is NULL"),
     }
+}
+
+pub fn non_null<T>(name: &str, pointer: *mut T) -> Result<NonNull<T>> {
+    let pointer = required(name, NonNull::new(pointer))?;
+    if !pointer.is_aligned() {
+        refuse!(Argument, "the argument '{name}' is not aligned for its type");
+    }
+    Ok(pointer)
 }
 
 /// Where one result goes.

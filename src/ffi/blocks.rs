@@ -1,6 +1,6 @@
 //! A solver as one block of a larger grid.
 
-use super::arguments::counts;
+use super::arguments::{counts, required};
 use super::callbacks::UserData;
 use super::guard::{catmood_solver, changing};
 use crate::Neighbours;
@@ -98,13 +98,7 @@ pub unsafe extern "C" fn catmood_set_block(
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
         changing(solver, |solver| {
-            let (Some(exchange), Some(reduce)) = (exchange, reduce) else {
-                refuse!(
-                    Argument,
-                    "the argument '{}' is NULL",
-                    if exchange.is_none() { "exchange" } else { "reduce" }
-                );
-            };
+            let (exchange, reduce) = (required("exchange", exchange)?, required("reduce", reduce)?);
             let ndim = solver.cells().len();
             let host = Host { exchange, reduce, user: UserData(user_data) };
             solver.set_block(

@@ -1,6 +1,6 @@
 //! The user's own physics, boundaries and monitor.
 
-use super::arguments;
+use super::arguments::{self, required};
 use super::guard::{catmood_solver, changing};
 use crate::error::{Result, refuse};
 use crate::simd::in_default_environment;
@@ -122,13 +122,7 @@ pub unsafe extern "C" fn catmood_set_flux(
     // SAFETY: the handle is NULL or live, and the batches are in standard layout with the documented sizes.
     unsafe {
         changing(solver, |solver| {
-            let (Some(flux), Some(speeds)) = (flux, speeds) else {
-                refuse!(
-                    Argument,
-                    "the argument '{}' is NULL",
-                    if flux.is_none() { "flux" } else { "speeds" }
-                );
-            };
+            let (flux, speeds) = (required("flux", flux)?, required("speeds", speeds)?);
             solver.set_flux(
                 move |axis, u, mut f| {
                     user.call("flux", |data| {

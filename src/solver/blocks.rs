@@ -2,10 +2,9 @@
 
 use super::block::Block;
 use super::core::Solver;
-use super::rows::check_step;
 use super::setup::Setup;
 use super::state::stacked;
-use crate::error::{Result, refuse};
+use crate::error::{Result, check_positive, refuse};
 use ndarray::{ArrayBase, ArrayView, ArrayViewMut, Dimension, Ix4, RawData};
 
 impl Solver {
@@ -72,7 +71,7 @@ impl Solver {
 
     fn run_block(&mut self, dt: f64, call: fn(&mut Block, &Setup, f64) -> Result<()>) -> Result<()> {
         self.loaded()?;
-        check_step(dt).and_then(|()| self.require_bounds())?;
+        check_positive("dt", dt).and_then(|()| self.require_bounds())?;
         call(self.block.as_mut().expect("it is loaded"), &self.setup, dt)
     }
 

@@ -10,7 +10,7 @@ use crate::equations::Equation;
 use crate::error::{Result, refuse};
 use crate::grid::{Boundaries, Geometry, GridArray};
 use crate::mood::WorkerPool;
-use crate::simd::check_room;
+use crate::simd::check_headroom;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Condition {
@@ -57,13 +57,13 @@ pub struct Solver {
 impl Solver {
     /// A solver with default options on a grid of `cells` between `lower` and `upper`, in 1 to 3 dimensions.
     pub fn new(equation: Equation, cells: &[usize], lower: &[f64], upper: &[f64]) -> Result<Self> {
-        check_room(0)?;
+        check_headroom()?;
         Self::with_setup(Setup::new(equation, Geometry::new(cells, lower, upper)?))
     }
 
     /// A solver with no grid of its own, for a host's rows or its blocks of `ndim` dimensions.
     pub fn without_grid(equation: Equation, ndim: usize) -> Result<Self> {
-        check_room(0)?;
+        check_headroom()?;
         Self::with_setup(Setup { has_grid: false, ..Setup::new(equation, Geometry::unit(ndim)?) })
     }
 
@@ -153,7 +153,7 @@ impl Solver {
 
     /// Takes a new setup whole, or not at all.
     pub(super) fn configure(&mut self, mut setup: Setup, new_workers: bool) -> Result<()> {
-        check_room(0)?;
+        check_headroom()?;
         let settings = setup.settings()?;
         setup.geometry.lay_out(settings.coordinates, settings.sides.ends(&settings.plan))?;
         let shape =

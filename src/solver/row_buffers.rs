@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::grid::{Boundaries, Boundary, Geometry, GridArray, Links};
 use crate::mood::{Cascade, WorkerPool};
 use crate::schemes::{Candidate, Plan};
-use crate::simd::check_room;
+use crate::simd::check_headroom;
 
 /// The cells in a tile of a row.
 pub const ROW_TILE: [usize; 3] = [1024, 1, 1];
@@ -27,7 +27,7 @@ pub struct RowBuffers {
 
 impl RowBuffers {
     pub fn new(settings: &Settings) -> Result<Self> {
-        check_room(0)?;
+        check_headroom()?;
         let (geometry, layout) = (Geometry::unit(1)?, &settings.model.layout);
         let ends = |end: Boundary| {
             Boundaries::new(

@@ -47,7 +47,7 @@ pub struct Arrays(Vec<Array>);
 
 impl Arrays {
     pub fn new(settings: &Settings) -> Result<Self> {
-        crate::simd::check_room(0)?;
+        crate::simd::check_headroom()?;
         let components = settings.model.layout.components();
         let fields = settings.model.fields.iter().map(|field| (field.name, field.rows, Extent::Cells));
         let mut all: Vec<_> =

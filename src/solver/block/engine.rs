@@ -5,7 +5,7 @@ use crate::grid::{Boundaries, Boundary, End, Geometry, Links};
 use crate::mood::{Criteria, Tiling, WorkerPool};
 use crate::options::Setting;
 use crate::schemes::{Candidate, Cleaning, Direction, Source, Sweep};
-use crate::simd::{WIDEST, check_room};
+use crate::simd::{WIDEST, check_headroom};
 use crate::solver::options::{SPLITTING, Splitting};
 use crate::solver::settings::Settings;
 use crate::solver::setup::Setup;
@@ -40,7 +40,7 @@ impl Engine {
     }
 
     fn read(setup: &Setup, fields: &[&'static str]) -> Result<(Settings, Boundaries, Criteria)> {
-        check_room(0)?;
+        check_headroom()?;
         if let Some((name, _)) = setup.fields.first() {
             refuse!(
                 Argument,

@@ -14,7 +14,7 @@ mod results;
 mod stability;
 
 use super::setup::Setup;
-use crate::error::{Plain, Result, refuse};
+use crate::error::{Result, check_positive, refuse};
 use crate::grid::{AXIS_NAMES, GridArray, Region};
 use crate::mood::{Cascade, Tiling};
 use crate::simd::check_room;
@@ -102,9 +102,7 @@ impl Block {
                     1 << 30
                 );
             }
-            if !(dx > 0.0 && dx.is_finite()) {
-                refuse!(Argument, "dx along {name} must be a finite number above 0, not {}", Plain(dx));
-            }
+            check_positive(format_args!("dx along {name}"), dx)?;
         }
         let (own, rows) = (Region::of(cells), settings.model.layout.rows());
         let region = own.grown(self.engine.geometry.margin(self.engine.depth()));

@@ -1,7 +1,7 @@
 //! The checks on a host's row and on its step, and the way into the buffers.
 
 use super::Row;
-use crate::error::{Plain, Result, refuse};
+use crate::error::{Result, check_positive, refuse};
 use crate::grid::{GridArray, Region};
 use crate::law::TANGENT;
 use crate::mood::{Cascade, Tiling};
@@ -93,9 +93,7 @@ impl Solver {
                 row.axis + 1
             );
         }
-        if !(row.dx > 0.0 && row.dx.is_finite()) {
-            refuse!(Argument, "dx must be a finite number above 0, not {}", Plain(row.dx));
-        }
+        check_positive("dx", row.dx)?;
         self.require_bounds()?;
         Ok(len - 2 * row.ghosts)
     }

@@ -5,7 +5,7 @@ mod loading;
 use super::admissibility::violation_in;
 use super::core::Solver;
 use super::row_buffers::RowBuffers;
-use crate::error::{Plain, Result, refuse};
+use crate::error::{Result, check_positive, refuse};
 use crate::grid::{Region, Run};
 use crate::mood::{Cascade, Failures, Host, Pass, Patience, SweepArrays};
 use crate::schemes::marks::LEVEL;
@@ -120,7 +120,7 @@ impl Solver {
         mut flux: ArrayViewMut2<f64>,
         levels: Option<&mut [i32]>,
     ) -> Result<RowMarks<'_>> {
-        check_step(dt)?;
+        check_positive("dt", dt)?;
         let cells = self.load_row(row)?;
         if flux.dim() != (self.components(), cells + 1) {
             refuse!(
@@ -264,13 +264,6 @@ enum Passes<'a> {
     One(&'a [i32]),
     /// Only the detectors, on the host's candidate.
     Check,
-}
-
-pub(super) fn check_step(dt: f64) -> Result<()> {
-    if !(dt > 0.0 && dt.is_finite()) {
-        refuse!(Argument, "dt must be a finite number above 0, not {}", Plain(dt));
-    }
-    Ok(())
 }
 
 /// Visits the fluxes of each tile, as `visit(component, faces, values)`.
