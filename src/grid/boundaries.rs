@@ -91,11 +91,7 @@ impl Boundaries {
                 && let Some((_, violation)) =
                     physics.first_inadmissible(state.points(), primitive.len(), &mut self.ghosts.verdicts)?
             {
-                refuse!(
-                    State,
-                    "{violation} in the inflow of side {}",
-                    Side { axis: n / 2, upper: n % 2 == 1 }
-                );
+                refuse!(State, "{violation} in the inflow of side {}", Side::nth(n));
             }
         }
         Ok(())
@@ -112,14 +108,14 @@ impl Boundaries {
     ) -> Result<()> {
         let components = self.layout.components();
         self.by_layers(state, 0..components, depth, &mut |own, state, axis, section, layers| {
-            let sides = [false, true].map(|upper| Side { axis, upper });
+            let sides = Side::both(axis);
             for side in sides {
                 own.fill_by_callback(state, side, section, layers.clone(), time, physics)?;
                 own.fill_open(state, side, section, layers.clone());
             }
             own.fill_by_rule(state, 0..components, axis, section, layers.clone());
             own.beyond(axis).iter().for_each(|side| side.keep_orbit(state, section, layers.clone()));
-            let is_wall = |side: &Side| matches!(own.sides[axis][usize::from(side.upper)], Boundary::Wall(_));
+            let is_wall = |side: &Side| matches!(own.sides[axis][side.end()], Boundary::Wall(_));
             sides
                 .into_iter()
                 .filter(is_wall)
@@ -168,7 +164,7 @@ impl Boundaries {
             let hop = if is_whole { depth[axis].max(1) } else { self.hops[axis] };
             for first in (0..depth[axis]).step_by(hop) {
                 let layers = first as isize..depth[axis].min(first + hop) as isize;
-                let ghosts = [false, true].map(|upper| Side { axis, upper }.layers(section, layers.clone()));
+                let ghosts = Side::both(axis).map(|side| side.layers(section, layers.clone()));
                 let seams = self.seams(axis);
                 done =
                     done.and(
@@ -192,11 +188,8 @@ impl Boundaries {
         let mut done = Ok(());
         for (end, crossing) in self.geometry.crossings.get(axis).into_iter().flatten().enumerate() {
             let Some(crossing) = crossing.as_ref().filter(|crossing| crossing.is_paired()) else { continue };
-            let place = (
-                ghosts[end],
-                Side { axis, upper: end == 1 },
-                matches!(self.sides[axis][end], Boundary::Axis(_)),
-            );
+            let place =
+                (ghosts[end], Side::both(axis)[end], matches!(self.sides[axis][end], Boundary::Axis(_)));
             let grid = (&self.geometry, &self.links);
             done = done.and(crossing.pair(grid, (array, rows.clone()), place, &mut self.pool, decode));
         }
@@ -205,8 +198,7 @@ impl Boundaries {
 
     /// Gives the first ghost cells along `axis` the marks of the cells that they stand for.
     pub fn share_marks(&mut self, marks: &mut GridArray<u8>, own: Region, axis: usize) -> Result<()> {
-        let (ghosts, cells) =
-            ([false, true].map(|upper| Side { axis, upper }.layers(own, 0..1)), own.upper[axis]);
+        let (ghosts, cells) = (Side::both(axis).map(|side| side.layers(own, 0..1)), own.upper[axis]);
         for (end, boundary) in self.sides[axis].iter().enumerate() {
             let shift = match boundary {
                 Boundary::Periodic => [cells, -cells][end],
@@ -230,11 +222,11 @@ impl Boundaries {
 
     fn beyond(&self, axis: usize) -> [Beyond<'_>; 2] {
         let (geometry, layout) = (&self.geometry, &self.layout);
-        [0, 1].map(|end| Beyond {
+        Side::both(axis).map(|side| Beyond {
             geometry,
             layout,
-            boundary: &self.sides[axis][end],
-            side: Side { axis, upper: end == 1 },
+            boundary: &self.sides[axis][side.end()],
+            side,
         })
     }
 
@@ -286,7 +278,7 @@ impl Boundaries {
     }
 
     fn fill_open(&self, state: &mut GridArray<f64>, side: Side, section: Region, layers: Range<isize>) {
-        let Boundary::Open(fill, _) = &self.sides[side.axis][usize::from(side.upper)] else { return };
+        let Boundary::Open(fill, _) = &self.sides[side.axis][side.end()] else { return };
         let (values, components) = (&mut [0.0; MAX_ROWS][..state.rows], self.layout.components());
         for edge in side.layers(section, -1..0).cells().map(|first| Run { first, len: 1 }) {
             values.iter_mut().enumerate().for_each(|(row, value)| *value = state.row(row, edge)[0]);
@@ -307,7 +299,7 @@ impl Boundaries {
         time: f64,
         physics: &mut dyn Physics,
     ) -> Result<()> {
-        let Boundary::Callback(callback) = &self.sides[side.axis][usize::from(side.upper)] else {
+        let Boundary::Callback(callback) = &self.sides[side.axis][side.end()] else {
             return Ok(());
         };
         let (components, strict) =
@@ -344,8 +336,7 @@ impl Boundaries {
     ) -> Result<f64> {
         let (geometry, mut most) = (&self.geometry, 0.0f64);
         for (n, boundary) in self.sides[..geometry.ndim].iter().flatten().enumerate() {
-            let (Boundary::Callback(callback), side) = (boundary, Side { axis: n / 2, upper: n % 2 == 1 })
-            else {
+            let (Boundary::Callback(callback), side) = (boundary, Side::nth(n)) else {
                 continue;
             };
             self.runs.batches(side.layers(geometry.region(), 0..1).runs(), |runs| {

@@ -2,7 +2,7 @@
 
 use super::coordinates::{ANGLE_SLACK, Coordinates, Role};
 use super::metric::End;
-use super::{Cell, Geometry, GridArray, Links, Region, Runs, Side};
+use super::{Cell, Geometry, GridArray, Links, Region, Runs, Side, moved};
 use crate::error::{Plain, Result, refuse};
 use crate::law::{Layout, PointsMut, Weight};
 use std::f64::consts::{PI, TAU};
@@ -102,7 +102,7 @@ impl Crossing {
             let index = |n, axis: usize| n * size[axis] + (cell[axis] - ghosts.lower[axis]) as usize;
             (0..3).rev().fold(row - rows.start, index)
         };
-        let whole = |cell: Cell| [0, 1, 2].map(|axis| cell[axis] + offset[axis]);
+        let whole = |cell: Cell| moved(cell, offset);
         let own =
             || rows.clone().filter(|_| touching).flat_map(|row| ghosts.runs().map(move |run| (row, run)));
         let room = &mut room[..rows.len() * size.iter().product::<usize>()];
@@ -192,11 +192,11 @@ impl Geometry {
     /// Those of the cells `shift` away from a batch that are such ghosts, each with its point.
     pub fn folded<'a>(&'a self, cells: &'a Runs, shift: Cell) -> impl Iterator<Item = (usize, Cell)> + 'a {
         let has_axis = self.crossings.iter().flatten().any(Option::is_some);
-        let moved = move |cell: Cell| [0, 1, 2].map(|axis| cell[axis] + shift[axis]);
         let is_beyond = |&(_, cell): &(usize, Cell)| self.fold(cell).1.iter().any(Option::is_some);
         // The axis is at the lower end of x.
-        (cells.iter().take_while(move |_| has_axis))
-            .flat_map(move |(at, run)| (at..).zip(run.cells().map(moved)).take_while(is_beyond))
+        (cells.iter().take_while(move |_| has_axis)).flat_map(move |(at, run)| {
+            (at..).zip(run.cells().map(move |cell| moved(cell, shift))).take_while(is_beyond)
+        })
     }
 
     /// Changes their signs to those of the far side, or back. The `values` may hold the batch several times over.

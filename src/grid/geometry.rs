@@ -2,7 +2,7 @@
 
 use super::metric::{End, Metric, Table};
 use super::ruler::{Ruler, gather};
-use super::{Cell, Coordinates, Crossing, Region, Role, Runs, Side, Survey};
+use super::{Cell, Coordinates, Crossing, Region, Role, Runs, Side, Survey, margin_in};
 use crate::error::{Plain, Result, refuse};
 use crate::law::Batch;
 use std::sync::Arc;
@@ -218,7 +218,7 @@ impl Geometry {
 
     /// s′/s on a wall beyond which the arm goes on.
     pub fn spreading(&self, wall: Side) -> Option<f64> {
-        let (axis, end) = (wall.axis, usize::from(wall.upper));
+        let (axis, end) = (wall.axis, wall.end());
         let place = self.bounds(axis)[end];
         let depth = if self.coordinates.roles()[axis] == Role::Radius { place } else { libm::tan(place) };
         (self.ends(axis)[end] == End::Continued).then(|| self.coordinates.arcs(axis).len() as f64 / depth)
@@ -286,7 +286,7 @@ impl Geometry {
 
     /// `layers` along each axis that the grid has.
     pub fn margin(&self, layers: usize) -> [usize; 3] {
-        [0, 1, 2].map(|axis| if axis < self.ndim { layers } else { 0 })
+        margin_in(self.ndim, layers)
     }
 
     /// The centre of a cell of this block. A ghost cell on a periodic axis has that of the cell it stands for.

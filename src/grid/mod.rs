@@ -27,7 +27,7 @@ pub use geometry::{AXIS_NAMES, Geometry};
 pub use ghosts::BoundaryFn;
 pub use links::{Links, Neighbours};
 pub use metric::{CLOSURE, End, NEAR, Table};
-pub use region::{Cell, Region, Run, shifted};
+pub use region::{Cell, Region, Run, margin_in, moved, shifted};
 pub use ruler::{Ruler, Spread, gather};
 pub use runs::Runs;
 pub use side::Side;

@@ -12,6 +12,18 @@ pub fn shifted(mut cell: Cell, axis: usize, by: isize) -> Cell {
     cell
 }
 
+/// The same along all axes at once.
+#[inline(always)]
+pub fn moved(cell: Cell, by: Cell) -> Cell {
+    [cell[0] + by[0], cell[1] + by[1], cell[2] + by[2]]
+}
+
+/// `layers` along each of the first `ndim` axes.
+#[inline]
+pub fn margin_in(ndim: usize, layers: usize) -> [usize; 3] {
+    from_fn(|axis| if axis < ndim { layers } else { 0 })
+}
+
 /// `len` cells along x, from `first` on.
 #[derive(Clone, Copy, Default)]
 pub struct Run {

@@ -13,6 +13,21 @@ pub struct Side {
 }
 
 impl Side {
+    /// The n-th of x_lower, x_upper, y_lower, and so on.
+    pub(crate) fn nth(n: usize) -> Self {
+        Self { axis: n / 2, upper: n % 2 == 1 }
+    }
+
+    /// The lower and the upper side of an axis.
+    pub(crate) fn both(axis: usize) -> [Self; 2] {
+        [false, true].map(|upper| Self { axis, upper })
+    }
+
+    /// Its index in such a pair.
+    pub(crate) fn end(self) -> usize {
+        self.upper.into()
+    }
+
     /// The cells of a block's `section` in some `layers`, which count outwards from 0 at the first ghost cell.
     pub(crate) fn layers(self, section: Region, layers: Range<isize>) -> Region {
         let (start, end) = (section.lower[self.axis], section.upper[self.axis]);

@@ -9,7 +9,7 @@ use super::roughness::{IS_ROUGH, IS_SHORE};
 use super::tiling::{Pieces, Tiling};
 use super::{Criteria, Failures, Host, Worker, WorkerPool};
 use crate::error::Result;
-use crate::grid::{Boundaries, Cell, GridArray, Region, Run, Seal};
+use crate::grid::{Boundaries, Cell, GridArray, Region, Run, Seal, margin_in};
 use crate::law::PointsMut;
 use crate::schemes::marks::{FLAT, FRESH, LEVEL, NEAR_ROUGH, STEEP, SUSPECT};
 use crate::schemes::{Faces, Sweep};
@@ -107,7 +107,7 @@ impl Cascade {
 
     /// Makes room for `values` in each cell, and marks out to `margin`. It allocates only to grow.
     pub fn reshape(&mut self, tiling: Tiling, ndim: usize, values: usize, margin: usize) -> Result<()> {
-        let (cells, margin) = (tiling.region, [0, 1, 2].map(|side| if side < ndim { margin } else { 0 }));
+        let (cells, margin) = (tiling.region, margin_in(ndim, margin));
         self.tiling = tiling;
         for n in 0..tiling.count() {
             match self.faces.get_mut(n) {

@@ -4,7 +4,7 @@
 use super::barrier::{Barrier, Barriers, Swirl};
 use super::{Context, Direction, Plan, Sweep};
 use crate::error::Result;
-use crate::grid::{Cell, Runs, Table, gather, shifted};
+use crate::grid::{Cell, Runs, Table, gather, moved, shifted};
 use crate::law::{Batch, Layout, Points, PointsMut, Spacing, Weight};
 use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, each, inlined, vectorised};
 
@@ -130,8 +130,7 @@ impl Shapes {
             let (u, ruler) =
                 (faces.read(context.old, shift, states), sweep.geometry.ruler(side).expect("it is bent"));
             context.physics.flux(axis, u, fluxes.resized(len))?;
-            let moved = |first: Cell| [0, 1, 2].map(|side| first[side] + shift[side]);
-            gather(faces, bends.resized(len).row(0), |first| ruler.scaled(Table::Bend, moved(first)));
+            gather(faces, bends.resized(len).row(0), |first| ruler.scaled(Table::Bend, moved(first, shift)));
             let (fluxes, bends) = (fluxes.points(), bends.points());
             dispatch!(self.set, simd => vectorised!(simd, {
                 for at in (0..len).step_by(simd.lanes()) {

@@ -1,7 +1,7 @@
 //! The sizes that scratch space is made for.
 
 use crate::error::Result;
-use crate::grid::{GridArray, Region, Runs};
+use crate::grid::{GridArray, Region, Runs, margin_in};
 use crate::law::{Batch, Layout};
 use crate::simd::InstructionSet;
 
@@ -55,8 +55,7 @@ impl Plan {
 
     /// An array for a tile and its `margin`, which holds one slab and so many `more` layers.
     pub fn ring(&self, rows: usize, margin: usize, more: usize) -> Result<GridArray<f64>> {
-        let region =
-            Region::of(self.tile).grown([0, 1, 2].map(|side| if side < self.ndim { margin } else { 0 }));
+        let region = Region::of(self.tile).grown(margin_in(self.ndim, margin));
         let mut layers = region.size();
         layers[self.slab_axis()] = layers[self.slab_axis()].min(self.slab() + more);
         GridArray::ring(rows, region, layers)

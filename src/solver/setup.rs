@@ -178,9 +178,9 @@ impl Setup {
                     "this block has {cells} cells along {name}, and its neighbours need {ghosts}: use fewer blocks"
                 );
             }
-            for (boundary, upper) in pair.iter_mut().zip([false, true]) {
+            for (boundary, side) in pair.iter_mut().zip(Side::both(axis)) {
                 *boundary = settings.sides.boundary(
-                    (&self.geometry, Side { axis, upper }),
+                    (&self.geometry, side),
                     &settings.model,
                     self.boundary.as_ref(),
                     physics,

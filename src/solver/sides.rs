@@ -27,7 +27,7 @@ impl Sides {
             |n: usize| (n / 2 < problem.ndim).then(|| (coordinates.roles()[n / 2], problem.bounds[n / 2]));
         let singular = from_fn(|n| axis(n).is_some_and(|(role, bounds)| role.singular_ends(bounds)[n % 2]));
         let default = |n: usize| {
-            let side = Side { axis: n / 2, upper: n % 2 == 1 };
+            let side = Side::nth(n);
             let own = model.sides.iter().find(|own| own.side == side && own.is_default);
             let own = own.and_then(|own| BoundaryKind::from_value(&own.kind.into()));
             match own {
@@ -87,7 +87,7 @@ impl Sides {
         callback: Option<&Arc<BoundaryFn>>,
         physics: &dyn Physics,
     ) -> Result<Boundary> {
-        let n = 2 * side.axis + usize::from(side.upper);
+        let n = 2 * side.axis + side.end();
         if self.kinds[2 * side.axis..][..2].contains(&BoundaryKind::Periodic) {
             match geometry.coordinates.roles()[side.axis] {
                 Role::Radius => refuse!(

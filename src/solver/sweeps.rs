@@ -123,7 +123,7 @@ impl Settings {
                 &mut **physics,
                 &mut |state, side, section, layers, physics| match (
                     &mut *sources,
-                    seals[side.axis][usize::from(side.upper)],
+                    seals[side.axis][side.end()],
                 ) {
                     (Some(sources), Some((_, signs))) if leans => {
                         sources.lean_on_wall((sweep, physics, rates), state, (side, signs), section, layers)

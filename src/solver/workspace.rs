@@ -3,7 +3,7 @@
 use super::ladder::Depths;
 use super::settings::Settings;
 use crate::error::Result;
-use crate::grid::GridArray;
+use crate::grid::{GridArray, margin_in};
 use crate::mood::{Cascade, Tiling};
 use crate::schemes::marks::LEVEL;
 use crate::simd::{check_room, zeroed};
@@ -94,7 +94,7 @@ impl Workspace {
         let (ndim, shape @ Shape { rows, values, tiling, depths, has_stage, has_equilibrium }) =
             (settings.plan.ndim, Shape::of(settings));
         let cells = tiling.region;
-        let region = cells.grown([0, 1, 2].map(|axis| if axis < ndim { depths.state } else { 0 }));
+        let region = cells.grown(margin_in(ndim, depths.state));
         let states = GridArray::<f64>::len_for(rows, region.size())
             .saturating_mul((1 + usize::from(has_stage) + usize::from(has_equilibrium)) * size_of::<f64>());
         check_room(

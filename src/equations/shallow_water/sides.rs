@@ -53,7 +53,7 @@ fn absorbing([u, c]: [f64; 2], still: f64) -> [f64; 2] {
 pub fn read(options: &mut Resolver, gravity: f64, bed: Option<usize>) -> Vec<OwnSide> {
     let mut sides = Vec::new();
     for n in 0..4 {
-        let side = Side { axis: n / 2, upper: n % 2 == 1 };
+        let side = Side::nth(n);
         let kinds = [
             ("discharge", &DISCHARGES[n], discharge as Rule),
             ("level", &LEVELS[n], level),

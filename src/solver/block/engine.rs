@@ -1,7 +1,7 @@
 //! The settings and the workers for a block with certain fields.
 
 use crate::error::{Result, refuse};
-use crate::grid::{Boundaries, Boundary, End, Geometry, Links};
+use crate::grid::{Boundaries, Boundary, End, Geometry, Links, margin_in};
 use crate::mood::{Criteria, Tiling, WorkerPool};
 use crate::options::Setting;
 use crate::schemes::{Candidate, Cleaning, Direction, Source, Sweep};
@@ -68,7 +68,7 @@ impl Engine {
         }
         setup.chosen.set(&SPLITTING.declaration, Splitting::None.to_value());
         let mut settings = setup.settings_with(fields)?;
-        let rim = Geometry::unit(ndim)?.margin((2 * settings.rim).next_multiple_of(WIDEST));
+        let rim = margin_in(ndim, (2 * settings.rim).next_multiple_of(WIDEST));
         settings.plan.tile = from_fn(|axis| Tiling::largest(ndim)[axis] + rim[axis]);
         // To wait and see whether they fail would rest on the whole block.
         settings.criteria.steep_is_rough = settings.has_seams;

@@ -140,7 +140,7 @@ impl Block {
     /// Where an array lies, if the block has so many `ghosts`.
     fn extent(&self, extent: Extent, ghosts: usize) -> Region {
         match extent {
-            Extent::Cells => self.own.grown(self.engine.geometry.margin(ghosts)),
+            Extent::Cells => self.grown(ghosts),
             Extent::Own => self.own,
             Extent::Faces(side) => self.own.faces(side),
         }
