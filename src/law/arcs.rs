@@ -17,10 +17,22 @@ pub enum Weight {
 }
 
 impl Layout {
+    /// α: the count of directions whose arcs grow along `axis`.
+    #[inline(always)]
+    pub fn arc_count(&self, axis: usize) -> usize {
+        self.arcs[axis][1]
+    }
+
+    /// Whether component `c` is the momentum along `axis`, whose flux holds a pressure that no area weighs.
+    #[inline(always)]
+    pub fn is_normal_momentum(&self, axis: usize, c: usize) -> bool {
+        self.vector_len > 0 && c == 1 + axis
+    }
+
     /// Whether areas change along `axis`.
     #[inline(always)]
     pub fn is_bent(&self, axis: usize) -> bool {
-        self.arcs[axis][1] > 0
+        self.arc_count(axis) > 0
     }
 
     /// Whether the walls of a cell then push on a momentum.
@@ -52,8 +64,8 @@ impl Layout {
     #[inline(always)]
     pub fn power(&self, axis: usize, c: usize) -> f64 {
         match self.weight(axis, c) {
-            Weight::Area => self.arcs[axis][1] as f64,
-            Weight::Lever => (self.arcs[axis][1] + 1) as f64,
+            Weight::Area => self.arc_count(axis) as f64,
+            Weight::Lever => (self.arc_count(axis) + 1) as f64,
             Weight::Arm => 1.0,
             Weight::Plain => 0.0,
         }
@@ -86,7 +98,7 @@ impl Layout {
     pub fn beyond_arcs<T: Number>(&self, axis: usize, normal: usize, stress: impl Fn(usize) -> T) -> T {
         let mut sum = stress(normal);
         for row in self.swirls(axis) {
-            sum = sum.plus(if self.arcs[axis][1] == 1 { -1.0 } else { -0.5 }, stress(row));
+            sum = sum.plus(if self.arc_count(axis) == 1 { -1.0 } else { -0.5 }, stress(row));
         }
         sum
     }

@@ -7,7 +7,7 @@
 use super::criteria::flags::ROUGH;
 use super::roughness::{IS_ROUGH, IS_SHORE};
 use super::tiling::{Pieces, Tiling};
-use super::{Criteria, Failures, Host, Worker, WorkerPool};
+use super::{Criteria, Failures, Host, MANY_CELLS, Worker, WorkerPool};
 use crate::error::Result;
 use crate::grid::{Boundaries, Cell, GridArray, Region, Run, Seal, margin_in};
 use crate::law::PointsMut;
@@ -52,7 +52,7 @@ pub struct SweepArrays<'a> {
 impl SweepArrays<'_> {
     /// Whether `cells` are worth the waking of the threads.
     fn is_large(&self, cells: usize) -> bool {
-        cells >= if self.sweep.directions.len() == 1 { 8192 } else { 1024 }
+        cells >= if self.sweep.directions.len() == 1 { MANY_CELLS } else { 1024 }
     }
 }
 
@@ -314,7 +314,7 @@ impl Cascade {
             task(worker, &mut Self::faces(&self.faces, self.tiling.number(piece.region.lower)), piece);
             Ok(())
         };
-        pool.divide(self.tiling.pieces(region, view), region.count() >= 8192, &task, |(), ()| ())
+        pool.divide(self.tiling.pieces(region, view), region.count() >= MANY_CELLS, &task, |(), ()| ())
             .expect("no task can fail");
     }
 

@@ -19,6 +19,6 @@ pub use criteria::{Criteria, flags};
 pub use detectors::Failures;
 pub use extrema::HOST_NOISE;
 pub use host::{BLENDS, Host};
-pub use pool::{Divisible, THREAD_NAME, WorkerPool};
+pub use pool::{Divisible, MANY_CELLS, THREAD_NAME, WorkerPool};
 pub use tiling::{Pieces, Tiling};
 pub use worker::Worker;

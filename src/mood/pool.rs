@@ -10,6 +10,9 @@ use std::thread::JoinHandle;
 /// The name of every thread that the library starts.
 pub const THREAD_NAME: &str = "catmood";
 
+/// The cells from which light work, such as a copy, is worth the waking of the threads.
+pub const MANY_CELLS: usize = 8192;
+
 /// Generous, since the user's callbacks run on it.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -94,14 +97,13 @@ impl WorkerPool {
         task: &(impl Fn(&mut Worker, Region) -> Result<R> + Sync),
         merge: fn(R, R) -> R,
     ) -> Result<R> {
-        const PIECE: usize = 8192;
         let axis = (0..3).rfind(|&axis| region.size()[axis] > 1).unwrap_or(0);
-        let thickness = (PIECE * region.size()[axis]).div_ceil(region.count());
+        let thickness = (MANY_CELLS * region.size()[axis]).div_ceil(region.count());
         let task = |worker: &mut Worker, piece: std::ops::Range<usize>| {
             let start = region.lower[axis] + (piece.start * thickness) as isize;
             task(worker, region.with(axis, start..start + thickness as isize).within(region))
         };
-        self.divide(0..region.size()[axis].div_ceil(thickness), region.count() > PIECE, &task, merge)
+        self.divide(0..region.size()[axis].div_ceil(thickness), region.count() > MANY_CELLS, &task, merge)
     }
 
     fn recurse<W: Divisible, R: Send>(

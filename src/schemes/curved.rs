@@ -136,7 +136,7 @@ impl Shapes {
                 for at in (0..len).step_by(simd.lanes()) {
                     let bend = bends.load(simd, 0, at) * (-0.5 * ratio);
                     for c in 0..layout.components() {
-                        let flux = match layout.vector_len > 0 && c == 1 + axis {
+                        let flux = match layout.is_normal_momentum(axis, c) {
                             true => layout.inertia(axis, c, inlined!(|row| u.load(simd, row, at))),
                             false => fluxes.load(simd, c, at),
                         };

@@ -213,7 +213,7 @@ fn ratios<'a>(
     cells: Run,
 ) -> Spread<'a> {
     let table = match sweep.layout.weight(axis, c) {
-        _ if sweep.layout.vector_len > 0 && c == 1 + axis => Table::PerWidth,
+        _ if sweep.layout.is_normal_momentum(axis, c) => Table::PerWidth,
         Weight::Area => Table::PerVolume,
         Weight::Lever => Table::PerMoment,
         Weight::Arm => Table::PerRing,

@@ -99,7 +99,7 @@ impl Solver {
                 continue;
             };
             let radius = if layout.is_bent(0) { geometry.bounds(0)[end] } else { 1.0 };
-            if (inflow[first] * radius.powi(layout.arcs[0][1] as i32) - high).abs() > SLACK * size {
+            if (inflow[first] * radius.powi(layout.arc_count(0) as i32) - high).abs() > SLACK * size {
                 let (side, given) = (Side { axis: 0, upper: end == 1 }, Plain(inflow[first]));
                 let message = format!(
                     "the magnetic field has a divergence: the inflow of side {side} has {given} along x, and the state another"

@@ -175,6 +175,11 @@ impl Settings {
         Ok(())
     }
 
+    /// The Courant number that a step aims at: `cfl`, as far as one sweep is stable at it.
+    pub fn sweep_cfl(&self) -> f64 {
+        self.cfl.min(self.courant.sweep)
+    }
+
     /// The order of the rung at each level.
     pub fn orders(&self) -> [u8; 8] {
         std::array::from_fn(|level| self.ladder.get(level).map_or(0, |scheme| scheme.order() as u8))

@@ -3,7 +3,7 @@
 use super::settings::Settings;
 use crate::error::Result;
 use crate::grid::{GridArray, Region};
-use crate::mood::{Pieces, Tiling, Worker, WorkerPool};
+use crate::mood::{MANY_CELLS, Pieces, Tiling, Worker, WorkerPool};
 
 /// Fills in those of a region, if the equation has any.
 pub fn take_tangents(
@@ -26,5 +26,5 @@ pub fn take_tangents(
     };
     let pieces = Tiling::new(region, settings.plan.ndim, settings.threads)
         .pieces(region, state.view_mut(state.rows, region));
-    pool.divide(pieces, region.count() >= 8192, &task, |(), ()| ())
+    pool.divide(pieces, region.count() >= MANY_CELLS, &task, |(), ()| ())
 }

@@ -102,8 +102,7 @@ impl Solver {
         let (left, span) =
             if let Limit::Time { end, span } = limit { (clock.until(end), span) } else { (longest, longest) };
 
-        let mut wanted =
-            settings.fixed_dt.unwrap_or(settings.cfl.min(settings.courant.sweep) * crossing_time);
+        let mut wanted = settings.fixed_dt.unwrap_or(settings.sweep_cfl() * crossing_time);
         let mut cause = Cause::Waves;
         if settings.is_forced && !settings.is_stiff {
             let scale = Some(wanted.min(left)).filter(|dt| dt.is_finite()).unwrap_or(0.0);
@@ -188,10 +187,7 @@ impl Solver {
     fn look_ahead(&mut self, dt: f64, left: f64, span: f64) -> Result<Option<(f64, Cause)>> {
         /// A step that takes all the time left is looked into so many times, lest a short pulse hide in it.
         const LOOKS: f64 = 32.0;
-        let (times, cfl) = (
-            (LOOKS * dt / left).ceil().max(1.0) as usize,
-            self.settings.cfl.min(self.settings.courant.sweep),
-        );
+        let (times, cfl) = ((LOOKS * dt / left).ceil().max(1.0) as usize, self.settings.sweep_cfl());
         let mut forcing = Ok(Forcing::default());
         if self.settings.is_forced {
             forcing =

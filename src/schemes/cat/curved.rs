@@ -187,7 +187,7 @@ impl<S: Isa> Frame<S> {
     #[inline(always)]
     fn take_inertia<const P: usize>(&mut self, (k, margin): (usize, usize), arrays: &Arrays, u: &[Line<S>]) {
         let (swirls, density) = (arrays.layout.swirls(arrays.axis), &u[0]);
-        let share = if arrays.layout.arcs[arrays.axis][1] == 1 { -1.0 } else { -0.5 };
+        let share = if arrays.layout.arc_count(arrays.axis) == 1 { -1.0 } else { -0.5 };
         let [normal, arcs @ ..] = &mut self.velocities[..] else { return };
         let ram = inlined!(|velocity: &mut Line<S>, momentum: &Line<S>, per_density: Lanes<S>, j: usize| {
             velocity[j][k] = remainder(k, momentum[j][k], &density[j], &velocity[j]) * per_density;

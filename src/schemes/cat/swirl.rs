@@ -31,7 +31,7 @@ pub fn share(sweep: &Sweep, axis: usize) -> Option<f64> {
 #[inline(always)]
 fn square<S: Isa>(arrays: &Arrays, u: &[Line<S>], j: usize) -> Lanes<S> {
     let velocity = inlined!(|row: usize| u[row][j][0].over_or_zero(u[0][j][0]));
-    arrays.layout.swirl_squared(arrays.axis, velocity) * (1.0 / arrays.layout.arcs[arrays.axis][1] as f64)
+    arrays.layout.swirl_squared(arrays.axis, velocity) * (1.0 / arrays.layout.arc_count(arrays.axis) as f64)
 }
 
 /// Adds it to U_1 on N = 2P points, with their areas and 1 over their volumes.
@@ -93,7 +93,7 @@ pub fn push_face<S: Isa>(
         }
         let [below, above] = [areas[cells[0]], areas[cells[1]]];
         let swirl = (square(arrays, u, cells[0]).max(square(arrays, u, cells[1]))
-            * (1.0 / arrays.layout.arcs[arrays.axis][1] as f64))
+            * (1.0 / arrays.layout.arc_count(arrays.axis) as f64))
             .sqrt();
         let speed = swirl * (above - below).abs() / below.abs().max(above.abs()) * DAMPING;
         let mut viscous_flux = speed.splat(0.0);
@@ -115,7 +115,7 @@ pub fn push_cells<S: Isa, const W: usize>(
     mut change: PointsMut,
 ) {
     let (areas, pairs) = (
-        Areas::<W>::new(ruler, [Table::Weight, Table::PerArea], &row, ratio / layout.arcs[axis][1] as f64),
+        Areas::<W>::new(ruler, [Table::Weight, Table::PerArea], &row, ratio / layout.arc_count(axis) as f64),
         row.pairs::<W>(side),
     );
     vectorised!(simd, {

@@ -45,7 +45,7 @@ impl Sources {
                 physics.flux(axis, at_wall.points(), flux.reborrow())?;
                 for (c, (i, cell)) in (0..components).flat_map(|c| cells.cells().map(move |own| (c, own))) {
                     let per_length = sweep.geometry.width(axis, cell) / sweep.geometry.length(axis, cell);
-                    let carried = match sweep.layout.vector_len > 0 && c == 1 + axis {
+                    let carried = match sweep.layout.is_normal_momentum(axis, c) {
                         true => sweep.layout.inertia(axis, c, |row| at_wall.points().get(row, i)),
                         false => flux.row(c)[i],
                     };

@@ -1,7 +1,7 @@
 //! Values on their way to and from a host's arrays, and into ghost cells.
 
 use crate::grid::{Cell, End, GridArray, Region, Run};
-use crate::mood::{Pieces, Tiling, Worker, WorkerPool};
+use crate::mood::{MANY_CELLS, Pieces, Tiling, Worker, WorkerPool};
 use crate::simd::{InstructionSet, dispatch, vectorised, with_constant};
 use ndarray::{ArrayView2, ArrayView4, ArrayViewMut2, ArrayViewMut4, s};
 
@@ -15,7 +15,7 @@ pub fn copy_in(pool: &WorkerPool, tiling: Tiling, values: ArrayView4<f64>, array
         Ok(())
     };
     let pieces = tiling.pieces(all, array.view_mut(values.dim().0, all));
-    pool.divide(pieces, all.count() >= 8192, &task, |(), ()| ()).expect("no task can fail");
+    pool.divide(pieces, all.count() >= MANY_CELLS, &task, |(), ()| ()).expect("no task can fail");
 }
 
 pub fn assign(set: InstructionSet, to: ArrayViewMut4<f64>, from: ArrayView4<f64>) {

@@ -11,7 +11,7 @@ use super::engine::{Engine, sweep};
 use super::prepare::Reading;
 use crate::error::{Result, refuse};
 use crate::grid::{Boundaries, GridArray, Region, Run};
-use crate::mood::{Cascade, HOST_NOISE, Host, Pass, Patience, SweepArrays, Tiling, WorkerPool};
+use crate::mood::{Cascade, HOST_NOISE, Host, MANY_CELLS, Pass, Patience, SweepArrays, Tiling, WorkerPool};
 use crate::schemes::marks::LEVEL;
 use crate::schemes::{Candidate, Cleaning, Direction, Sweep};
 use crate::solver::settings::VOLUME;
@@ -146,7 +146,7 @@ fn take_fluxes(pool: &WorkerPool, cascade: &Cascade, SweepArrays { sweep, host, 
         }
         Ok(())
     };
-    let is_large = cascade.tiling.region.count() >= 8192;
+    let is_large = cascade.tiling.region.count() >= MANY_CELLS;
     pool.divide(0..cascade.tiling.count(), is_large, &task, |(), ()| ()).expect("no task can fail");
 }
 

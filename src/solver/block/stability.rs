@@ -56,7 +56,7 @@ impl Block {
                 );
             }
             // All that the blocks share is their step.
-            time = dt / settings.cfl.min(settings.courant.sweep);
+            time = dt / settings.sweep_cfl();
         }
         let criteria = if top == Candidate::Cat { &settings.criteria } else { &settings.limiting };
         let cleaning = Cleaning::new(settings.model.cleaning_speed, [length, time], criteria.last_level);
@@ -79,6 +79,6 @@ impl Block {
                 / top_fall((geometry, &self.old), &settings.model.layout, direction).sqrt()
         });
         let time = with_fall(self.crossing_time()?.0, falling.fold(f64::INFINITY, f64::min));
-        Ok(settings.cfl.min(settings.courant.sweep) * time.min(self.cleaning_time()[0]))
+        Ok(settings.sweep_cfl() * time.min(self.cleaning_time()[0]))
     }
 }
