@@ -23,18 +23,18 @@ mod host_blocks;
 
 mod callbacks;
 
-mod blocks;
+mod neighbours;
 mod riemann;
 
 /// cbindgen:ignore
 mod fortran77;
 
-pub use blocks::*;
 pub use callbacks::*;
 pub use constants::*;
 pub use guard::catmood_solver;
 pub use host_blocks::*;
 pub use lifecycle::*;
+pub use neighbours::*;
 pub use options::*;
 pub use riemann::*;
 pub use rows::*;

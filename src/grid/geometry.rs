@@ -246,7 +246,7 @@ impl Geometry {
     pub fn paces<'a>(&self, side: usize, cells: &Runs, room: &'a mut Batch) -> Option<&'a [f64]> {
         let ruler = self.ruler(side)?;
         gather(cells, room.resized(cells.len).row(0), |first| ruler.scaled(Table::Pace, first));
-        Some(room.points().from(0))
+        Some(room.points().tail(0))
     }
 
     /// The width of a cell along an axis.

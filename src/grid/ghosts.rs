@@ -47,7 +47,7 @@ impl Ghosts {
             let image = state.points(Run { first: cell, len: 1 });
             (0..state.rows).for_each(|row| u.row(row)[i] = image.get(row, 0));
         }
-        let x = matrix(self.positions.points().from(0), geometry.ndim, cells.len);
+        let x = matrix(self.positions.points().tail(0), geometry.ndim, cells.len);
         geometry.turn_over(cells, [0; 3], &mut u);
         u.fill_packed(self.components, &mut self.room, |u| callback(side, time, x, u))?;
         geometry.turn_over(cells, [0; 3], &mut u);

@@ -28,7 +28,7 @@ pub use ghosts::BoundaryFn;
 pub use links::{Links, Neighbours};
 pub use metric::{CLOSURE, End, NEAR, Table};
 pub use region::{Cell, Region, Run, margin_in, moved, shifted};
-pub use ruler::{Ruler, Spread, gather};
+pub use ruler::{Factors, Ruler, gather};
 pub use runs::Runs;
 pub use side::Side;
 pub use survey::Survey;

@@ -15,12 +15,12 @@ pub struct Ruler<'a> {
 
 /// A value for each cell of a run.
 #[derive(Clone, Copy)]
-pub struct Spread<'a> {
+pub struct Factors<'a> {
     along_x: &'a [f64],
     factor: f64,
 }
 
-impl<'a> Spread<'a> {
+impl<'a> Factors<'a> {
     #[inline(always)]
     pub fn load<S: Isa>(self, simd: S, at: usize) -> Lanes<S> {
         simd.load(self.along_x, at) * self.factor
@@ -104,11 +104,11 @@ impl<'a> Ruler<'a> {
 
     /// The same for the run that starts there.
     #[inline(always)]
-    pub fn own(self, table: Table, first: Cell) -> Spread<'a> {
+    pub fn own(self, table: Table, first: Cell) -> Factors<'a> {
         match (&self.metric.survey, self.side) {
-            (Some(survey), side) => Spread { along_x: survey.from(side, table, first), factor: 1.0 },
-            (_, 0) => Spread { along_x: self.table(table, first), factor: 1.0 },
-            _ => Spread {
+            (Some(survey), side) => Factors { along_x: survey.table(side, table, first), factor: 1.0 },
+            (_, 0) => Factors { along_x: self.table(table, first), factor: 1.0 },
+            _ => Factors {
                 along_x: Self { side: 0, ..self }.table(Table::One, first),
                 factor: self.table(table, first)[0],
             },
@@ -117,16 +117,16 @@ impl<'a> Ruler<'a> {
 
     /// The same over the radius of its arc, if the axis is an angle. So [`Table::PerWidth`] becomes 1 over a length.
     #[inline(always)]
-    pub fn scaled(self, table: Table, first: Cell) -> Spread<'a> {
-        let (mut spread, is_arc) =
+    pub fn scaled(self, table: Table, first: Cell) -> Factors<'a> {
+        let (mut factors, is_arc) =
             (self.own(table, first), |side| self.geometry.coordinates.arcs(side).contains(&self.side));
         if is_arc(0) {
-            spread.along_x = Self { side: 0, ..self }.table(Table::PerArm, first);
+            factors.along_x = Self { side: 0, ..self }.table(Table::PerArm, first);
         }
         if is_arc(1) {
-            spread.factor *= Self { side: 1, ..self }.table(Table::PerArm, first)[0];
+            factors.factor *= Self { side: 1, ..self }.table(Table::PerArm, first)[0];
         }
-        spread
+        factors
     }
 
     /// Whether the face below a cell is near a cylinder's axis or a pole at each end: how many cells lie between, and
@@ -146,8 +146,8 @@ impl<'a> Ruler<'a> {
 }
 
 /// Writes a value for each cell of a batch.
-pub fn gather<'a>(runs: &Runs, row: &mut [f64], spread: impl Fn(Cell) -> Spread<'a>) {
+pub fn gather<'a>(runs: &Runs, row: &mut [f64], factors: impl Fn(Cell) -> Factors<'a>) {
     for (at, run) in runs.iter() {
-        row[at..].iter_mut().zip(spread(run.first).values(run.len)).for_each(|(value, own)| *value = own);
+        row[at..].iter_mut().zip(factors(run.first).values(run.len)).for_each(|(value, own)| *value = own);
     }
 }

@@ -72,7 +72,7 @@ impl Survey {
 
     /// A table from a cell on, along x.
     #[inline(always)]
-    pub fn from(&self, side: usize, table: Table, first: Cell) -> &[f64] {
+    pub fn table(&self, side: usize, table: Table, first: Cell) -> &[f64] {
         let row = match table {
             Table::Width => WIDTH,
             Table::PerWidth => PER_WIDTH,

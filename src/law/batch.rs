@@ -26,7 +26,7 @@ impl<'a> Points<'a> {
 
     #[inline(always)]
     pub fn row(self, row: usize) -> &'a [f64] {
-        &self.from(row)[..self.len]
+        &self.tail(row)[..self.len]
     }
 
     #[inline(always)]
@@ -36,7 +36,7 @@ impl<'a> Points<'a> {
 
     /// All the storage from the start of a row on.
     #[inline(always)]
-    pub fn from(self, row: usize) -> &'a [f64] {
+    pub fn tail(self, row: usize) -> &'a [f64] {
         &self.data[offset(row, self.stride, 0)..]
     }
 

@@ -214,12 +214,12 @@ impl Roughness {
         let starts =
             sides.map(|side| each::<_, 5>(|j| watched.index(shifted(run.first, side, j as isize - 2))));
         let (centre, steps) = (old.index(run.first), sides.map(|side| old.strides[side]));
-        let is_driven =
+        let is_forced =
             sweep.source.is_some() || sweep.directions.iter().any(|direction| direction.tilt != 0.0);
         // Of all uniform states, only one at rest stays so on a curved grid.
         let (layout, is_curved) = (sweep.layout, sweep.layout.is_bent(0));
         let flat_reach =
-            if is_driven || is_curved && layout.vector_len == 0 { 0 } else { criteria.flat_reach };
+            if is_forced || is_curved && layout.vector_len == 0 { 0 } else { criteria.flat_reach };
         let rulers = sides.map(|side| {
             sweep.geometry.ruler(side).filter(|ruler| ruler.is_stretched() && criteria.watches_widths)
         });
@@ -322,11 +322,11 @@ impl Roughness {
                         }
                     }
                 }
-                let bytes = spread(flat, FLAT)
-                    | spread((suspect | rough | shore) & !dry, FRESH)
-                    | spread(steep & !dry, STEEP)
-                    | spread(rough & !dry, IS_ROUGH)
-                    | spread(shore, IS_SHORE);
+                let bytes = bytes_where(flat, FLAT)
+                    | bytes_where((suspect | rough | shore) & !dry, FRESH)
+                    | bytes_where(steep & !dry, STEEP)
+                    | bytes_where(rough & !dry, IS_ROUGH)
+                    | bytes_where(shore, IS_SHORE);
                 marks[at..][..WIDEST].copy_from_slice(&bytes.to_le_bytes());
             }
         });
@@ -335,7 +335,7 @@ impl Roughness {
 
 /// Eight bytes, with `value` in those whose bit is set.
 #[inline(always)]
-fn spread(bits: u8, value: u8) -> u64 {
+fn bytes_where(bits: u8, value: u8) -> u64 {
     const LOW: u64 = 0x0101_0101_0101_0101;
     let chosen = u64::from(bits).wrapping_mul(LOW) & 0x8040_2010_0804_0201;
     (chosen.wrapping_add(0x7f * LOW) >> 7 & LOW).wrapping_mul(value.into())

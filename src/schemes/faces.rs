@@ -2,7 +2,7 @@
 
 use super::{Direction, Sweep};
 use crate::error::Result;
-use crate::grid::{GridArray, Region, Run, Spread, Table};
+use crate::grid::{Factors, GridArray, Region, Run, Table};
 use crate::law::{Layout, Points, PointsMut, Weight};
 use crate::simd::{InstructionSet, Isa, Lanes, Number, dispatch, each, inlined, vectorised, with_constant};
 
@@ -91,7 +91,7 @@ impl Faces {
     ) {
         let (layout, pitch, first) = (sweep.layout, self.values.strides[3], self.values.index(cells.first));
         let (own, has_gains) = (&self.values.data[first..], whole && sweep.source.is_some());
-        let steady = self.steady.as_ref().filter(|_| whole).map(|steady| steady.values.points(cells).from(0));
+        let steady = self.steady.as_ref().filter(|_| whole).map(|steady| steady.values.points(cells).tail(0));
         if layout.has_areas {
             let mut put = put;
             return self.each_loss_by_areas(simd, sweep, cells, ((own, steady), has_gains), &mut put);
@@ -211,7 +211,7 @@ fn ratios<'a>(
     Direction { side, axis, ratio, .. }: Direction,
     c: usize,
     cells: Run,
-) -> Spread<'a> {
+) -> Factors<'a> {
     let table = match sweep.layout.weight(axis, c) {
         _ if sweep.layout.is_normal_momentum(axis, c) => Table::PerWidth,
         Weight::Area => Table::PerVolume,

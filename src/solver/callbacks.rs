@@ -79,7 +79,7 @@ impl Solver {
             refuse!(Argument, "the equation '{}' has no equation of state to set", self.equation().name());
         }
         self.change(|setup| {
-            setup.custom.eos = Some(Arc::new(eos));
+            setup.callbacks.eos = Some(Arc::new(eos));
             setup.chosen.set(&EOS.declaration, Eos::Callback.to_value());
         })
     }
@@ -87,7 +87,7 @@ impl Solver {
     /// Takes that away, and gives the option `eos` its default.
     pub fn clear_eos(&mut self) -> Result<()> {
         self.change(|setup| {
-            setup.custom.eos = None;
+            setup.callbacks.eos = None;
             setup.chosen.unset(&EOS.declaration);
         })
     }
@@ -157,7 +157,7 @@ impl Solver {
                 self.equation().name()
             );
         }
-        self.change(|setup| change(&mut setup.custom))
+        self.change(|setup| change(&mut setup.callbacks))
     }
 
     fn change(&mut self, change: impl FnOnce(&mut Setup)) -> Result<()> {

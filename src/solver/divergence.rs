@@ -1,7 +1,7 @@
 //! The divergence of the solver's own magnetic field.
 
 use super::core::{Condition, Solver};
-use crate::error::{Plain, Result, refuse};
+use crate::error::{Error, ErrorKind, Plain, Result, refuse};
 use crate::grid::{Boundary, Cell, End, Side, Table, shifted};
 use ndarray::ArrayView4;
 
@@ -9,7 +9,7 @@ use ndarray::ArrayView4;
 const SLACK: f64 = 1e-10;
 
 /// Of a 1D field times the area: the greatest normal part and its opposite's, and the greatest of any part.
-type Spread = [f64; 3];
+type FieldRange = [f64; 3];
 
 impl Solver {
     /// Σ|∇·B|Δx over Σ|B|, by central differences, in the cells of this block that have their neighbours in it.
@@ -48,9 +48,9 @@ impl Solver {
     }
 
     /// That of a `state` which is indexed like a view of the solver's, if it has a field in 1D.
-    fn spread(&self, state: ArrayView4<f64>) -> Option<Spread> {
+    fn field_range(&self, state: ArrayView4<f64>) -> Option<FieldRange> {
         let first = self.settings.model.layout.magnetic.filter(|_| self.setup.geometry.ndim == 1)?;
-        let widen = |[high, low, size]: Spread, x: usize| {
+        let widen = |[high, low, size]: FieldRange, x: usize| {
             let [normal, y, z] =
                 [0, 1, 2].map(|n| state[[first + n, 0, 0, x]] * self.area(0, [x as isize, 0, 0]));
             [high.max(normal), low.max(-normal), size.max(normal.abs()).max(y.abs().max(z.abs()))]
@@ -60,10 +60,10 @@ impl Solver {
 
     /// Refuses a 1D `state` that has a divergence, since nothing would clean it. Returns whether the field runs along the grid.
     pub(super) fn check_divergence(&self, state: ArrayView4<f64>) -> Result<bool> {
-        self.spread(state).map_or(Ok(false), |spread| self.check_spread(spread))
+        self.field_range(state).map_or(Ok(false), |range| self.check_field_range(range))
     }
 
-    fn check_spread(&self, [high, low, size]: Spread) -> Result<bool> {
+    fn check_field_range(&self, [high, low, size]: FieldRange) -> Result<bool> {
         let (geometry, is_threaded) = (&self.setup.geometry, high.max(low) > SLACK * size);
         if high + low > SLACK * size {
             let area = if self.settings.model.layout.is_bent(0) { " times the area" } else { "" };
@@ -87,7 +87,7 @@ impl Solver {
     pub(super) fn agree_on_magnetic_flux(&self) -> Result<()> {
         let (geometry, layout) = (&self.setup.geometry, &self.settings.model.layout);
         let Some((own, first)) =
-            self.spread(self.state.view(layout.components(), geometry.region())).zip(layout.magnetic)
+            self.field_range(self.state.view(layout.components(), geometry.region())).zip(layout.magnetic)
         else {
             return Ok(());
         };
@@ -104,9 +104,9 @@ impl Solver {
                 let message = format!(
                     "the magnetic field has a divergence: the inflow of side {side} has {given} along x, and the state another"
                 );
-                own = Err(crate::error::Error::new(crate::error::ErrorKind::State, message));
+                own = Err(Error::new(ErrorKind::State, message));
             }
         }
-        self.check_spread(self.setup.links.reduce_max(own)?).map(drop)
+        self.check_field_range(self.setup.links.reduce_max(own)?).map(drop)
     }
 }

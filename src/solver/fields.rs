@@ -132,7 +132,7 @@ impl Solver {
         if let (Some(equilibrium), Some(values)) = (&mut workspace.equilibrium, setup.field(EQUILIBRIUM)) {
             equilibrium.copy_from(state);
             equilibrium.view_mut(layout.components(), setup.geometry.region()).assign(values);
-            done = done.and(settings.fill(
+            done = done.and(settings.fill_ghosts(
                 pool,
                 boundaries,
                 &setup.sweep(settings, &[], 0.0, 0.0),

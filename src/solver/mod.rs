@@ -37,7 +37,7 @@ mod stepping;
 
 mod rows;
 
-mod blocks;
+mod host_blocks;
 
 #[cfg(test)]
 mod tests;

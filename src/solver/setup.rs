@@ -35,7 +35,7 @@ pub struct Setup {
     pub extremes: [f64; 2],
     /// Whether it was in 1D, and had a magnetic field along it.
     pub is_threaded: bool,
-    pub custom: Callbacks,
+    pub callbacks: Callbacks,
     /// As they were given, indexed like a view of the state.
     pub fields: Vec<(&'static str, Arc<Array4<f64>>)>,
     pub source: Option<Arc<SourceFn>>,
@@ -54,7 +54,7 @@ impl Setup {
             chosen: Values::default(),
             extremes: [f64::NEG_INFINITY, f64::INFINITY],
             is_threaded: false,
-            custom: Callbacks::default(),
+            callbacks: Callbacks::default(),
             fields: Vec::new(),
             source: None,
             boundary: None,
@@ -77,7 +77,7 @@ impl Setup {
             ndim: self.geometry.ndim,
             cells: self.geometry.cells,
             bounds: [0, 1, 2].map(|axis| self.geometry.bounds(axis)),
-            callbacks: &self.custom,
+            callbacks: &self.callbacks,
             fields,
             is_threaded: self.is_threaded,
         };

@@ -1,7 +1,7 @@
 //! The fastest wave.
 
 use crate::error::Result;
-use crate::grid::{Cell, Geometry, GridArray, Region, Run, Spread, Table, shifted};
+use crate::grid::{Cell, Factors, Geometry, GridArray, Region, Run, Table, shifted};
 use crate::law::Layout;
 use crate::mood::{Worker, WorkerPool};
 use crate::schemes::Direction;
@@ -109,7 +109,7 @@ pub fn top_fall(
 }
 
 /// Doubles of one sign are ordered like their upper bits, whose maximum the compiler can vectorise.
-fn largest(falls: impl ExactSizeIterator<Item = f64>, paces: Option<Spread>) -> i32 {
+fn largest(falls: impl ExactSizeIterator<Item = f64>, paces: Option<Factors>) -> i32 {
     let bits = |fall: f64| (fall.abs().to_bits() >> 32) as i32;
     match paces.map(|paces| paces.values(falls.len())) {
         Some(paces) => falls.zip(paces).map(|(fall, pace)| bits(fall * pace * pace)).fold(0, i32::max),

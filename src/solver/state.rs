@@ -49,7 +49,7 @@ impl Solver {
         values: ArrayView4<f64>,
         writes: bool,
     ) -> Result<bool> {
-        let lacks_eos = self.settings.model.layout.has_tangent && self.setup.custom.eos.is_none();
+        let lacks_eos = self.settings.model.layout.has_tangent && self.setup.callbacks.eos.is_none();
         let can_tell = !lacks_eos
             && self
                 .settings

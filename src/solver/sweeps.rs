@@ -104,7 +104,7 @@ impl Settings {
     }
 
     /// Fills so many layers of ghost cells along each axis, at the time of a sweep.
-    pub fn fill(
+    pub fn fill_ghosts(
         &self,
         pool: &WorkerPool,
         boundaries: &mut Boundaries,
@@ -173,7 +173,7 @@ impl Solver {
             let depth =
                 [0, 1, 2].map(|side| sweep.margin(depths.state)[side].max(setup.geometry.margin(1)[side]));
             if n > 0 {
-                ready = settings.fill(pool, boundaries, &sweep, state, depth);
+                ready = settings.fill_ghosts(pool, boundaries, &sweep, state, depth);
             }
             ready = ready
                 .and_then(|()| take_tangents(pool, settings, state, setup.geometry.region().grown(depth)));

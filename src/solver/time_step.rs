@@ -14,7 +14,8 @@ use std::ops::Range;
 const HOPELESS_STEPS: f64 = 1e12;
 
 /// Δt times the fastest rate of the source: what is accurate, and what is still stable.
-const STIFFNESS: [f64; 2] = [0.5, 2.5];
+const ACCURATE_STIFFNESS: f64 = 0.5;
+const STABLE_STIFFNESS: f64 = 2.5;
 
 /// Where a step must stop.
 #[derive(Clone, Copy)]
@@ -108,10 +109,10 @@ impl Solver {
             let scale = Some(wanted.min(left)).filter(|dt| dt.is_finite()).unwrap_or(0.0);
             let own = self.ask_sources(scale, &|sources, context| sources.stiffness(context), f64::max);
             let [rate] = self.setup.links.reduce_max(own.map(|rate| [rate]))?;
-            if settings.fixed_dt.is_none() && wanted * rate > STIFFNESS[0] {
-                (wanted, cause) = (STIFFNESS[0] / rate, Cause::Source);
-            } else if wanted.min(left).min(settings.dt_max) * rate > STIFFNESS[1] {
-                let (dt, largest) = (Plain(wanted), Plain(STIFFNESS[1] / rate));
+            if settings.fixed_dt.is_none() && wanted * rate > ACCURATE_STIFFNESS {
+                (wanted, cause) = (ACCURATE_STIFFNESS / rate, Cause::Source);
+            } else if wanted.min(left).min(settings.dt_max) * rate > STABLE_STIFFNESS {
+                let (dt, largest) = (Plain(wanted), Plain(STABLE_STIFFNESS / rate));
                 refuse!(
                     TimeStep,
                     "the time step {dt} is unstable for so stiff a source: the largest allowed is {largest}"
@@ -141,8 +142,8 @@ impl Solver {
             _ => Cut::Split,
         };
 
-        let is_driven = settings.is_forced || settings.sides.has_callback(settings.plan.ndim);
-        while is_driven && self.settings.fixed_dt.is_none() {
+        let looks_ahead = settings.is_forced || settings.sides.has_callback(settings.plan.ndim);
+        while looks_ahead && self.settings.fixed_dt.is_none() {
             let Some((shorter, cause)) = self.look_ahead(dt, left, span)? else { break };
             self.settings.check_not_collapsed(clock, shorter, limit, cause)?;
             dt = shorter;
@@ -156,7 +157,7 @@ impl Solver {
         let Self { setup, settings, pool, state, .. } = self;
         let boundaries = self.boundaries.as_mut().map_err(|error| error.clone())?;
         let (geometry, depth) = (&setup.geometry, settings.depths(settings.plan.directions).state);
-        ready.and(settings.fill(
+        ready.and(settings.fill_ghosts(
             pool,
             boundaries,
             &setup.sweep(settings, &[], time, 0.0),

@@ -212,7 +212,7 @@ fn later_pull_cells<S: Isa, const W: usize>(
     row @ DriveRow { run, term, .. }: DriveRow,
     mut change: PointsMut,
 ) {
-    let heights = row.pairs::<W>(direction.side).map(|pair| pair.map(|end| end.from(potential.row)));
+    let heights = row.pairs::<W>(direction.side).map(|pair| pair.map(|end| end.tail(potential.row)));
     vectorised!(simd, {
         let (weights, heights, mut change) = (weights, heights, change.reborrow());
         for at in (0..run.len).step_by(S::LANES) {

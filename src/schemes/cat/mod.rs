@@ -143,12 +143,12 @@ impl Cat {
     fn rung<S: Isa>(self, simd: S, plan: &Plan, stencils: Box<dyn Stencils<S>>) -> Result<Box<dyn Rung>> {
         let drive = plan.is_driven(plan.directions).then(|| Drive::new(simd, self, plan)).transpose()?;
         let damping = plan.layout.is_bent(0).then(|| Damping::new(simd, self.order, plan)).transpose()?;
-        Ok(Box::new(CatRung { recursion: FaceFinder::new(self, stencils), drive, damping }))
+        Ok(Box::new(CatRung { finder: FaceFinder::new(self, stencils), drive, damping }))
     }
 }
 
 struct CatRung<S: Isa> {
-    recursion: FaceFinder<S>,
+    finder: FaceFinder<S>,
     drive: Option<Drive<S>>,
     damping: Option<Damping<S>>,
 }
@@ -157,12 +157,10 @@ impl<S: Isa> Rung for CatRung<S> {
     fn fluxes(&mut self, context: &mut Context, wanted: Wanted, faces: &mut Faces) -> Result<()> {
         let sweep = context.sweep;
         match self.drive.as_mut().filter(|drive| drive.has_series(sweep) || sweep.source.is_some()) {
-            None => {
-                self.recursion.run(context, 0, context.faces(sweep.directions[0].side), wanted, None, faces)
-            }
+            None => self.finder.run(context, 0, context.faces(sweep.directions[0].side), wanted, None, faces),
             Some(drive) => drive.by_slabs(context, wanted, faces, &mut |drive, context, slab, faces| {
                 sweep.directions.iter().enumerate().try_for_each(|(n, direction)| {
-                    self.recursion.run(
+                    self.finder.run(
                         context,
                         n,
                         context.faces(direction.side).within(slab),

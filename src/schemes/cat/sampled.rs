@@ -77,7 +77,7 @@ impl<S: Isa> Predictor<S> for Sampled<S> {
             {
                 for c in 0..components {
                     for (n, j) in points.clone().enumerate() {
-                        let samples = fluxes.part(c, group * per_group + n * S::LANES, 0).from(0);
+                        let samples = fluxes.part(c, group * per_group + n * S::LANES, 0).tail(0);
                         let mut sum = simd.splat(0.0);
                         for (r, &(_, weight)) in nodes.iter().enumerate() {
                             sum = (simd.load(samples, r.wrapping_mul(per_time)) - present[c][j])

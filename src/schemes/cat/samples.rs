@@ -99,7 +99,7 @@ impl<S: Isa> Samples<S> {
 /// One row of [`Samples::predict`].
 fn evaluate<S: Isa>(simd: S, terms: &[(usize, Points)], row: usize, times: &[f64], mut states: PointsMut) {
     with_constant!(N = terms.len(), [1 2 3 4 5 6 7 8 9 10], vectorised!(simd, {
-        let (terms, mut states): ([_; N], _) = (each(inlined!(|k: usize| terms[k].1.from(row))), states.reborrow());
+        let (terms, mut states): ([_; N], _) = (each(inlined!(|k: usize| terms[k].1.tail(row))), states.reborrow());
         // Backwards, since the last vector of each time runs into the next.
         for vector in (0..states.len.div_ceil(S::LANES)).rev() {
             let terms: [_; N] = each(inlined!(|k: usize| simd.load(terms[k], vector.wrapping_mul(S::LANES))));

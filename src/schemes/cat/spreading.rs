@@ -77,9 +77,9 @@ pub fn spread_cells<S: Isa, const W: usize>(
         let end = run.len.next_multiple_of(S::LANES);
         for c in 0..layout.components() {
             let Some(areas) = ways.get(layout.weight(axis, c) as usize) else { continue };
-            let own = if c == normal { inertia.from(0) } else { own.from(c) };
+            let own = if c == normal { inertia.tail(0) } else { own.tail(c) };
             let rows: [_; W] =
-                each(inlined!(|j: usize| [&pairs[j][0].from(c)[..end], &pairs[j][1].from(c)[..end]]));
+                each(inlined!(|j: usize| [&pairs[j][0].tail(c)[..end], &pairs[j][1].tail(c)[..end]]));
             for at in (0..run.len).step_by(S::LANES) {
                 let (gains, rough) = (areas.gains(simd, at), row.rough_bits(at));
                 let [mut spread, mut bend] = [simd.splat(0.0); 2];

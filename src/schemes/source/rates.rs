@@ -118,12 +118,12 @@ fn evaluate(
             for (instants, time) in x.row(geometry.ndim).chunks_exact_mut(cells.len).zip(times) {
                 instants.fill(if is_frozen { 0.0 } else { sweep.time + time * sweep.dt });
             }
-            let (x, t) = (matrix(events.points().from(0), geometry.ndim, u.len), events.row(geometry.ndim));
+            let (x, t) = (matrix(events.points().tail(0), geometry.ndim, u.len), events.row(geometry.ndim));
             let arguments = sweep.layout.arguments();
             let states = if geometry.folded(cells, wholes).next().is_some() {
                 input.packed(u.len).assign(arguments, u);
                 geometry.turn_over(cells, wholes, &mut input.points_mut());
-                matrix(input.points().from(0), arguments, u.len)
+                matrix(input.points().tail(0), arguments, u.len)
             } else {
                 u.packed(arguments, input)
             };

@@ -127,7 +127,7 @@ impl Block {
         self.arrays.require(pressures, pressures)?;
         self.arrays.require(fallbacks, fallbacks)?;
         if self.arrays.get(pressures[0]).is_some() {
-            self.check_pressure()?;
+            self.require_pressure_row()?;
             self.arrays.require(fallbacks, fallback_pressures)?;
         }
         Ok(())

@@ -80,7 +80,7 @@ impl Block {
     }
 
     /// Refuses a block whose pressure is not kept apart.
-    pub(super) fn check_pressure(&self) -> Result<usize> {
+    pub(super) fn require_pressure_row(&self) -> Result<usize> {
         let layout = &self.engine.settings.model.layout;
         match layout.pressure_row() {
             Some(row) => Ok(row),
@@ -115,7 +115,7 @@ impl Block {
         match (extent, gains) {
             (Extent::Faces(side), _) => {
                 let first = side * layout.face_rows()
-                    + if name == FLUXES[0][side] { 0 } else { self.check_pressure()? };
+                    + if name == FLUXES[0][side] { 0 } else { self.require_pressure_row()? };
                 let last = first + values.dim().0;
                 self.cascade.write(pool, self.own.faces(side), values, &|worker, faces, piece| {
                     assign(

@@ -68,7 +68,7 @@ impl<S: Isa> Drive<S> {
             for c in 0..array.rows {
                 let end = run.len.next_multiple_of(S::LANES);
                 let rows: [_; W] =
-                    each(inlined!(|j: usize| [&pairs[j][0].from(c)[..end], &pairs[j][1].from(c)[..end]]));
+                    each(inlined!(|j: usize| [&pairs[j][0].tail(c)[..end], &pairs[j][1].tail(c)[..end]]));
                 for at in (0..run.len).step_by(S::LANES) {
                     let difference =
                         inlined!(|j: usize| simd.load(rows[j][1], at) - simd.load(rows[j][0], at));

@@ -25,13 +25,13 @@ pub type catmood_exchange_fn = Option<
 pub type catmood_reduce_fn =
     Option<unsafe extern "C" fn(n: i64, values: *mut f64, user_data: *mut c_void) -> c_int>;
 
-struct Host {
+struct HostNeighbours {
     exchange: unsafe extern "C" fn(c_int, c_int, c_int, i64, *const f64, *mut f64, *mut c_void) -> c_int,
     reduce: unsafe extern "C" fn(i64, *mut f64, *mut c_void) -> c_int,
     user: UserData,
 }
 
-impl Neighbours for Host {
+impl Neighbours for HostNeighbours {
     fn exchange(
         &self,
         axis: usize,
@@ -100,7 +100,7 @@ pub unsafe extern "C" fn catmood_set_block(
         changing(solver, |solver| {
             let (exchange, reduce) = (required("exchange", exchange)?, required("reduce", reduce)?);
             let ndim = solver.cells().len();
-            let host = Host { exchange, reduce, user: UserData(user_data) };
+            let host = HostNeighbours { exchange, reduce, user: UserData(user_data) };
             solver.set_block(
                 &counts("global_cells", global_cells, ndim)?,
                 &counts("offset", offset, ndim)?,
