@@ -10,8 +10,9 @@
 
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
 
-/// The change in the pressure, over ρs², at which Newton's method ends; and the part of the way to a vacuum that it may go.
+/// The change in the pressure, over ρs², at which Newton's method ends.
 const SETTLED: f64 = 0.02;
+/// The part of the way to a vacuum that it may go.
 const DEEPEST: f64 = 0.99;
 const MOST_STEPS: usize = 20;
 

@@ -1,4 +1,5 @@
-//! What the gases share on the lower rungs. Their primitive variables start with the density, the velocity and the pressure.
+//! What the gases share on the lower rungs. Their primitive variables start with the density, the velocity
+//! and the pressure.
 
 use crate::law::{Limiter, State, Stencil, System, Waves};
 use crate::simd::{Isa, Lanes, Mask, Number, each, inlined};
@@ -10,7 +11,8 @@ pub trait Fluid<const M: usize>: Waves<M> {
     /// The square of the speed of sound, and how far the pressure can fall.
     fn stiffness<S: Isa>(&self, w: State<S, M>) -> [Lanes<S>; 2];
 
-    /// What all waves but the contact add to the face. The second limiter is for those measured by the density that they carry.
+    /// What all waves but the contact add to the face. The second limiter is for those measured by the
+    /// density that they carry.
     #[inline(always)]
     fn rises<S: Isa>(&self, stencil: &Stencil<S, M>, [limiter, by_density]: [&Limiter<S>; 2]) -> State<S, M> {
         let (density, velocity, [sound_squared, _]) =

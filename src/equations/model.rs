@@ -79,7 +79,7 @@ pub struct Model {
     /// Whether its flux is compiled in, and so can be evaluated on power series.
     pub is_compiled: bool,
     pub has_source: bool,
-    /// That of a magnetic field, if the user has chosen one.
+    /// The speed that a magnetic field is cleaned at, if the user has chosen one.
     pub cleaning_speed: Option<f64>,
     /// What it still lacks for a step.
     pub ready: Result<()>,

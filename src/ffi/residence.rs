@@ -1,9 +1,11 @@
 //! Keeps the library in memory once it holds thread keys.
 //!
-//! Rust's runtime takes some of the process's thousand or so keys, and cannot give them back: on Windows at the first
-//! call, and elsewhere at the first thread. A library that was unloaded would take more at each load, and abort when none was left.
+//! Rust's runtime takes some of the process's thousand or so keys, and cannot give them back: on Windows at
+//! the first call, and elsewhere at the first thread. A library that was unloaded would take more at each
+//! load, and abort when none was left.
 
-/// It takes a reference, and not a linker flag: this also holds a host's own plug-in, into which the static library was linked.
+/// It takes a reference, and not a linker flag: this also holds a host's own plug-in, into which the static
+/// library was linked.
 pub fn stay_loaded() {
     static PINNED: once_cell::sync::OnceCell<()> = once_cell::sync::OnceCell::new();
     PINNED.get_or_init(pin);

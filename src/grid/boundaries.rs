@@ -123,8 +123,8 @@ impl Boundaries {
         })
     }
 
-    /// The same for some `rows` of fields. They are wrapped or mirrored like the state, and else go on level, unless
-    /// they [keep their slope](Self::keeps_slope).
+    /// The same for some `rows` of fields. They are wrapped or mirrored like the state, and else go on level;
+    /// but a potential may [keep its slope](Beyond::keep_slope).
     pub fn extend(
         &mut self,
         state: &mut GridArray<f64>,

@@ -20,7 +20,8 @@ pub enum Boundary {
         conserved: Vec<f64>,
     },
     Callback(Arc<BoundaryFn>),
-    /// Ghosts hold what a function makes of the edge cell's rows, of which so many are components.
+    /// Ghosts hold what a function makes of the edge cell's rows. It is also told how many of them are
+    /// components.
     Open(Arc<OpenFn>, Option<Seal>),
     /// Another block lies there.
     Seam,

@@ -74,7 +74,7 @@ impl Crossing {
         self.partners != [Partner::Same; 3]
     }
 
-    /// In the whole grid.
+    /// The cell on the far side. Both are counted in the whole grid.
     fn partner(&self, geometry: &Geometry, cell: Cell) -> Cell {
         std::array::from_fn(|axis| match (self.partners[axis], geometry.global_cells[axis] as isize) {
             (Partner::Same, _) => cell[axis],
@@ -189,7 +189,7 @@ impl Geometry {
         ([0, 1, 2].map(|axis| cell[axis] - self.offset[axis] as isize), crossed)
     }
 
-    /// Those of the cells `shift` away from a batch that are such ghosts, each with its point.
+    /// Those of the cells `shift` away from a batch that are ghosts beyond the axis, each with its point.
     pub fn folded<'a>(&'a self, cells: &'a Runs, shift: Cell) -> impl Iterator<Item = (usize, Cell)> + 'a {
         let has_axis = self.crossings.iter().flatten().any(Option::is_some);
         let is_beyond = |&(_, cell): &(usize, Cell)| self.fold(cell).1.iter().any(Option::is_some);
@@ -199,7 +199,8 @@ impl Geometry {
         })
     }
 
-    /// Changes their signs to those of the far side, or back. The `values` may hold the batch several times over.
+    /// Changes the signs of those ghosts to the far side's, or back. The `values` may hold the batch several
+    /// times over.
     pub fn turn_over(&self, cells: &Runs, shift: Cell, values: &mut PointsMut) {
         for (i, cell) in self.folded(cells, shift) {
             for (c, sign) in self.fold(cell).1.iter().flatten().flat_map(|own| own.signs.iter().enumerate()) {

@@ -27,11 +27,11 @@ pub struct Geometry {
     /// The axes that close on themselves.
     pub periodic: [bool; 3],
     pub coordinates: Coordinates,
-    /// Those that the user gave, and whether they are uneven.
+    /// The faces that the user gave along each axis, and whether they are uneven.
     faces: [Option<(Arc<Vec<f64>>, bool)>; 3],
     /// A uniform Cartesian grid has none.
     metric: Option<Arc<Metric>>,
-    /// At each end of the first two axes that has no area.
+    /// The way through each end of the first two axes that has no area.
     pub crossings: [[Option<Arc<Crossing>>; 2]; 2],
 }
 
@@ -211,7 +211,7 @@ impl Geometry {
         self.periodic[axis] && self.stretched_faces(axis).is_none()
     }
 
-    /// Those of a curved or stretched grid.
+    /// How an axis goes on beyond its ends. A grid with no metric has only open ones.
     pub fn ends(&self, axis: usize) -> [End; 2] {
         self.metric.as_ref().map_or([End::Open; 2], |metric| metric.ends[axis])
     }
@@ -224,25 +224,25 @@ impl Geometry {
         (self.ends(axis)[end] == End::Continued).then(|| self.coordinates.arcs(axis).len() as f64 / depth)
     }
 
-    /// Along any axis of a grid that is curved or stretched.
+    /// The metric along any axis of a grid that is curved or stretched.
     #[inline(always)]
     pub fn any_ruler(&self, side: usize) -> Option<Ruler<'_>> {
         self.metric.as_deref().map(|metric| Ruler { geometry: self, metric, side })
     }
 
-    /// Along an axis that is itself.
+    /// The same, only if that axis is itself curved or stretched.
     #[inline(always)]
     pub fn ruler(&self, side: usize) -> Option<Ruler<'_>> {
         self.any_ruler(side).filter(|ruler| !ruler.is_plain())
     }
 
-    /// Those of the axes whose arcs are along `side`, and shrink to nothing at an end.
+    /// The rulers of the axes whose arcs are along `side`, and shrink to nothing at an end.
     pub fn singular_arms(&self, side: usize) -> impl Iterator<Item = Ruler<'_>> {
         let arms = (0..side).filter(move |&arm| self.coordinates.arcs(arm).contains(&side));
         arms.filter_map(|arm| self.ruler(arm)).filter(|ruler| ruler.has_singular_end())
     }
 
-    /// For some cells, the mean spacing along such an axis over the length that limits the time step.
+    /// For some cells, the mean spacing over the length that limits the time step, if the axis has a ruler.
     pub fn paces<'a>(&self, side: usize, cells: &Runs, room: &'a mut Batch) -> Option<&'a [f64]> {
         let ruler = self.ruler(side)?;
         gather(cells, room.resized(cells.len).row(0), |first| ruler.scaled(Table::Pace, first));

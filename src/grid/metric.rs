@@ -52,10 +52,10 @@ pub enum Table {
     /// 1/s and 1/(sh)
     PerArea,
     PerLeverArea,
-    /// The same over w.
+    /// 1/(sw) and 1/(shw)
     PerWeight,
     PerLever,
-    /// The same with ν.
+    /// 1/(νsw) and 1/(νshw)
     PerVolume,
     PerMoment,
     /// 1/(νs)
@@ -89,11 +89,11 @@ pub struct Axis {
     pub closed: [bool; 2],
 }
 
-/// Of the whole grid.
+/// The tables of each axis of the whole grid.
 pub struct Metric {
     pub axes: Vec<Axis>,
     pub ends: [[End; 2]; 3],
-    /// That of a host's block, which has no axes.
+    /// A host's block has this in place of the axes.
     pub survey: Option<Survey>,
 }
 

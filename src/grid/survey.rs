@@ -19,9 +19,9 @@ const AREA: usize = 6;
 pub struct Survey([GridArray<f64>; 3]);
 
 impl Survey {
-    /// Works them out along a `side` whose nominal spacing is `dx`, in all of a `region` but its two outer layers. The
-    /// `areas` are those of the face below each cell. Their signs, and those of the `volumes`, do not count: a host may
-    /// let the radius go negative beyond the axis.
+    /// Works out the tables along a `side` whose nominal spacing is `dx`, in all of a `region` but its two
+    /// outer layers. The areas are those of the face below each cell. Their signs, and those of the volumes,
+    /// do not count: a host may let the radius go negative beyond the axis.
     ///
     /// The pace is that at which a cell is still stable. A `cautious` one also keeps it from draining through wide faces.
     pub fn measure(

@@ -35,20 +35,22 @@ impl Layout {
         self.arc_count(axis) > 0
     }
 
-    /// Whether the walls of a cell then push on a momentum.
+    /// Whether the walls of a cell push on the momentum along `axis`, since their areas change.
     #[inline(always)]
     pub fn is_pushed(&self, axis: usize) -> bool {
         self.is_bent(axis) && self.vector_len > 0
     }
 
-    /// The momenta along those arcs, which are conserved times their arm. No turn to the axis moves their rows.
+    /// The momenta along the arcs that grow along `axis`. They are conserved times their arm, and no turn to
+    /// the axis moves their rows.
     #[inline(always)]
     pub fn swirls(&self, axis: usize) -> Range<usize> {
         let [first, count] = self.arcs[axis];
         1 + first.min(self.vector_len)..1 + (first + count).min(self.vector_len)
     }
 
-    /// That of component `c`. Of the flux of the normal momentum, only the [inertia](Self::inertia) goes with the area.
+    /// What weighs the flux of component `c`. Of that of the normal momentum, only the
+    /// [inertia](Self::inertia) goes with the area.
     #[inline(always)]
     pub fn weight(&self, axis: usize, c: usize) -> Weight {
         let arcs = self.swirls(axis);
@@ -103,7 +105,7 @@ impl Layout {
         sum
     }
 
-    /// The square of the speed along those arcs, from the `velocity` in each row.
+    /// The square of the speed along the arcs, from the `velocity` in each row.
     #[inline(always)]
     pub fn swirl_squared<T: Number>(&self, axis: usize, velocity: impl Fn(usize) -> T) -> T {
         let (rows, square) = (self.swirls(axis), inlined!(|row: usize| velocity(row) * velocity(row)));

@@ -22,8 +22,9 @@ pub type EosFn = dyn Fn(&[f64], &[f64], ArrayView2<f64>, &mut [f64], &mut [f64])
 /// The fields d, a and b.
 pub const TANGENT: &[&str] = &["offset", "slope in density", "slope in energy"];
 
-/// The step in the energy that b is found from, over c²; and the least b. The offset makes up for any error in it.
+/// The step in the energy that b is found from, over c².
 const NUDGE: f64 = 1e-4;
+/// The least b. The offset makes up for any error in it.
 const LEAST_SLOPE: f64 = 0.01;
 
 /// The callback, with room for one batch.
@@ -57,7 +58,8 @@ impl Eos {
         self.ask()
     }
 
-    /// The same of the `inputs`. It sees only finite ones with a positive density, since a table would be read out of bounds.
+    /// The same of the `inputs`. It sees only finite ones with a positive density, since a table would be
+    /// read out of bounds.
     fn ask(&mut self) -> Result<[Points<'_>; 2]> {
         let callback = EosPhysics::require(&self.callback)?;
         let (mut inputs, rows) = (self.inputs.points_mut(), 2 + self.layout.passive);
@@ -93,7 +95,8 @@ impl Eos {
         Ok(self.outputs.each_ref().map(Batch::points))
     }
 
-    /// Copies some states to `room`, with a tangent that has their true pressure; and their speed of sound, if that `is_needed`.
+    /// Copies some states to `room`, with a tangent that has their true pressure; and their speed of sound,
+    /// if that `is_needed`.
     fn exact<'a>(&mut self, u: Points, is_needed: bool, room: &'a mut Batch) -> Result<Points<'a>> {
         let (set, first, mut states) = (self.set, self.layout.components(), room.resized(u.len));
         let [pressure, sound] = self.at(u)?;
@@ -110,7 +113,8 @@ impl Eos {
     }
 }
 
-/// The physics of a law that reads a tangent. Only the detectors and the power series use that of a state's own rows.
+/// The physics of a law that reads a tangent. The detectors' quantities and the power series take the one in
+/// a state's own rows; all else asks the callback.
 pub struct EosPhysics {
     law: Box<dyn Physics>,
     eos: Eos,

@@ -1,10 +1,12 @@
 //! The energy at which an equation of state gives a pressure.
 //!
-//! A table may lie anywhere, so energies are first tried on ever finer ladders, until one is in it. The secant method goes
-//! on from there. No point takes a hint from another, so the result does not depend on how a grid is split.
+//! A table may lie anywhere, so energies are first tried on ever finer ladders, until one is in it. The
+//! secant method goes on from there. No point takes a hint from another, so the result does not depend on how
+//! a grid is split.
 
-/// The octaves that are tried, from p/ρ up and then down, and the steps that each is cut into at last.
+/// The octaves that are tried, from p/ρ up and then down.
 const OCTAVES: [i32; 2] = [40, 8];
+/// The steps that each is cut into at last.
 const FINEST: u32 = 32;
 
 const MOST_STEPS: u32 = 200;

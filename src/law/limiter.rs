@@ -76,8 +76,8 @@ pub struct Limiter<S: Isa> {
 }
 
 impl<S: Isa> Limiter<S> {
-    /// The most that the slope of a wave that is only carried along may be of either difference. The sharpest would use up
-    /// the monotonicity that the directions must share.
+    /// The most that the slope of a wave that is only carried along may be of either difference. The sharpest
+    /// would use up the monotonicity that the directions must share.
     #[inline(always)]
     pub fn sharpest(&self) -> Lanes<S> {
         self.is_alone.select(self.smoothest.splat(self.tuning.compression), self.smoothest.splat(2.0))

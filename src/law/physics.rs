@@ -28,7 +28,8 @@ pub trait Physics: Send {
     /// times its pace, if there are any.
     fn top_speed(&mut self, axis: usize, states: [Points; 2], paces: Option<&[f64]>) -> Result<f64>;
 
-    /// Whether there can be any such.
+    /// Whether a wave between two states can be faster than those of either, as with a flux that is not
+    /// convex.
     fn has_hidden_waves(&self) -> bool {
         false
     }
@@ -60,7 +61,7 @@ pub trait Physics: Send {
         Ok(())
     }
 
-    /// The reverse.
+    /// Turns states from conserved variables to primitive ones.
     fn make_primitive(&mut self, _states: PointsMut) -> Result<()> {
         Ok(())
     }

@@ -44,8 +44,8 @@ pub trait Law<const M: usize>: Copy + Send + Sync + 'static {
         u[0].is_finite()
     }
 
-    /// What a change in each primitive variable is measured against, on a grid of `ndim` dimensions. For a velocity that is
-    /// the speed of sound, so that the detectors depend on neither the units nor the frame.
+    /// What a change in each primitive variable is measured against, on a grid of `ndim` dimensions. For a
+    /// velocity that is the speed of sound, so that the detectors depend on neither the units nor the frame.
     ///
     /// By default, a component of a system, which may pass through zero, has the size of what its flux carries.
     #[inline(always)]

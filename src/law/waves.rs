@@ -78,7 +78,7 @@ pub trait Waves<const M: usize>: Law<M> {
         }
     }
 
-    /// The same for a vacuum that opens between them, on either rung.
+    /// The share of HLL's flux, on either rung, where a vacuum opens between two states.
     #[inline(always)]
     fn vacuum<S: Isa>(&self, states: [State<S, M>; 2]) -> Lanes<S> {
         states[0][0].splat(0.0)

@@ -146,7 +146,8 @@ impl Cascade {
         let marks = Tiling { region, size }.pieces(region, self.marks.view_mut(1, region));
         pool.divide(marks, arrays.is_large(region.count()), &task, |(), ()| ())?;
 
-        // So far, a cell that is not smooth is marked as fresh. No stencil of CAT may reach over a shore.
+        // So far, `FRESH` stands for a cell that is not smooth, and the bits of the level for rough cells and
+        // shores. No stencil of CAT may reach over a shore.
         const NEAR_SHORE: u8 = 4;
         let steps = (1..=criteria.spread as isize).flat_map(|by| [-by, by]);
         for run in self.flags.region.grown(sweep.margin(margin - criteria.spread)).runs() {
@@ -206,8 +207,8 @@ impl Cascade {
         }
     }
 
-    /// Runs passes until no cell of any block fails, or one is beyond repair, or they are too many. `ready` is the outcome of filling the
-    /// ghost cells and of [`Self::mark`], which the other blocks must hear of.
+    /// Runs passes until no cell of any block fails, or one is beyond repair, or they are too many. `ready`
+    /// is the outcome of filling the ghost cells and of [`Self::mark`], which the other blocks must hear of.
     pub fn run(
         &mut self,
         arrays: &SweepArrays,
@@ -244,7 +245,7 @@ impl Cascade {
         }
     }
 
-    /// Puts them on `level`, and counts them.
+    /// Puts every steep cell on `level`, and counts those that moved.
     fn demote_steep_cells(&mut self, level: u8) -> usize {
         let mut count = 0;
         for run in self.flags.region.runs() {

@@ -18,8 +18,8 @@ pub mod flags {
 /// `docs/options.md` describes the thresholds.
 #[derive(Clone, Default)]
 pub struct Criteria {
-    /// Those of the watched quantities that the detectors read. They are
-    /// judged together, but for the passive scalars.
+    /// Those of the watched quantities that the detectors read. They are judged together, but for the passive
+    /// scalars.
     pub watched: Vec<(usize, Rank)>,
     /// The rows of the state that describe the medium, such as a depth over a bed. Each is judged by itself.
     pub media: Range<usize>,

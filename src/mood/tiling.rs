@@ -7,7 +7,7 @@ use crate::simd::WIDEST;
 use ndarray::{ArrayViewMut4, Axis, s};
 use std::array::from_fn;
 
-/// No result depends on it.
+/// The tiles of a region. No result depends on their size.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Tiling {
     pub region: Region,

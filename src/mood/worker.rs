@@ -23,7 +23,7 @@ pub struct Worker {
     pub physics: Box<dyn Physics>,
     pub rates: Rates,
     pub sources: Option<Sources>,
-    /// For whole rows, and room for two batches of them and for their paces.
+    /// Runs of whole rows, and room for two batches of them and for their paces.
     pub runs: Runs,
     pub room: [Batch; 2],
     pub paces: Batch,

@@ -19,8 +19,8 @@ pub struct Cleaning {
 }
 
 impl Cleaning {
-    /// For a grid whose shortest cell has this `length`, and where no wave crosses any in less than the `crossing_time`. A slower
-    /// cleaning would resonate with those waves.
+    /// For a grid whose shortest cell has this `length`, and where no wave crosses any in less than the
+    /// `crossing_time`. A slower cleaning would resonate with those waves.
     pub fn new(chosen_speed: Option<f64>, [length, crossing_time]: [f64; 2], last_level: u8) -> Self {
         let speed = chosen_speed.unwrap_or(length / crossing_time);
         Self { speed, damping: DAMPING * speed / length, powell_level: last_level.max(1) }
@@ -102,7 +102,8 @@ pub fn share<S: Isa, L: Law<M>, const M: usize>(
     (met, met[0] * met[1] - shared[0] * shared[1])
 }
 
-/// Gives those on the face to the conserved states on both sides of some faces, at the pressures that they had.
+/// Gives the normal field and ψ on some faces to the conserved states on both sides, at the pressures that
+/// they had.
 pub fn meet_cells<S: Isa>(simd: S, layout: &Layout, mut sides: [PointsMut; 2]) {
     let (Some(normal), Some(energy)) = (layout.magnetic, layout.energy()) else { return };
     vectorised!(simd, {

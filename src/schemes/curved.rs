@@ -208,7 +208,8 @@ impl Shape<'_> {
         layout.potential.is_some() || self.barrier.swirl != Swirl::Pressing
     }
 
-    /// That of the `cell` below or above a vector of faces, along a side whose Δt/Δx is `ratio` on average.
+    /// The spacing of the `cell` below or above a vector of faces, along a side whose Δt/Δx is `ratio` on
+    /// average.
     #[inline(always)]
     pub fn spacing<S: Isa>(
         &self,

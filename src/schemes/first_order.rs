@@ -13,7 +13,7 @@ use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised};
 pub struct FirstOrder<S> {
     riemann: TwoWave<S>,
     cells: [Batch; 2],
-    /// What a bed adds to the flux on each side; or the momentum of a gas there, before its kick.
+    /// What a bed adds to the flux on each side; or the momentum of a gas there, before gravity kicks it.
     pushes: Batch,
 }
 

@@ -20,8 +20,8 @@ pub fn note_velocity(layout: &Layout, mut fluxes: PointsMut, velocity: &dyn Fn(u
 }
 
 impl Faces {
-    /// Puts a `share` of the host's values in place of those on some faces. One that is not finite counts only if the share
-    /// is the whole.
+    /// Puts a `share` of the host's values in place of those on some faces. One that is not finite counts
+    /// only if the share is the whole.
     pub fn take_from(
         &mut self,
         layout: &Layout,

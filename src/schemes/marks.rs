@@ -11,7 +11,8 @@ pub const FLAT: u8 = 0x08;
 pub const SUSPECT: u8 = 0x10;
 /// They are smooth, but vary so much that it might overshoot.
 pub const STEEP: u8 = 0x20;
-/// It or a neighbour was rough, so wide differences are not to be trusted. Where a rough cell waits: it is one.
+/// It or a neighbour was rough, so wide differences are not to be trusted. Where rough cells wait for a
+/// host's candidate, it marks only those cells.
 pub const NEAR_ROUGH: u8 = 0x40;
 /// The last pass demoted it. In a cell's flags: it has failed in this one.
 pub const FRESH: u8 = 0x80;

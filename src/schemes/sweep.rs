@@ -6,7 +6,7 @@ use crate::law::Layout;
 
 #[derive(Clone, Copy, Default)]
 pub struct Direction {
-    /// The axis of the arrays.
+    /// The axis of the arrays. Here and in the rungs it is called a *side*, to tell it from the equation's.
     pub side: usize,
     /// The axis of the equation. It is another only in a host's row, which is always held along x.
     pub axis: usize,

@@ -177,7 +177,7 @@ impl<S: Isa> Number for Lanes<S> {
         other.mul_add(self.splat(factor), self)
     }
 
-    /// The outer two are added first. The last term brings back a NaN that sorting has dropped.
+    /// The least and the greatest are added first. The last term brings back a NaN that sorting has dropped.
     #[inline(always)]
     fn sum_of_three(self, b: Self, c: Self) -> Self {
         let (low, high) = (self.min(b), self.max(b));

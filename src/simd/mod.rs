@@ -31,13 +31,13 @@ pub trait Isa: pulp::Simd {
     /// A type with the alignment of a vector.
     type Alignment: Copy + Send + Sync;
 
-    /// The same where its type has no name.
+    /// [`Self::LANES`], for code in which the type has no name, as inside `dispatch!`.
     #[inline(always)]
     fn lanes(self) -> usize {
         Self::LANES
     }
 
-    /// Bit i is set where lane i is.
+    /// Bit i is set where lane i is true.
     fn bits(self, mask: Self::m64s) -> u32;
 
     /// `value` in every lane.

@@ -32,7 +32,7 @@ pub trait Number:
     /// The quotient, as a product with 1/`divisor`, so that several quotients share one division.
     fn over(self, divisor: Self) -> Self;
 
-    /// The same, but rounded once in a double, which is what a user reads.
+    /// The same, but a double takes a true division, since a user reads it.
     #[inline(always)]
     fn per(self, divisor: Self) -> Self {
         self.over(divisor)

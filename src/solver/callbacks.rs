@@ -63,11 +63,13 @@ impl Solver {
         self.change_custom(|custom| custom.watch = None)
     }
 
-    /// Gives the [Euler equations](crate::Equation::Euler) any equation of state, and sets the option `eos` to `callback`.
+    /// Gives the [Euler equations](crate::Equation::Euler) any equation of state, and sets the option `eos`
+    /// to `callback`.
     ///
-    /// `eos(density, energy, fractions, pressure, sound)` gets the internal energy of a unit of mass, and a row of `fractions`
-    /// for each passive scalar. All are finite and the density is positive, but they may be far from any state of the flow.
-    /// Where it has no answer it gives NaN, and that state is inadmissible.
+    /// `eos(density, energy, fractions, pressure, sound)` gets the internal energy of a unit of mass, and a
+    /// row of `fractions` for each passive scalar. All are finite and the density is positive, but they may
+    /// be far from any state of the flow. Where it has no answer it gives NaN, and that state is
+    /// inadmissible.
     pub fn set_eos(
         &mut self,
         eos: impl Fn(&[f64], &[f64], ArrayView2<f64>, &mut [f64], &mut [f64]) -> Result<()>
@@ -94,7 +96,8 @@ impl Solver {
 
     /// Adds a source to any equation: uₜ + ∇·f(u) = s(x, t, u), in conserved variables.
     ///
-    /// `source(x, t, u, s)` is evaluated in ghost cells too, at times within the step, and on predicted states that may be inadmissible.
+    /// `source(x, t, u, s)` is evaluated in ghost cells too, at times within the step, and on predicted
+    /// states that may be inadmissible.
     pub fn set_source(
         &mut self,
         source: impl Fn(ArrayView2<f64>, &[f64], ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()>

@@ -39,7 +39,7 @@ pub struct Solver {
     pub(super) setup: Setup,
     pub(super) settings: Settings,
     pub(super) pool: WorkerPool,
-    /// Or why the options give none yet.
+    /// The boundaries, or why the options give none yet.
     pub(super) boundaries: Result<Boundaries>,
     /// Conserved variables, once they are set.
     pub(super) state: GridArray<f64>,

@@ -11,7 +11,8 @@ pub struct Courant {
     pub directions: usize,
     /// What one sweep is stable at.
     pub sweep: f64,
-    /// What `cfl` and a fixed step may ask for. Above `sweep`, a step is made of two halves in 2D, and is split in 3D.
+    /// What `cfl` and a fixed step may ask for. Above `sweep`, `cfl` is held to that, and a fixed step is
+    /// made of two halves in 2D, and is split in 3D.
     pub cfl: f64,
     pub fixed: f64,
 }

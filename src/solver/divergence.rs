@@ -47,7 +47,7 @@ impl Solver {
         self.setup.geometry.ruler(axis).map_or(1.0, |ruler| ruler.table(Table::Weight, cell)[0])
     }
 
-    /// That of a `state` which is indexed like a view of the solver's, if it has a field in 1D.
+    /// The range of a `state` which is indexed like a view of the solver's, if it has a field in 1D.
     fn field_range(&self, state: ArrayView4<f64>) -> Option<FieldRange> {
         let first = self.settings.model.layout.magnetic.filter(|_| self.setup.geometry.ndim == 1)?;
         let widen = |[high, low, size]: FieldRange, x: usize| {
@@ -58,7 +58,8 @@ impl Solver {
         Some((0..state.dim().3).fold([f64::MIN, f64::MIN, 0.0], widen))
     }
 
-    /// Refuses a 1D `state` that has a divergence, since nothing would clean it. Returns whether the field runs along the grid.
+    /// Refuses a 1D `state` that has a divergence, since nothing would clean it. Returns whether the field
+    /// runs along the grid.
     pub(super) fn check_divergence(&self, state: ArrayView4<f64>) -> Result<bool> {
         self.field_range(state).map_or(Ok(false), |range| self.check_field_range(range))
     }
@@ -83,7 +84,7 @@ impl Solver {
         Ok(is_threaded)
     }
 
-    /// The same over all blocks, and with what flows in.
+    /// Refuses a divergence in 1D between the blocks, or between the state and what flows in.
     pub(super) fn agree_on_magnetic_flux(&self) -> Result<()> {
         let (geometry, layout) = (&self.setup.geometry, &self.settings.model.layout);
         let Some((own, first)) =

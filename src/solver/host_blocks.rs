@@ -11,8 +11,8 @@ impl Solver {
     /// Starts on a block of the host's grid, and forgets the arrays of the last. `docs/legacy-solvers.md` tells how
     /// these calls go together.
     ///
-    /// `state` holds conserved variables, indexed by component, x, y and z, with so many `ghosts` at each end of each axis.
-    /// `dx` is the width of a cell along each.
+    /// `state` holds conserved variables, indexed by component, x, y and z, with so many `ghosts` at each end
+    /// of each axis. `dx` is the width of a cell along each.
     pub fn block_load<D: Dimension>(
         &mut self,
         state: ArrayView<f64, D>,
@@ -42,7 +42,8 @@ impl Solver {
         self.loaded()?.shape(name)
     }
 
-    /// Gives the block an array, such as `rates`, `bed`, `volume` or `flux_x`. One with a single row needs no axis for it.
+    /// Gives the block an array, such as `rates`, `bed`, `volume` or `flux_x`. One with a single row needs no
+    /// axis for it.
     pub fn block_set<D: Dimension>(&mut self, name: &str, values: ArrayView<f64, D>) -> Result<()> {
         let values = self.arranged_for_block(name, values)?;
         self.block.as_mut().expect("it has a shape").set(name, values)
@@ -64,7 +65,8 @@ impl Solver {
         self.run_block(dt, Block::limit)
     }
 
-    /// Writes a result of either: `flux_x`, `pressure_x` and those of the other axes, `gain`, `half_step`, `flags` or `orders`.
+    /// Writes a result of either: `flux_x`, `pressure_x` and those of the other axes, `gain`, `half_step`,
+    /// `flags` or `orders`.
     pub fn block_get<D: Dimension>(&self, name: &str, values: ArrayViewMut<f64, D>) -> Result<()> {
         self.loaded()?.get(name, self.arranged_for_block(name, values)?)
     }

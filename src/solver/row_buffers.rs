@@ -16,7 +16,7 @@ pub struct RowBuffers {
     pub ends: [Boundaries; 2],
     /// A row is held along x, whatever its axis.
     pub old: GridArray<f64>,
-    /// The host's candidate, or the fluxes that it has had blended.
+    /// The host's candidate; or its fluxes, while they are blended with the last rung's.
     pub candidate: GridArray<f64>,
     pub cascade: Cascade,
     /// The longest row that there is room for.

@@ -55,7 +55,7 @@ pub struct Settings {
     pub dt_max: f64,
     pub max_retries: usize,
     pub maximum_principle: bool,
-    /// Whether the fluxes that a host has limited are those of Runge-Kutta stages.
+    /// Whether the fluxes that a host gives to be limited are those of Runge-Kutta stages.
     pub host_stages: bool,
     /// Equal on blocks that have the same options.
     pub fingerprint: u32,
@@ -213,12 +213,12 @@ impl Settings {
         }
     }
 
-    /// Of a sweep with several directions or a source.
+    /// The ghost cells of a sweep with several directions or a source.
     pub fn driven_depths(&self) -> Depths {
         Depths::new(&self.ladder, true)
     }
 
-    /// Of a sweep in so many directions.
+    /// The ghost cells of a sweep in so many directions.
     pub fn depths(&self, directions: usize) -> Depths {
         Depths::new(&self.ladder, self.plan.is_driven(directions))
     }

@@ -33,7 +33,7 @@ pub struct Setup {
     pub chosen: Values,
     /// The least and the greatest value of the state as it was last set, for a scalar law.
     pub extremes: [f64; 2],
-    /// Whether it was in 1D, and had a magnetic field along it.
+    /// Whether that state was in 1D, and had a magnetic field along it.
     pub is_threaded: bool,
     pub callbacks: Callbacks,
     /// As they were given, indexed like a view of the state.

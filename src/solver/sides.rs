@@ -10,7 +10,7 @@ use crate::schemes::Plan;
 use std::array::from_fn;
 use std::sync::Arc;
 
-/// In the order of [`BOUNDARIES`].
+/// What the options say of each side, in the order of [`BOUNDARIES`].
 pub struct Sides {
     kinds: [BoundaryKind; 6],
     inflows: [Vec<f64>; 6],
@@ -65,7 +65,7 @@ impl Sides {
         from_fn(|axis| [end(2 * axis), end(2 * axis + 1)])
     }
 
-    /// Whether each end of an axis is one.
+    /// Whether each end of an axis is a wall.
     pub fn walls(&self, axis: usize) -> [bool; 2] {
         [0, 1].map(|end| self.kinds[2 * axis + end] == BoundaryKind::Wall)
     }

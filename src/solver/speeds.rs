@@ -41,7 +41,7 @@ pub fn top_speed(
     pool.divide_region(region, &task, f64::max)
 }
 
-/// The cell that has it, found by halving.
+/// The cell that has the fastest wave, found by halving.
 pub fn fastest_cell(
     pool: &WorkerPool,
     grid: (&Geometry, &GridArray<f64>),
@@ -61,7 +61,8 @@ pub fn fastest_cell(
     Ok(region.lower)
 }
 
-/// The time to cross a cell, from those by waves and by falling. What falls adds its potential to the square of its speed.
+/// The time to cross a cell, from those by waves and by falling. What falls adds its potential to the square
+/// of its speed.
 pub fn with_fall(crossing_time: f64, falling_time: f64) -> f64 {
     match falling_time.is_finite() {
         true => 1.0 / (crossing_time.powi(-2) + falling_time.powi(-2)).sqrt(),
@@ -69,8 +70,9 @@ pub fn with_fall(crossing_time: f64, falling_time: f64) -> f64 {
     }
 }
 
-/// The largest step in the potential across a face of a block, counted likewise. That of a layer is in its surface,
-/// where it is wet. A swirl that the grid does not resolve has a potential too.
+/// The largest step in the potential across a face of a block. Where a cell is shorter than the mean spacing,
+/// it counts as the square of that more. That of a layer is in its surface, where it is wet. A swirl that the
+/// grid does not resolve has a potential too.
 pub fn top_fall(
     (geometry, state): (&Geometry, &GridArray<f64>),
     layout: &Layout,

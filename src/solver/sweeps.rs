@@ -82,7 +82,8 @@ impl Setup {
 }
 
 impl Settings {
-    /// A source, a magnetic field or an arm that goes on may break the symmetry that would keep mass and energy from crossing a wall.
+    /// The seal of each side. A wall needs one if a source, a magnetic field or an arm that goes on may break
+    /// the symmetry that keeps mass and energy from crossing it.
     fn seals<'a>(&'a self, geometry: &'a Geometry, boundaries: &Boundaries) -> Seals<'a> {
         let seal = |axis: usize, end: usize| {
             let signs = self.model.mirror_signs[axis].as_deref().ok()?;

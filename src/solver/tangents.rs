@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::grid::{GridArray, Region};
 use crate::mood::{MANY_CELLS, Pieces, Tiling, Worker, WorkerPool};
 
-/// Fills in those of a region, if the equation has any.
+/// Fills in the tangents of a region, if the equation has any.
 pub fn take_tangents(
     pool: &WorkerPool,
     settings: &Settings,

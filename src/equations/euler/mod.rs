@@ -1,7 +1,8 @@
 //! The Euler equations, with passive scalars.
 //!
-//! Conserved: ρ, the momenta ρv, and the energy E = (p + γp∞)/(γ − 1) + ρ|v|²/2. Primitive: ρ, v and p. Such a stiffened gas
-//! is a perfect one in p + p∞ and E − p∞, so that is the pressure here. `real` has any other equation of state.
+//! Conserved: ρ, the momenta ρv, and the energy E = (p + γp∞)/(γ − 1) + ρ|v|²/2. Primitive: ρ, v and p. Such
+//! a stiffened gas is a perfect one in p + p∞ and E − p∞, so that is the pressure here. `real` has any other
+//! equation of state.
 
 mod real;
 mod riemann;

@@ -6,8 +6,9 @@
 //! Bₜ + ∇·(vB − Bv) + c∇ψ = 0        ψₜ + c∇·B = 0
 //! ```
 //!
-//! That is the cleaning of Dedner and others (2002), in the form of Derigs and others (2018). ψ has the units of B, so c
-//! may change from step to step; and the energy E = p/(γ − 1) + (ρ|v|² + |B|² + ψ²)/2 holds it, so it never cools the gas.
+//! That is the cleaning of Dedner and others (2002), in the form of Derigs and others (2018). ψ has the units
+//! of B, so c may change from step to step; and the energy E = p/(γ − 1) + (ρ|v|² + |B|² + ψ²)/2 holds it, so
+//! it never cools the gas.
 
 mod riemann;
 mod waves;

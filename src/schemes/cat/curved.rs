@@ -160,7 +160,7 @@ impl<S: Isa> Frame<S> {
         MirrorPairs::of(inlined!(|j: usize| f[margin + j] * weights[margin + j]))
     }
 
-    /// What that adds to a face flux near the axis, beyond the usual.
+    /// What the closure adds to a face flux near the axis.
     #[inline(never)]
     fn closing(&self, (cat, k, sums): (Cat, usize, &Sums), way: usize, f: &[Lanes<S>]) -> Lanes<S> {
         let (points, mut gain) = (cat.points(k), f[0].splat(0.0));

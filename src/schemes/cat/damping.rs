@@ -7,9 +7,9 @@
 //! −ε λ · δ^{2P−1}u / 4ᴾ        ε ∝ Δx/ρ
 //! ```
 //!
-//! λ is the speed of the flow and of any Alfvén wave, or that of the waves of a law with no flow. The factor Δx in ε keeps the order.
-//! Only the radius, or θ, and the angles round its axis are damped. So a flow that depends on z alone, or in a
-//! sphere on r alone, stays so.
+//! λ is the speed of the flow and of any Alfvén wave, or that of the waves of a law with no flow. The factor
+//! Δx in ε keeps the order. Only the radius, or θ, and the angles round its axis are damped. So a flow that
+//! depends on z alone, or in a sphere on r alone, stays so.
 
 use super::weights::viscous;
 use crate::error::Result;
@@ -58,7 +58,7 @@ impl<S: Isa> Damping<S> {
         Ok(Self { runs: Runs::new(FACES)?, viscosity })
     }
 
-    /// Adds it to the fluxes that CAT has just written.
+    /// Adds the damping to the fluxes that CAT has just written.
     pub fn add(&mut self, context: &mut Context, wanted: Wanted, faces: &mut Faces) -> Result<()> {
         let (sweep, marks, layout) = (context.sweep, context.marks, context.sweep.layout);
         for (n, &direction @ Direction { side, axis, .. }) in sweep.directions.iter().enumerate() {

@@ -7,10 +7,11 @@
 //! U_{k+1} = −Δt/Δx · D F_k / (k + 1) + T_k        face flux = Σ_k Σ_j w_j F_{k,j} / (k + 1)
 //! ```
 //!
-//! `recursion` is this formula for any equation, and `kernel` the same unrolled; `pairs` applies D and w. T_k is what the other directions and the sources
-//! add; `drive` works it out once a cell. A predictor gets F_k from U_0 … U_k: `series` by arithmetic on power
-//! series, `approximate` and `sampled` by evaluating the flux at 2P times. `gravity`, `curved`,
-//! `spreading`, `swirl` and `damping` add their terms.
+//! `recursion` is this formula for any equation, and `kernel` the same unrolled; `stencils` finds their
+//! faces, and `pairs` applies D and w. T_k is what the other directions and the sources add; `drive` works it
+//! out once a cell. A predictor gets F_k from U_0 … U_k: `series` by arithmetic on power series,
+//! `approximate` and `sampled` by evaluating the flux at 2P times. `gravity`, `curved`, `spreading`, `swirl`
+//! and `damping` add their terms.
 
 mod approximate;
 mod curved;
@@ -96,7 +97,8 @@ impl Cat {
         }))
     }
 
-    /// That of a law which reads the tangent to an equation of state. Without the drive, it has only the paper's predictor.
+    /// That of a law which reads the tangent to an equation of state. Without the drive, it has only the
+    /// paper's predictor.
     pub fn on_tangents<L: Law<M>, const M: usize>(
         self,
         system: System<L, M>,

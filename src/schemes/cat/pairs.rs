@@ -4,7 +4,7 @@ use super::MAX_ORDER;
 use super::weights::{Derivative, Weights};
 use crate::simd::{Isa, Lanes, inlined};
 
-/// Both, as one term uses them.
+/// Both sums, as one term uses them.
 #[derive(Clone, Copy)]
 pub struct Sums {
     /// −Δt/Δx · D / (k + 1)

@@ -21,8 +21,8 @@ impl Rule {
         Self { times, weights, total }
     }
 
-    /// Gives term k of a function that has none before it, to the `order`: f(τ)/τᵏ is extrapolated to τ = 0, from Chebyshev's
-    /// points.
+    /// Gives term k of a function that has none before it, to the `order`: f(τ)/τᵏ is extrapolated to τ = 0,
+    /// from Chebyshev's points.
     pub fn for_next_term(k: usize, order: usize) -> Self {
         let (count, gaps) = (order - k, ((order - k).next_multiple_of(2) - 1) as f64);
         let time = |j: usize| libm::cos(std::f64::consts::PI * j as f64 / gaps);

@@ -99,7 +99,7 @@ impl Arrays<'_> {
         simd.load(self.fluxes, faces.faces.wrapping_add(x).wrapping_add(row.wrapping_mul(self.pitch)))
     }
 
-    /// Writes row `c` of the faces of a row from `x` on, where they are wanted.
+    /// Writes one `row` of the vector of faces from `x` on, where they are wanted.
     #[inline(always)]
     pub fn deliver<S: Isa>(&mut self, simd: S, (faces, x): (&FaceRow, usize), row: usize, flux: Lanes<S>) {
         let at = faces.faces.wrapping_add(x).wrapping_add(row.wrapping_mul(self.pitch));
@@ -129,7 +129,7 @@ pub fn advance<S: Isa, const P: usize>(
     }
 }
 
-/// The recursion.
+/// The recursion, general or unrolled, on rows of faces.
 pub trait Stencils<S>: Send {
     /// Writes the fluxes of a row of faces, now or by the end of [`Self::finish`].
     fn push(&mut self, faces: &FaceRow, arrays: &mut Arrays) -> Result<()>;
@@ -139,7 +139,7 @@ pub trait Stencils<S>: Send {
     }
 }
 
-/// Hands it the faces that are wanted.
+/// Hands the recursion the faces that are wanted.
 pub struct FaceFinder<S> {
     cat: Cat,
     stencils: Box<dyn Stencils<S>>,

@@ -18,10 +18,10 @@ use crate::law::{Layout, Points, PointsMut};
 use crate::schemes::{Direction, Sweep};
 use crate::simd::{Isa, Lanes, Number, each, inlined, vectorised, with_constant};
 
-/// The rate of that damping, over the angular velocity.
+/// The rate at which the radial momentum is damped, over the angular velocity.
 const DAMPING: f64 = 12.0;
 
-/// The part of that which the first term takes, if there is any.
+/// The part of the push that the first term takes, if there is a swirl and something to hold it in orbit.
 pub fn share(sweep: &Sweep, axis: usize) -> Option<f64> {
     let share = if sweep.layout.potential.is_some() { Some(0.5) } else { sweep.source.map(|_| 1.0) };
     share.filter(|_| !sweep.layout.swirls(axis).is_empty())
@@ -34,7 +34,7 @@ fn square<S: Isa>(arrays: &Arrays, u: &[Line<S>], j: usize) -> Lanes<S> {
     arrays.layout.swirl_squared(arrays.axis, velocity) * (1.0 / arrays.layout.arc_count(arrays.axis) as f64)
 }
 
-/// Adds it to U_1 on N = 2P points, with their areas and 1 over their volumes.
+/// Adds the push to U_1 on N = 2P points, with their areas and 1 over their volumes.
 #[inline(never)]
 pub fn push_points<S: Isa>(
     order: usize,

@@ -4,7 +4,7 @@ use super::stencils::Cells;
 use crate::law::{FRACTION_SLACK, Layout, Points, PointsMut, Spacing, Tuning};
 use crate::simd::{Isa, Lanes, each, inlined, vectorised};
 
-/// Fills in their rows of `flux`, from that of the mass.
+/// Fills in their rows of `flux`, from that of the mass. The last rung has no `tuning`.
 ///
 /// Each is limited by itself. Only where their sum is uniform are they tied, so that it stays so: the larger of
 /// their total rise and total fall gives way to the smaller (Plewa and Müller 1999).

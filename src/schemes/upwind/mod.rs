@@ -21,12 +21,14 @@ use crate::law::{Batch, Points, PointsMut, Spacing, State, Stencil, System, Tuni
 use crate::simd::{Isa, Lanes, Mask, each, inlined, vectorised};
 use stencils::{Cells, Stencils};
 
-/// The rows of the notes: the share of a strong shock in the cell; its density after the other directions and the
-/// source have had half a step, and the square of its swirl by then; and for a layer, the rise of g·b to the edge, and what that adds to the flux.
+/// The rows of the notes. The first is the share of a strong shock in the cell.
 const SHOCK: usize = 0;
+/// Its density after the other directions and the source have had half a step.
 const DENSITY: usize = 1;
+/// For a layer: the rise of g·b to the edge, and what that adds to the flux.
 const LIFT: usize = 2;
 const PUSH: usize = 3;
+/// The square of its swirl after that half step.
 const SWIRL: usize = 4;
 
 pub struct Upwind<S, L, const M: usize> {

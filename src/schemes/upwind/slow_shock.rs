@@ -60,7 +60,8 @@ pub fn blend<S: Isa, L: Waves<M>, const M: usize>(
             .minmod((own - behind) * (courant.splat(1.0) / courant.max(courant.splat(1e-100)) - 1.0));
     let shifted =
         inlined!(|j: usize, to: Lanes<S>| each(inlined!(|c: usize| u[j][c] + (to - part(j)) * jump[c])));
-    // The remainders are laid on the hot end, as far as the face holds that gas. Ahead of the shock, all comes from upstream.
+    // The remainders are laid on the hot end, as far as the face holds that gas. Ahead of the shock, all
+    // comes from upstream.
     let end = jump[0].is_positive().select(speed.splat(0.5), speed.splat(-0.5));
     let states = [shifted(2, end), shifted(3, end)];
     share = (law.admissible(states[0]) & law.admissible(states[1])).then(share);

@@ -57,7 +57,7 @@ impl<'a> Cells<'a> {
         self.gains.map(|gains| gains[side])
     }
 
-    /// That of the cell on a side of the faces, along their direction.
+    /// The spacing of the cell on a side of the faces, along their direction.
     #[inline(always)]
     pub fn spacing<S: Isa>(&self, simd: S, side: usize, at: usize) -> Spacing<S> {
         self.shape.spacing(simd, side, (self.normal.side, self.normal.ratio), at)

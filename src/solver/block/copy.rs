@@ -25,7 +25,8 @@ pub fn assign(set: InstructionSet, to: ArrayViewMut4<f64>, from: ArrayView4<f64>
     }
 }
 
-/// One line along x, indexed by row and cell. Most hosts keep the components of a cell together, and the library never does.
+/// One line along x, indexed by row and cell. Most hosts keep the components of a cell together, and the
+/// library never does.
 fn assign_line(set: InstructionSet, mut to: ArrayViewMut2<f64>, from: ArrayView2<f64>) {
     let rows = from.nrows();
     if (2..=5).contains(&rows) && from.ncols() > 1 {

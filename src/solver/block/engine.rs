@@ -18,7 +18,7 @@ pub struct Engine {
     pub is_stale: bool,
     pub pool: WorkerPool,
     pub geometry: Geometry,
-    /// They only pass the marks round a periodic axis.
+    /// Boundaries that only pass the marks round a periodic axis.
     pub ends: Boundaries,
     /// For the two cells of a face at a seam.
     pub at_seams: Criteria,

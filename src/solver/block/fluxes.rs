@@ -115,7 +115,7 @@ impl Block {
     }
 }
 
-/// A tilt would break the symmetry that keeps mass and energy from crossing a wall.
+/// Every wall is sealed, since a tilt would break the symmetry that keeps mass and energy from crossing it.
 fn seals(settings: &Settings) -> Seals<'_> {
     [0, 1, 2].map(|axis| {
         let signs = settings.model.mirror_signs[axis].as_deref().ok().filter(|signs| signs.contains(&-1.0));

@@ -1,7 +1,8 @@
 //! The cascade on a whole block of a host's own arrays, with all its directions at once.
 //!
-//! `arrays` holds what the host has given, by name, and `copy` moves it about. `engine` is what those names call for,
-//! and `prepare` and `geometry` fill its state and its metric. `stability` checks the step. `fluxes` and `limit` are the two calls, and `results` what they leave.
+//! `arrays` holds what the host has given, by name, and `copy` moves it about. `engine` is what those names
+//! call for, and `prepare` and `geometry` fill its state and its metric. `stability` checks the step.
+//! `fluxes` and `limit` are the two calls, and `results` what they leave.
 
 mod arrays;
 mod copy;
@@ -24,7 +25,7 @@ use ndarray::{ArrayView4, s};
 
 pub struct Block {
     engine: Engine,
-    /// The one before, with its state: a host may ask for its step before it gives its rates.
+    /// The engine before it, with its state: a host may ask for its step before it gives its rates.
     spare: Option<(Engine, GridArray<f64>)>,
     arrays: Arrays,
     /// The cells of the block, the host's ghost cells at each end of an axis, and the nominal spacing.
@@ -37,7 +38,7 @@ pub struct Block {
     /// Whether it has been limited, which writes over the ghost cells that only the fluxes would read.
     is_limited: bool,
     cascade: Cascade,
-    /// Those of the two layers round each side.
+    /// The cascades of the two layers round each side.
     seams: [[Cascade; 2]; 3],
     /// What the fields add to each cell, if they add anything.
     gains: GridArray<f64>,

@@ -120,7 +120,7 @@ impl Block {
         states.try_for_each(|state| take_tangents(pool, settings, state, region))
     }
 
-    /// Fills those of the state and of every array that the host need not.
+    /// Fills the ghost cells that the host need not, in the state and in every array.
     fn fill_ghosts(&mut self, reading: Reading, region: Region) -> Result<()> {
         let (settings, regions) = (&self.engine.settings, [self.own, region]);
         let arrays = self.arrays.on_cells().map(|array| (array.name, array.rows, &mut array.values));

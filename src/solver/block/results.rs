@@ -79,7 +79,7 @@ impl Block {
         Ok(())
     }
 
-    /// Refuses a block whose pressure is not kept apart.
+    /// The row of the pressure on a face. It refuses a block that does not keep that apart.
     pub(super) fn require_pressure_row(&self) -> Result<usize> {
         let layout = &self.engine.settings.model.layout;
         match layout.pressure_row() {

@@ -13,7 +13,7 @@ use crate::schemes::{Candidate, Cleaning, Direction, HostFaces, Sweep};
 use loading::copy_in;
 use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2, s};
 
-/// That of a row to be limited: an unsplit host may pass its step times its dimensions.
+/// The largest Courant number of a row to be limited: an unsplit host may pass its step times its dimensions.
 const LARGEST_COURANT: f64 = 3.0;
 
 /// One row of a host's array, along any of its directions.
