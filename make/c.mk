@@ -9,7 +9,9 @@ locale.probe = test -f /usr/share/i18n/locales/de_DE && localedef --version
 locale.hint = install the sources of the locales (Debian: apt-get install locales)
 
 PAPER_TESTS = linear burgers sod
-C_TESTS = $(addprefix $(BUILD)/c/,wrong_calls text layouts)
+C_TESTS = $(addprefix $(BUILD)/c/,wrong_calls text layouts failures)
+# Valgrind would take too long over the whole of these.
+C_LONG_TESTS = $(addprefix $(BUILD)/c/,symmetry fuzz)
 C_HOSTS = $(addprefix $(BUILD)/c/,runge_kutta blocks weno_gravity seams brio_wu buckley_leverett)
 FUZZ_SECONDS ?= 1200
 
@@ -17,7 +19,7 @@ FUZZ_SECONDS ?= 1200
 
 vpath %.c examples/c examples/legacy tests/c tests/abi tests/cross benches
 
-$(BUILD)/c/%: %.c tests/c/check.h include/catmood.h $(SHARED)
+$(BUILD)/c/%: %.c tests/c/check.h tests/c/flows.h include/catmood.h $(SHARED)
 	@mkdir -p $(@D)
 	$(STRICT_C) -pthread $< $(LINK_CATMOOD) -o $@
 
@@ -29,8 +31,8 @@ $(BUILD)/c/%.csv: $(BUILD)/c/%
 	$< $@ >$(@:.csv=.txt) && cat $(@:.csv=.txt)
 
 # The bounds on the errors are the independent model's, a cell's width of the jump, and the best peer's.
-test-c: $(C_TESTS) $(C_HOSTS) $(foreach in,c rust,$(PAPER_TESTS:%=$(BUILD)/$(in)/%.csv)) $(BUILD)/c/fuzz
-	for test in $(C_TESTS) $(BUILD)/c/fuzz; do $(SILENT) $$test || exit; done
+test-c: $(C_TESTS) $(C_HOSTS) $(foreach in,c rust,$(PAPER_TESTS:%=$(BUILD)/$(in)/%.csv)) $(C_LONG_TESTS)
+	for test in $(C_TESTS) $(C_LONG_TESTS); do $(SILENT) $$test || exit; done
 	for host in $(C_HOSTS); do $$host || exit; done
 	for test in $(PAPER_TESTS); do tests/tools/same-numbers.sh $(BUILD)/rust/$$test.csv $(BUILD)/c/$$test.csv || exit; done
 	tail -qn 1 $(PAPER_TESTS:%=$(BUILD)/c/%.txt) | awk 'BEGIN { split("1.3e-12 0.05 3.1e-3", most) } $$NF > most[NR] { exit 1 }'
@@ -44,8 +46,8 @@ test-docs: $(SHARED)
 	done
 	for function in $$(sed -n 's/^symbol catmood_//p' tests/abi/abi.txt | grep -v ^f77); do grep -q "\`$$function\`" docs/c-api.md || exit; done
 
-test-guest: $(addprefix $(BUILD)/c/,environment memory threads reload)
-	for test in environment memory threads; do $(SILENT) $(BUILD)/c/$$test || exit; done
+test-guest: $(addprefix $(BUILD)/c/,allocation environment memory threads workers reload)
+	for test in allocation environment memory threads workers; do $(SILENT) $(BUILD)/c/$$test || exit; done
 	$(SILENT) $(BUILD)/c/reload $(abspath $(SHARED))
 
 test-abi: $(BUILD)/c/options $(STATIC)

@@ -1,7 +1,7 @@
 /* The host's floating-point environment changes no bit, and is left as it was. */
 
 #define _GNU_SOURCE
-#include "check.h"
+#include "flows.h"
 #include <fenv.h>
 #ifdef __x86_64__
 #include <xmmintrin.h>
@@ -30,7 +30,56 @@ static catmood_solver *problem(int which) {
   return solver;
 }
 
+static int in_default_modes(const char *callback) {
+  volatile double zero = 0, tiny = 1e-310;
+  UNUSED(0, callback);
+  return !(isnan(zero / zero) && tiny * 2 > 0 && fegetround() == FE_TONEAREST);
+}
+
+/* Every kind of flow and of callback. A flag that was raised stays so. */
+static void every_flow(void) {
+  for (const flow *f = FLOWS; f < FLOWS + FLOW_COUNT; f++) {
+    view v = {.hook = in_default_modes};
+    uint64_t results[2];
+    for (int is_changed = 0; is_changed < 2; is_changed++) {
+      catmood_solver *solver = start(f, &v);
+      feclearexcept(FE_ALL_EXCEPT);
+      feraiseexcept(FE_UNDERFLOW);
+      const int flags = fetestexcept(FE_ALL_EXCEPT);
+      if (is_changed) feenableexcept(TRAPS), fesetround(FE_DOWNWARD);
+      stepped(solver, 3);
+      CHECK_FLOW(f, fetestexcept(FE_ALL_EXCEPT) == flags && fegetround() == (is_changed ? FE_DOWNWARD : FE_TONEAREST));
+      fesetenv(FE_DFL_ENV);
+      results[is_changed] = outcome(solver, 0);
+    }
+    CHECK_FLOW(f, results[0] == results[1]);
+  }
+}
+
+static void a_hosts_row_and_block(void) {
+  enum { CELLS = 8, GHOSTS = 5, LEN = 3 * (CELLS + 2 * GHOSTS), FACES = 3 * (CELLS + 1) };
+  const int64_t cells = CELLS;
+  const double dx = 0.3;
+  double u[LEN], fluxes[2][2][FACES];
+  catmood_solver *host;
+  OK(catmood_create_without_grid("euler", 1, &host));
+  for (int i = 0; i < LEN; i++) u[i] = i % 3 == 0 ? 1 : i % 3 == 2 ? 3 : i < LEN / 2 ? -2 : 2;
+  for (int is_changed = 0; is_changed < 2; is_changed++) {
+    feclearexcept(FE_ALL_EXCEPT);
+    if (is_changed) feenableexcept(TRAPS), fesetround(FE_TOWARDZERO);
+    OK(catmood_fluxes(host, 0, CELLS, GHOSTS, dx, 0.07, u, LEN, NULL, fluxes[is_changed][0], FACES, NULL, NULL, NULL));
+    OK(catmood_block_load(host, &cells, GHOSTS, &dx, u, LEN, NULL) || catmood_block_fluxes(host, 0.07));
+    OK(catmood_block_get(host, "flux_x", fluxes[is_changed][1], FACES, NULL));
+    CHECK(fetestexcept(FE_ALL_EXCEPT) == 0);
+    fesetenv(FE_DFL_ENV);
+  }
+  CHECK(memcmp(fluxes[0], fluxes[1], sizeof *fluxes) == 0);
+  catmood_destroy(host);
+}
+
 int main(void) {
+  every_flow();
+  a_hosts_row_and_block();
   for (int which = 0; which < 5; which++) {
     fesetenv(FE_DFL_ENV);
     const uint64_t expected = outcome(problem(which), 10);

@@ -40,10 +40,40 @@ static void a_full_heap(void) {
   catmood_destroy(running);
 }
 
+/* One cell more than a limit is refused by that limit. At the limit, only the memory is lacking. */
+static void the_most_cells(void) {
+  const int64_t most = 1 << 30, same[2] = {0, 0}, ghosts = 3;
+  const double lower[2] = {0, 0}, upper[2] = {1, 1}, u = 1;
+  int64_t cells[2] = {1 << 20, 1 << 20};
+  double dt;
+  catmood_solver *solver;
+  REFUSED(catmood_create("burgers", 2, cells, lower, upper, &solver), MEMORY, "MiB");
+  cells[1]++;
+  REFUSED(catmood_create("burgers", 2, cells, lower, upper, &solver), MEMORY, "the limit is 1099511627776");
+  OK(catmood_create_without_grid("burgers", 1, &solver));
+  REFUSED(catmood_stable_dt(solver, 0, most - 2 * ghosts, ghosts, 1, &u, 1, same, &dt), MEMORY, "out of memory");
+  REFUSED(catmood_stable_dt(solver, 0, most - 2 * ghosts + 1, ghosts, 1, &u, 1, same, &dt), MEMORY, "too long");
+  REFUSED(catmood_block_load(solver, &most, ghosts, upper, &u, 1, same), MEMORY, "out of memory");
+  cells[0] = most + 1;
+  REFUSED(catmood_block_load(solver, cells, ghosts, upper, &u, 1, same), MEMORY, "too long");
+  catmood_destroy(solver);
+}
+
+static void a_field_that_does_not_fit(void) {
+  const int64_t cells = 10000000, uniform[2] = {0, 0};
+  const double lower = 0, upper = 1, depth = 1;
+  catmood_solver *solver;
+  OK(catmood_create("shallow_water", 1, &cells, &lower, &upper, &solver));
+  REFUSED(catmood_set_field(solver, "bed", &depth, 1, uniform), MEMORY, "out of memory");
+  catmood_destroy(solver);
+}
+
 int main(void) {
   const struct rlimit limit = {512 << 20, 512 << 20};
   CHECK(setrlimit(RLIMIT_AS, &limit) == 0);
+  a_field_that_does_not_fit();
   a_full_heap();
   grids_and_options();
+  the_most_cells();
   return 0;
 }

@@ -46,7 +46,7 @@ int main(int argc, char **argv) {
     for (int i = 0; i < 1000; i++) cycle(argv[1], threads);
     /* The allocator's caches vary by more than nothing; one lost block a cycle would be 32,000 bytes. */
     assert(mallinfo2().uordblks < heap + 30000);
-    assert(threads > 1 || !dlopen(argv[1], RTLD_NOW | RTLD_NOLOAD));
+    assert((dlopen(argv[1], RTLD_NOW | RTLD_NOLOAD) != NULL) == (threads > 1));
   }
   /* A thread that has been joined may stay in the kernel's count for a moment. */
   for (int wait = 0; wait < 1000 && status_of("Threads: %ld") > 1; wait++) usleep(1000);

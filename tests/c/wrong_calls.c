@@ -215,8 +215,46 @@ static void a_hosts_block(void) {
   catmood_destroy(solver);
 }
 
+static int watch(int64_t n, const double *u, double *watched, void *user_data) {
+  UNUSED(0, user_data);
+  for (int64_t i = 0; i < 64 * n; i++) watched[i] = u[i % n];
+  return 0;
+}
+
+static void counts_and_missing_callbacks(void) {
+  const double state[64 * N] = {0};
+  catmood_solver *custom = line_of("custom", N), *gas = parting_gas(N);
+  REFUSED(catmood_set_int(custom, "components", 65), OPTION, "64");
+  REFUSED(catmood_set_watch(custom, 65, watch, NULL), ARGUMENT, "1 to 64");
+  OK(catmood_set_int(custom, "components", 64) || catmood_set_watch(custom, 64, watch, NULL));
+  OK(catmood_set_state(custom, CATMOOD_CONSERVED, state, 64 * N, NULL));
+  REFUSED(catmood_step(custom, 1, NULL), NOT_READY, "flux");
+  REFUSED(catmood_set_int(gas, "threads", 1025), OPTION, "1024");
+  OK(catmood_set_text(gas, "boundary", "callback"));
+  REFUSED(catmood_step(gas, 1, NULL), NOT_READY, "callback");
+  catmood_destroy(custom);
+  catmood_destroy(gas);
+}
+
+static int stop(double time, double dt, int64_t steps, void *user_data) {
+  UNUSED(0, time, dt, steps, user_data);
+  return 1;
+}
+
+static void a_step_that_has_collapsed(void) {
+  catmood_solver *solver = parting_gas(N);
+  OK(catmood_set_real(solver, "dt", 1e-3) || catmood_set_monitor(solver, stop, NULL));
+  REFUSED(catmood_advance(solver, 1.01e9), BREAKDOWN, "1e12 steps");
+  REFUSED(catmood_advance(solver, 0.99e9), CANCELLED, "at time 0.001");
+  OK(catmood_set_real(solver, "time", 1e30));
+  REFUSED(catmood_step(solver, 1, NULL), BREAKDOWN, "too short to change the time");
+  catmood_destroy(solver);
+}
+
 int main(void) {
   creating();
+  counts_and_missing_callbacks();
+  a_step_that_has_collapsed();
   arrays_and_steps();
   fields();
   faces();

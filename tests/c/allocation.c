@@ -1,0 +1,87 @@
+/* What the library asks of the allocator, which this program stands in front of. */
+
+#define _GNU_SOURCE
+#include "flows.h"
+#include <errno.h>
+#include <malloc.h>
+
+void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t), *__libc_realloc(void *, size_t), *__libc_memalign(size_t, size_t);
+
+static volatile long allocations;
+
+void *malloc(size_t size) { return allocations++, __libc_malloc(size); }
+void *calloc(size_t count, size_t size) { return allocations++, __libc_calloc(count, size); }
+void *realloc(void *old, size_t size) { return allocations++, __libc_realloc(old, size); }
+
+int posix_memalign(void **block, size_t alignment, size_t size) {
+  allocations++;
+  return (*block = __libc_memalign(alignment, size)) ? 0 : ENOMEM;
+}
+
+static void a_step_allocates_nothing(void) {
+  for (const flow *f = FLOWS; f < FLOWS + FLOW_COUNT; f++) {
+    view v = {0};
+    catmood_solver *solver = start(f, &v);
+    double time;
+    const long before = allocations;
+    stepped(solver, 5);
+    CHECK_FLOW(f, allocations == before);
+    OK(catmood_get_real(solver, "time", &time));
+    const long then = allocations;
+    CHECK(then > before); /* This call does allocate, so the count sees the library. */
+    OK(catmood_advance(solver, 2 * time));
+    CHECK_FLOW(f, allocations == then);
+    catmood_destroy(solver);
+  }
+}
+
+static double in_use(void) {
+  const struct mallinfo2 heap = mallinfo2();
+  return (double)(heap.uordblks + heap.hblkhd);
+}
+
+static void memory_over_the_state(void) {
+  static const char *const equations[] = {"advection", "burgers", "custom", "euler", "isothermal", "shallow_water", "mhd"};
+  static const int64_t cells[3][3] = {{1 << 21, 1, 1}, {1 << 10, 1 << 11, 1}, {128, 128, 128}};
+  const double lower[3] = {0, 0, 0}, upper[3] = {1, 1, 1};
+  for (int e = 0; e < 7; e++)
+    for (int ndim = 1; ndim <= 3; ndim++) {
+      const double before = in_use();
+      int64_t components;
+      catmood_solver *solver;
+      OK(catmood_create(equations[e], ndim, cells[ndim - 1], lower, upper, &solver));
+      OK(catmood_get_int(solver, "components", &components));
+      const double ratio = (in_use() - before) / (components * 8.0 * (1 << 21));
+      CHECK(ratio > 2 && ratio < (components > 1 ? 6 : 7));
+      catmood_destroy(solver);
+    }
+}
+
+static catmood_solver *doomed;
+
+static int destroy_once(const char *callback) {
+  catmood_solver *solver = doomed;
+  UNUSED(0, callback);
+  doomed = NULL;
+  catmood_destroy(solver);
+  return 0;
+}
+
+static void a_callback_that_destroys_its_solver_frees_it(void) {
+  for (const flow *f = FLOWS; f < FLOWS + FLOW_COUNT; f++) {
+    if (!has_callbacks(f)) continue;
+    view v = {.hook = destroy_once};
+    const double before = in_use();
+    doomed = start(f, &v);
+    const double size = in_use() - before;
+    stepped(doomed, 1);
+    CHECK_FLOW(f, !doomed && in_use() - before < size / 4);
+  }
+}
+
+int main(void) {
+  a_step_allocates_nothing();
+  memory_over_the_state();
+  a_callback_that_destroys_its_solver_frees_it();
+  return 0;
+}
