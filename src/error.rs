@@ -1,6 +1,7 @@
 //! What a refused or failed call returns.
 
 use std::borrow::Cow;
+use std::fmt::Write;
 
 /// The result of a call that can be refused.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -64,6 +65,18 @@ impl Error {
         Self { kind, message: Cow::Owned(message.into()) }
     }
 
+    /// The same, or [`Self::HEAP_IS_FULL`] where `format!` would abort.
+    pub(crate) fn formatted(kind: ErrorKind, message: std::fmt::Arguments) -> Self {
+        struct Text(String);
+        impl Write for Text {
+            fn write_str(&mut self, more: &str) -> std::fmt::Result {
+                self.0.try_reserve(more.len()).map(|()| self.0.push_str(more)).map_err(|_| std::fmt::Error)
+            }
+        }
+        let mut text = Text(String::new());
+        text.write_fmt(message).map_or(Self::HEAP_IS_FULL, |()| Self::new(kind, text.0))
+    }
+
     /// Why the call did not succeed.
     pub fn kind(&self) -> ErrorKind {
         self.kind
@@ -71,7 +84,7 @@ impl Error {
 
     /// The same with more to say.
     pub(crate) fn followed_by(self, more: String) -> Self {
-        Self::new(self.kind, format!("{}; {more}", self.message))
+        Self::formatted(self.kind, format_args!("{}; {more}", self.message))
     }
 
     pub(crate) fn message(&self) -> &str {
@@ -82,7 +95,7 @@ impl Error {
 /// Returns an error of the named kind, with a formatted message.
 macro_rules! refuse {
     ($kind:ident, $($message:tt)+) => {
-        return Err($crate::error::Error::new($crate::error::ErrorKind::$kind, format!($($message)+)))
+        return Err($crate::error::Error::formatted($crate::error::ErrorKind::$kind, format_args!($($message)+)))
     };
 }
 pub(crate) use refuse;

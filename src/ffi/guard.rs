@@ -37,6 +37,16 @@ impl catmood_solver {
         }))
     }
 
+    /// Ends a call on a live handle, whose callbacks may have destroyed it.
+    unsafe fn release_if_asked(handle: *mut Self) {
+        // SAFETY: the caller has promised that it is live.
+        unsafe {
+            if (*handle).destroy_requested.load(Ordering::SeqCst) {
+                Self::release(handle);
+            }
+        }
+    }
+
     /// Frees a handle, at once or when the call that is using it ends.
     pub(super) unsafe fn release(handle: *mut Self) {
         // SAFETY: the handle is NULL or live.
@@ -81,8 +91,11 @@ pub fn allocating(body: impl FnOnce() -> Result<()>) -> c_int {
 pub unsafe fn reading(handle: *const catmood_solver, body: impl FnOnce(&Solver) -> Result<()>) -> c_int {
     allocating(|| {
         // SAFETY: a handle that is not NULL is live.
-        let handle = unsafe { non_null("solver", handle.cast_mut())?.as_ref() };
-        body(&*unless_busy(handle.solver.try_read())?)
+        let shared = unsafe { non_null("solver", handle.cast_mut())?.as_ref() };
+        let result = body(&*unless_busy(shared.solver.try_read())?);
+        // SAFETY: it is still live, since `release` finds it busy during a call.
+        unsafe { catmood_solver::release_if_asked(handle.cast_mut()) };
+        result
     })
 }
 
@@ -98,10 +111,8 @@ pub unsafe fn computing(handle: *mut catmood_solver, body: impl FnOnce(&mut Solv
         // SAFETY: a handle that is not NULL is live.
         let shared = unsafe { non_null("solver", handle)?.as_ref() };
         let result = body(&mut *unless_busy(shared.solver.try_write())?);
-        if shared.destroy_requested.load(Ordering::SeqCst) {
-            // SAFETY: the handle is still live, since `release` found it busy with this call.
-            unsafe { catmood_solver::release(handle) };
-        }
+        // SAFETY: it is still live, since `release` finds it busy during a call.
+        unsafe { catmood_solver::release_if_asked(handle) };
         result
     })
 }

@@ -3,7 +3,7 @@
 use super::Worker;
 use crate::error::{Result, refuse};
 use crate::grid::Region;
-use crate::simd::{check_room, in_default_environment};
+use crate::simd::{check_headroom, check_room, in_default_environment};
 use std::sync::{Mutex, PoisonError};
 use std::thread::JoinHandle;
 
@@ -61,6 +61,11 @@ impl WorkerPool {
             }
         }
         Ok(pool)
+    }
+
+    /// Refuses work that the threads might not survive: their queue grows now and then.
+    pub fn check_headroom(&self) -> Result<()> {
+        if self.rayon.is_some() { check_headroom() } else { Ok(()) }
     }
 
     /// Lends the worker of the caller's thread.

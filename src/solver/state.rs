@@ -120,10 +120,20 @@ impl Solver {
     pub fn get_state<D: Dimension>(&self, variables: Variables, values: ArrayViewMut<f64, D>) -> Result<()> {
         let mut values = self.arranged("state", self.components(), values)?;
         self.require_state()?;
-        if variables == Variables::Conserved {
-            values.assign(&self.components_of_state());
-            return Ok(());
+        match variables {
+            Variables::Conserved => values.assign(&self.components_of_state()),
+            // A callback that fails halfway must leave the output as it was.
+            _ if self.settings.model.layout.has_tangent => {
+                let mut own = stacked(self.zeros(self.components())?);
+                self.write_primitive(own.view_mut())?;
+                values.assign(&own);
+            }
+            _ => self.write_primitive(values)?,
         }
+        Ok(())
+    }
+
+    fn write_primitive(&self, mut values: ArrayViewMut<f64, Ix4>) -> Result<()> {
         let (plan, region) = (&self.settings.plan, self.setup.geometry.region());
         let (mut physics, mut room) =
             ((self.settings.model.physics)((), plan)?, plan.batch(self.state.rows)?);

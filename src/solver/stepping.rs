@@ -15,7 +15,7 @@ impl Solver {
         let valid = if dt_max > 0.0 {
             Ok(())
         } else {
-            Err(argument(format!("dt_max must be above 0, not {}", Plain(dt_max))))
+            Err(argument(format_args!("dt_max must be above 0, not {}", Plain(dt_max))))
         };
         self.begin(valid, 0.0)?;
         self.take_step(Limit::Length(dt_max), Ok(()))
@@ -24,9 +24,9 @@ impl Solver {
     /// Steps until the time is exactly `end`, and calls the monitor after each step.
     pub fn advance(&mut self, end: f64) -> Result<()> {
         let valid = match end {
-            _ if !end.is_finite() => Err(argument(format!("the end time must be finite, not {end}"))),
+            _ if !end.is_finite() => Err(argument(format_args!("the end time must be finite, not {end}"))),
             _ if end < self.time() || end > self.time() && self.progress.clock.until(end) <= 0.0 => {
-                Err(argument(format!(
+                Err(argument(format_args!(
                     "the end time {} is in the past: the time is {}",
                     Plain(end),
                     Plain(self.time() + self.progress.clock.remainder)
@@ -43,9 +43,9 @@ impl Solver {
             is_short = self.progress.clock.until(end) > 0.0;
             let moment = Moment { time: self.time(), dt, steps: self.steps() };
             verdict = match self.setup.monitor.as_ref().map(|monitor| monitor(moment)) {
-                Some(ControlFlow::Break(())) => Err(Error::new(
+                Some(ControlFlow::Break(())) => Err(Error::formatted(
                     ErrorKind::Cancelled,
-                    format!("the monitor stopped the run at time {}", Plain(moment.time)),
+                    format_args!("the monitor stopped the run at time {}", Plain(moment.time)),
                 )),
                 _ => Ok(()),
             };
@@ -94,6 +94,7 @@ impl Solver {
 
     fn check_ready(&mut self) -> Result<()> {
         let settings = &self.settings;
+        self.pool.check_headroom()?;
         settings.check()?;
         if settings.cfl > settings.courant.cfl {
             refuse!(
@@ -154,6 +155,6 @@ impl Solver {
     }
 }
 
-fn argument(message: String) -> Error {
-    Error::new(ErrorKind::Argument, message)
+fn argument(message: std::fmt::Arguments) -> Error {
+    Error::formatted(ErrorKind::Argument, message)
 }

@@ -79,9 +79,29 @@ static void a_callback_that_destroys_its_solver_frees_it(void) {
   }
 }
 
+static int batches;
+
+/* Its third batch destroys the solver, and fails. */
+static int doomed_gas(int64_t n, const double *rho, const double *e, const double *y, double *p, double *c, void *data) {
+  UNUSED(0, y, data);
+  for (int64_t i = 0; i < n; i++) p[i] = 0.4 * rho[i] * e[i], c[i] = sqrt(0.56 * e[i]);
+  return ++batches == 3 && !destroy_once("eos");
+}
+
+static void so_does_one_that_a_read_runs_and_nothing_is_written(void) {
+  static double gas[3 * 20000];
+  const double before = in_use();
+  doomed = parting_gas(20000);
+  const double size = in_use() - before;
+  OK(catmood_set_eos(doomed, doomed_gas, NULL));
+  REFUSED(catmood_get_state(doomed, CATMOOD_PRIMITIVE, gas, 3 * 20000, NULL), CALLBACK, "eos");
+  CHECK(gas[0] == 0 && in_use() - before < size / 4);
+}
+
 int main(void) {
   a_step_allocates_nothing();
   memory_over_the_state();
   a_callback_that_destroys_its_solver_frees_it();
+  so_does_one_that_a_read_runs_and_nothing_is_written();
   return 0;
 }

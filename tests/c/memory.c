@@ -40,6 +40,21 @@ static void a_full_heap(void) {
   catmood_destroy(running);
 }
 
+/* Not even a message fits, nor what the threads put in their queue. */
+static void a_heap_that_is_wholly_full(void) {
+  catmood_solver *alone = parting_gas(100), *threaded = parting_gas(9000);
+  void **taken = NULL, **piece;
+  OK(catmood_set_int(threaded, "threads", 2));
+  for (size_t size = 1 << 20; size >= sizeof *piece; size = size > 2048 ? size / 2 : size - sizeof *piece)
+    while ((piece = malloc(size))) *piece = taken, taken = piece;
+  REFUSED(catmood_step(alone, -1, NULL), MEMORY, "memory");
+  REFUSED(catmood_advance(threaded, 1), MEMORY, "memory");
+  while ((piece = taken)) taken = *piece, free(piece);
+  OK(catmood_step(threaded, 1, NULL));
+  catmood_destroy(alone);
+  catmood_destroy(threaded);
+}
+
 /* One cell more than a limit is refused by that limit. At the limit, only the memory is lacking. */
 static void the_most_cells(void) {
   const int64_t most = 1 << 30, same[2] = {0, 0}, ghosts = 3;
@@ -75,5 +90,6 @@ int main(void) {
   a_full_heap();
   grids_and_options();
   the_most_cells();
+  a_heap_that_is_wholly_full();
   return 0;
 }

@@ -66,6 +66,7 @@ impl Block {
     }
 
     pub(super) fn prepare(&mut self, Reading { given, rates, all }: Reading) -> Result<()> {
+        self.engine.pool.check_headroom()?;
         let region = all.unwrap_or(self.grown(self.engine.settings.ghosts + 1));
         self.fill_ghosts(Reading { given, rates, all }, region)?;
         self.check_arrays(given, rates)?;
