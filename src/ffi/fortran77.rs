@@ -147,8 +147,40 @@ pub unsafe extern "C" fn catmood_f77_error_(message: *mut u8, len: c_int) {
     // SAFETY: the last error ends with a NUL, and the compiler passes the string with its length.
     let (text, message) =
         unsafe { (CStr::from_ptr(last_error()), values_mut("message", message, len.max(0) as usize)) };
-    let padded = text.to_bytes().iter().chain(std::iter::repeat(&b' '));
-    message.unwrap_or_default().iter_mut().zip(padded).for_each(|(slot, &byte)| *slot = byte);
+    pad(text.to_bytes(), message.unwrap_or_default());
+}
+
+/// Fills a `string` with as much of the `text` as fits, and then with blanks.
+fn pad(text: &[u8], string: &mut [u8]) {
+    string.iter_mut().zip(text.iter().chain(std::iter::repeat(&b' '))).for_each(|(slot, &byte)| *slot = byte);
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_get_(
+    handle: &i64,
+    name: *const u8,
+    value: *mut u8,
+    status: &mut i32,
+    name_len: c_int,
+    value_len: c_int,
+) {
+    // SAFETY: the handle is 0 or live, and the compiler passes each string with its length.
+    *status = unsafe {
+        reading(solver(handle), |solver| {
+            let text = solver.get(&string("name", name, name_len)?)?.to_string();
+            let value = values_mut("value", value, count("value", value_len.into())?)?;
+            if value.len() < text.len() {
+                refuse!(
+                    Argument,
+                    "'value' is too short: it has {} characters, and needs {}",
+                    value.len(),
+                    text.len()
+                );
+            }
+            pad(text.as_bytes(), value);
+            Ok(())
+        })
+    };
 }
 
 macro_rules! flux_entry {

@@ -214,7 +214,7 @@ pub unsafe extern "C" fn catmood_option_type(
         kind.fill(match option.declaration.kind {
             Kind::Real(..) => CATMOOD_TYPE_REAL,
             Kind::Int(..) | Kind::Switch => CATMOOD_TYPE_INT,
-            Kind::Word(_) => CATMOOD_TYPE_TEXT,
+            Kind::Word(_) | Kind::Names => CATMOOD_TYPE_TEXT,
             Kind::List(..) => CATMOOD_TYPE_REALS,
         } as c_int);
         writable.fill(option.is_writable().into());

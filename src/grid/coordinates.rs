@@ -33,6 +33,16 @@ impl Coordinates {
         }
     }
 
+    /// What users call the axes.
+    pub fn names(self) -> [&'static str; 3] {
+        match self {
+            Self::Cartesian => AXIS_NAMES,
+            Self::Cylindrical => ["r", "z", "phi"],
+            Self::Polar => ["r", "phi", "z"],
+            Self::Spherical => ["r", "theta", "phi"],
+        }
+    }
+
     /// The angles whose arcs grow along `axis`, with its *arm*: r, or sin θ. Areas go with the arm to their count.
     pub fn arcs(self, axis: usize) -> Range<usize> {
         match (self, axis) {

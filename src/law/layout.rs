@@ -232,6 +232,32 @@ impl Layout {
         }
     }
 
+    /// One word for each component, such as `momentum_x`. The components of a vector are named after the `axes`.
+    pub fn names(&self, are_conserved: bool, axes: [&str; 3]) -> Vec<String> {
+        if self.is_custom() {
+            return (0..self.components()).map(|c| format!("u_{c}")).collect();
+        }
+        let name = |variable: Variable, first: usize, c: usize| {
+            let is_fraction = self.fractions().contains(&c);
+            let stem = match variable.rank {
+                _ if !are_conserved => variable.name,
+                _ if is_fraction => "partial density",
+                Rank::Pressure => "energy",
+                Rank::Vector if self.is_gas() => "momentum",
+                Rank::Vector => "discharge",
+                _ => variable.name,
+            };
+            match stem.replace(' ', "_") {
+                stem if is_fraction => format!("{stem}_{}", c - first),
+                stem if variable.rank.is_vector() => format!("{stem}_{}", axes[c - first]),
+                stem => stem,
+            }
+        };
+        self.variables()
+            .flat_map(|(variable, own)| own.clone().map(move |c| name(variable, own.start, c)))
+            .collect()
+    }
+
     /// What is wrong with a state in primitive variables, such as "pressure -1".
     pub fn violation(&self, primitive: &[f64]) -> Option<String> {
         self.variables().find_map(|(variable, components)| {

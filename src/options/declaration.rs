@@ -14,6 +14,8 @@ pub enum Kind {
     Int(&'static str, fn(i64) -> bool),
     Switch,
     Word(&'static [&'static str]),
+    /// Words parted by blanks, which can only be read.
+    Names,
     List(&'static str, fn(&[f64]) -> bool),
 }
 
@@ -59,6 +61,7 @@ impl Declaration {
         match self.kind {
             Kind::Real(range, _) | Kind::Int(range, _) | Kind::List(range, _) => range.into(),
             Kind::Switch => "0 or 1 (off or on)".into(),
+            Kind::Names => "names, parted by blanks".into(),
             Kind::Word(words) => format!("one of {}", words.join(", ")),
         }
     }
@@ -91,7 +94,7 @@ impl Declaration {
             Kind::Int(_, allowed) => value.as_int().filter(|&value| allowed(value)).map(Value::Int),
             Kind::Switch => value.as_int().filter(|value| matches!(value, 0 | 1)).map(Value::Int),
             Kind::List(_, allowed) => value.as_list().filter(|values| allowed(values)).map(Value::List),
-            Kind::Word(_) => None,
+            Kind::Word(_) | Kind::Names => None,
         };
         match (accepted, value) {
             (Some(value), _) => Ok(value),

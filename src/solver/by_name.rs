@@ -2,6 +2,7 @@
 
 use super::core::Solver;
 use super::options::{BOUNDARIES, BOUNDARY, INFLOWS, MACHINE_OPTIONS, SCHEME_OPTIONS};
+use super::state::Variables;
 use crate::equations::{COEFFICIENTS, COMPONENTS, Equation};
 use crate::error::{Result, refuse};
 use crate::options::{Declaration, Key, Kind, Scope, Value, look_up, option, quoted, tidy};
@@ -111,6 +112,11 @@ impl Solver {
         })
     }
 
+    /// The name of each component of a state, such as `momentum_x` or `pressure`.
+    pub fn variable_names(&self, variables: Variables) -> Vec<String> {
+        self.settings.model.layout.names(variables == Variables::Conserved, self.settings.coordinates.names())
+    }
+
     fn find_option(&self, name: &str) -> Result<&'static OptionInfo> {
         let option = OptionInfo::find(name)?;
         if !option.applies_to(self.equation()) {
@@ -168,6 +174,9 @@ const STATUS: &[OptionInfo] = &[
     report!("ghosts", COUNT, |s| s.settings.ghosts, "The ghost cells that a host's row needs at each end, and a block to be limited."),
     report!("block_ghosts", COUNT, |s| s.settings.block_ghosts, "The same for the fluxes of a block, corners included unless it is the `whole_grid`."),
     report!("ndim", COUNT, |s| s.setup.geometry.ndim, "The dimensions of the grid."),
+    report!("axis_names", Kind::Names, |s| &*s.settings.coordinates.names()[..s.cells().len()].join(" "), "What the axes stand for, such as `r z`."),
+    report!("conserved_names", Kind::Names, |s| &*s.variable_names(Variables::Conserved).join(" "), "The conserved variables, such as `density momentum_x energy`."),
+    report!("primitive_names", Kind::Names, |s| &*s.variable_names(Variables::Primitive).join(" "), "The primitive variables, such as `density velocity_x pressure`."),
     report!("cells", NUMBERS, |s| numbers(s.cells().iter().copied()), "The cells along each axis, in this block."),
     report!("global_cells", NUMBERS, |s| numbers(s.setup.geometry.global_cells.into_iter().take(s.cells().len())), "The same in the whole grid."),
     report!("lower", NUMBERS, |s| (&s.setup.geometry.lower[..s.setup.geometry.ndim]), "The lower bounds of the whole grid."),

@@ -40,3 +40,47 @@ fn a_refusal_names_its_cause_and_changes_nothing() {
     assert_eq!((conserved(&solver), number(&solver, "order")), (before, 6.0));
     assert_refused(Solver::new(Euler, &[0], &[0.0], &[1.0]), ErrorKind::Argument, "at least 1 cell");
 }
+
+#[test]
+fn each_equation_names_its_variables() {
+    use catmood::Equation::*;
+    let cases = [
+        (Burgers, 1, "", "value", "value"),
+        (Custom, 1, "components=2", "u_0 u_1", "u_0 u_1"),
+        (ShallowWater, 2, "", "depth discharge_x discharge_y", "depth velocity_x velocity_y"),
+        (
+            Isothermal,
+            1,
+            "scalars=1",
+            "density momentum_x partial_density_0",
+            "density velocity_x mass_fraction_0",
+        ),
+        (
+            Euler,
+            2,
+            "geometry=cylindrical; velocities=3",
+            "density momentum_r momentum_z momentum_phi energy",
+            "density velocity_r velocity_z velocity_phi pressure",
+        ),
+    ];
+    for (equation, ndim, options, conserved, primitive) in cases {
+        let solver = unset(equation, &[(8, 0.0, 1.0); 2][..ndim], options);
+        assert_eq!(
+            ["conserved_names", "primitive_names"].map(|name| solver.get(name).unwrap().to_string()),
+            [conserved, primitive]
+        );
+    }
+    let names = unset(Mhd, &[(8, 0.0, 1.0); 2], "scalars=55").variable_names(catmood::Variables::Conserved);
+    assert_eq!(
+        names[4..10],
+        [
+            "energy",
+            "magnetic_field_x",
+            "magnetic_field_y",
+            "magnetic_field_z",
+            "cleaning_variable",
+            "partial_density_0"
+        ]
+    );
+    assert!(names.len() == 64 && names.join(" ").len() < 2048);
+}

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _export
 from ._arguments import Components, Integers, Reals, components, counts, reals, strided, text, whole, written
 from ._blocks import Blocks
 from ._callbacks import Callbacks, require_callable
@@ -217,6 +218,26 @@ class Solver(Rows, Blocks, Callbacks):
     def orders(self) -> Integers:
         """The order of the rung that each cell ended the last step on."""
         return self._per_cell(library.catmood_get_orders)
+
+    def names(self, *, primitive: bool = False) -> list[str]:
+        """The name of each component of the state, such as "momentum_x" or "pressure"."""
+        return str(self.get("primitive_names" if primitive else "conserved_names")).split()
+
+    def to_xarray(self, *, primitive: bool = True) -> Any:
+        """Copies out an xarray.Dataset: the variables by name, the fields, the flags and the orders.
+
+        Its coordinates are the centres and the time, and its attributes the writable options.
+        """
+        flags = {name: int(flag) for name, flag in Flag.__members__.items()}
+        return _export.to_xarray(self, self._equation, primitive, flags)
+
+    def to_pyvista(self, *, primitive: bool = True) -> Any:
+        """Copies out the same as the cell data of a PyVista grid, which `save` writes for ParaView.
+
+        A Cartesian grid is saved as .vtr, and a curved one as .vts. Each vector is there once more as a
+        whole, in Cartesian components.
+        """
+        return _export.to_pyvista(self, primitive)
 
     def _per_cell(self, getter: Callable[..., int]) -> Integers:
         values = np.empty(self.cells, np.int32, order="F")

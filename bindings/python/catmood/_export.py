@@ -1,0 +1,96 @@
+"""A solver's results, as the objects of xarray and of PyVista."""
+
+import importlib
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._arguments import Reals
+from ._errors import ArgumentError, NotReadyError
+
+if TYPE_CHECKING:
+    from ._solver import Solver
+
+
+def _extra(name: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        raise ImportError(f"to_{name}() needs the package {name}: pip install {name}", name=name) from None
+
+
+def _arrays(solver: "Solver", primitive: bool) -> dict[str, Any]:
+    """The variables, the fields that are set, the flags and the orders, each of the shape of the cells."""
+    arrays: dict[str, Any] = dict(
+        zip(solver.names(primitive=primitive), solver.get_state(primitive=primitive), strict=True)
+    )
+    labels = {"equilibrium": solver.names(), "coefficients": range(solver.get("coefficients"))}
+    for name in "volume", "bed", "manning", "potential", "equilibrium", "coefficients":
+        # The equation has no such field, or it is not set.
+        with suppress(ArgumentError, NotReadyError):
+            names = [f"{name}_{label}" for label in labels[name]] if name in labels else [name]
+            arrays |= zip(names, solver.get_field(name), strict=True)
+    return arrays | {"flags": solver.flags(), "orders": solver.orders()}
+
+
+def to_xarray(solver: "Solver", equation: str, primitive: bool, flags: dict[str, int]) -> Any:
+    axes = solver.get("axis_names").split()
+    dataset = _extra("xarray").Dataset(
+        {name: (axes, values) for name, values in _arrays(solver, primitive).items()},
+        coords={name: solver.centres(axis) for axis, name in enumerate(axes)} | {"time": solver.time},
+        attrs={"equation": equation, "steps": solver.steps}
+        | {name: value for name, value in solver.options(writable=True).items() if value != ()},
+    )
+    # As the CF conventions have it.
+    masks = np.array(list(flags.values()), np.int32)
+    dataset["flags"].attrs.update(flag_masks=masks, flag_meanings=" ".join(flags))
+    return dataset
+
+
+def _in_space(geometry: str, along: list[Reals]) -> tuple[Reals, Reals]:
+    """The Cartesian places of a grid's points, and the unit vectors of its three axes there."""
+    r, second, third = np.meshgrid(*along, *[np.zeros(1)] * (3 - len(along)), indexing="ij")
+    zero, one = np.zeros_like(r), np.ones_like(r)
+    x, y, z = (one, zero, zero), (zero, one, zero), (zero, zero, one)
+    if geometry == "spherical" and len(along) == 1:
+        second = second + np.pi / 2
+    sin, cos = np.sin(second), np.cos(second)
+    match geometry:
+        case "cylindrical":
+            return np.array([r, zero, second]), np.array([x, z, y])
+        case "polar":
+            return np.array([r * cos, r * sin, third]), np.array([(cos, sin, zero), (-sin, cos, zero), z])
+        case "spherical":
+            flat, east = np.array([np.cos(third), np.sin(third)]), (-np.sin(third), np.cos(third), zero)
+            outwards = np.array([*(sin * flat), cos])
+            return r * outwards, np.array([outwards, [*(cos * flat), -sin], east])
+        case _:
+            return np.array([r, second, third]), np.array([x, y, z])
+
+
+def _own_faces(solver: "Solver", axis: int) -> Reals:
+    faces = solver.faces(axis)
+    first = np.searchsorted(faces, solver.centres(axis)[0]) - 1
+    return faces[first : first + solver.cells[axis] + 1]
+
+
+def to_pyvista(solver: "Solver", primitive: bool) -> Any:
+    pyvista, geometry, axes = _extra("pyvista"), solver.get("geometry"), range(len(solver.cells))
+    faces = [_own_faces(solver, axis) for axis in axes]
+    if geometry == "cartesian":
+        grid = pyvista.RectilinearGrid(*faces)
+    else:
+        grid = pyvista.StructuredGrid(*_in_space(geometry, faces)[0])
+    arrays = {name: values.ravel(order="F") for name, values in _arrays(solver, primitive).items()}
+    grid.cell_data.update(arrays)
+
+    units = _in_space(geometry, [solver.centres(axis) for axis in axes])[1]
+    for vector in "velocity", "momentum", "discharge", "magnetic_field":
+        parts = [values for name, values in arrays.items() if name.rpartition("_")[0] == vector]
+        if parts:
+            turned = [unit.reshape(3, -1, order="F") * part for unit, part in zip(units, parts, strict=False)]
+            grid.cell_data[vector] = np.sum(turned, axis=0).T
+    grid.field_data["TimeValue"] = [solver.time]
+    grid.set_active_scalars(next(iter(arrays)))
+    return grid
