@@ -41,6 +41,19 @@ def draw_shocks(folder: Path) -> None:
     figure.savefig(folder / "shocks.png", dpi=80)
 
 
+def print_rungs() -> None:
+    print("| the top rung | shock tubes ÷ peer | isentropic wave | vortex |\n|---|---|---|---|")
+    for rung, name in enumerate(["CAT", "the middle one", "the last one"]):
+        tubes = [
+            case.length * case.mean_error(case.solved(first_rung=rung).get_state()[0]) / case.best_peer
+            for case in shocks().values()
+        ]
+        smooth = ISENTROPIC.on(160), VORTEX.on(100)
+        errors = [case.mean_error(case.solved(first_rung=rung).get_state()[0]) for case in smooth]
+        print(f"| {name} | {np.exp(np.log(tubes).mean()):.2f} | {errors[0]:.1e} | {errors[1]:.1e} |")
+    print()
+
+
 def print_smooth(problem: Problem, sizes: list[int], variants: list[dict[str, Any]]) -> None:
     print("| cells | " + " | ".join(map(str, sizes)) + " |\n" + "|---" * (len(sizes) + 1) + "|")
     for options in variants:
@@ -49,23 +62,6 @@ def print_smooth(problem: Problem, sizes: list[int], variants: list[dict[str, An
         name = ", ".join(f"{key} `{value}`" for key, value in options.items()) or "default"
         print(f"| {name} | " + " | ".join(f"{error:.2e}" for error in errors) + " |")
     print()
-
-
-def double_mach() -> catmood.Solver:
-    def state(t: float, x: Array, y: Array) -> Array:
-        shocked = x < 1 / 6 + (y + 20 * t) / np.sqrt(3)
-        behind, ahead = [8, 33 * np.sqrt(3), -33, 563.5], [1.4, 0, 0, 2.5]
-        return np.array([np.where(shocked, *pair) for pair in zip(behind, ahead, strict=True)])
-
-    def fill(axis: int, upper: bool, t: float, x: Array, u: Array) -> Array:
-        wall = (axis == 1 and not upper) & (x[0] > 1 / 6)
-        return np.asarray(np.where(wall, u * np.c_[[1, 1, -1, 1]], state(t, x[0], x[1])))
-
-    solver = catmood.Solver("euler", (640, 200), 0, (3.2, 1), boundary="callback", threads=THREADS)
-    solver.set_boundary(fill)
-    solver.set_state(state(0, *solver.mesh()))
-    solver.advance(0.2)
-    return solver
 
 
 def jet() -> catmood.Solver:
@@ -92,9 +88,6 @@ def draw_plane(panels: Any, solver: catmood.Solver, title: str, log: bool = Fals
 
 
 def draw_planes(folder: Path) -> None:
-    figure, panels = plt.subplots(2, 1, figsize=(10, 6.8), layout="constrained")
-    draw_plane(panels, double_mach(), "Double Mach reflection, 640 x 200 cells")
-    figure.savefig(folder / "double-mach.png", dpi=90)
     figure, panels = plt.subplots(3, 2, figsize=(10, 12), height_ratios=(2, 2, 1), layout="constrained")
     for row, (title, problem) in enumerate(
         [
@@ -109,6 +102,7 @@ def draw_planes(folder: Path) -> None:
 
 if __name__ == "__main__":
     draw_shocks(Path(sys.argv[1]))
+    print_rungs()
     profiles: list[dict[str, Any]] = [{}, {"profile": "unlimited"}]
     print_smooth(ISENTROPIC, [40, 80, 160, 320], [*profiles, {"profile": "paper"}])
     print_smooth(VORTEX, [50, 100, 200, 400], [*profiles, {"splitting": "strang"}])

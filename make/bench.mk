@@ -7,6 +7,7 @@ BENCH = $(BUILD)/bench
 BENCH_PYTHON ?= $(abspath $(BENCH))/venv/bin/python
 # PyClaw writes a log wherever it is imported.
 RUN_BENCH = mkdir -p $(BENCH) && cd $(BENCH) && $(WITH_CATMOOD) $(BENCH_PYTHON)
+GALLERY = $(filter-out inside_pyclaw,$(basename $(notdir $(wildcard examples/python/*.py))))
 
 .PHONY: bench bench-mpi pictures lint-bench
 
@@ -34,11 +35,12 @@ bench-mpi: $(BUILD)/mpi/ranks
 
 pictures: $(SHARED) | $(BENCH_PYTHON)
 	$(RUN_BENCH) $(CURDIR)/benches/accuracy.py $(CURDIR)/docs/pictures
-	$(RUN_BENCH) $(CURDIR)/examples/python/conical_island.py $(CURDIR)/docs/pictures/conical-island.png
-	$(RUN_BENCH) $(CURDIR)/examples/python/rayleigh_taylor.py $(CURDIR)/docs/pictures/rayleigh-taylor.png
-	$(RUN_BENCH) $(CURDIR)/examples/python/jet.py $(CURDIR)/docs/pictures/jet.png
-	$(RUN_BENCH) $(CURDIR)/examples/python/orszag_tang.py $(CURDIR)/docs/pictures/orszag-tang.png
-	$(RUN_BENCH) $(CURDIR)/examples/python/carbon_dioxide.py $(CURDIR)/docs/pictures/carbon-dioxide.png
+	$(RUN_BENCH) -c "$$(cd $(CURDIR) && $(BLOCKS) docs/tutorial.md python)" && cp bubble.png $(CURDIR)/docs/pictures
+	for name in $(GALLERY); do \
+	    start=$$(date +%s); \
+	    ($(RUN_BENCH) $(CURDIR)/examples/python/$$name.py $(CURDIR)/docs/pictures/$$(echo $$name | tr _ -).png) || exit; \
+	    echo "$$name: $$(($$(date +%s) - start)) s"; \
+	done
 
 lint-bench:
 	$(STRICT_C) -fsyntax-only benches/costs.c benches/block_costs.c

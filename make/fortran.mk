@@ -35,8 +35,8 @@ $(F)/%: %.f $(F)/catmood.o $(SHARED)
 $(F)/%.csv: $(F)/%
 	$< $@ >$(@:.csv=.txt)
 
-$(F)/page: docs/fortran.md $(F)/catmood.o $(SHARED)
-	$(BLOCKS) $< fortran >$@.f90
+$(F)/page-%: docs/fortran.md $(F)/catmood.o $(SHARED)
+	$(BLOCKS) $< fortran $* >$@.f90
 	$(STRICT_FORTRAN) $@.f90 $(LINK_MODULE) -o $@
 
 $(F)/trapping: tests/fortran/traps.f90 $(F)/catmood.o $(SHARED)
@@ -46,9 +46,9 @@ $(F)/after: examples/legacy/before.f examples/legacy/use-catmood.patch $(F)/catm
 	patch --output=$@.f examples/legacy/before.f examples/legacy/use-catmood.patch
 	$(FIXED_FORM) $@.f $(LINK_CATMOOD) -o $@
 
-test-fortran: $(addprefix $(F)/,module plain page traps trapping before after sphere) \
+test-fortran: $(addprefix $(F)/,module plain page-1 page-2 traps trapping before after sphere) \
               $(foreach in,c fortran rust,$(PAPER_TESTS:%=$(BUILD)/$(in)/%.csv))
-	$(SILENT) $(F)/module && $(SILENT) $(F)/plain && $(SILENT) $(F)/page && $(F)/sphere
+	$(SILENT) $(F)/module && $(SILENT) $(F)/plain && $(SILENT) $(F)/page-1 && $(SILENT) $(F)/page-2 && $(F)/sphere
 	for test in $(PAPER_TESTS); do \
 	    tests/tools/same-numbers.sh $(BUILD)/rust/$$test.csv $(F)/$$test.csv && \
 	    diff $(BUILD)/c/$$test.txt $(F)/$$test.txt || exit; \

@@ -39,8 +39,8 @@ test-mpich: $(BUILD)/mpich/lib/$(SHARED_NAME)
 # Flang warns of c_f_pointer on a type without bind(c), which the standard allows.
 test-flang: $(BUILD)/flang/lib/$(SHARED_NAME)
 	$(MAKE) BUILD=$(BUILD)/flang FC=$(FLANG) FORTRAN_RULES=-w FIXED_FORM='$(FLANG) -O2' \
-	    $(addprefix $(BUILD)/flang/fortran/,module plain page sphere sod.csv)
-	set -e; for test in module plain page; do $(SILENT) $(BUILD)/flang/fortran/$$test; done; $(BUILD)/flang/fortran/sphere
+	    $(addprefix $(BUILD)/flang/fortran/,module plain page-1 page-2 sphere sod.csv)
+	set -e; for test in module plain page-1 page-2; do $(SILENT) $(BUILD)/flang/fortran/$$test; done; $(BUILD)/flang/fortran/sphere
 
 lint-cross:
 	$(STRICT_C) -fsyntax-only tests/cross/bits.c tests/cross/turns.c

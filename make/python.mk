@@ -1,6 +1,6 @@
 # The Python binding and its examples; and the linters of all Python in the project.
 
-SUITES += python python-examples python-pip python-mpi pyclaw
+SUITES += python python-examples python-export python-pip python-mpi pyclaw
 LINTS += python
 
 # Runs from $(BUILD)/python, since PyClaw writes a log wherever it is imported.
@@ -16,6 +16,8 @@ python.probe = $(call python_has,numpy; import pytest; import tqdm)
 python.hint = pip install numpy pytest tqdm
 python-examples.probe = $(call python_has,CoolProp; import matplotlib; import pytest)
 python-examples.hint = pip install coolprop matplotlib pytest
+python-export.probe = $(call python_has,matplotlib; import pytest; import pyvista; import scipy; import xarray)
+python-export.hint = pip install matplotlib pytest pyvista scipy xarray
 python-pip.probe = git --version && $(call python_has,hatchling; import numpy; import pip; import pytest)
 python-pip.hint = install git, and pip install hatchling numpy pytest
 python-mpi.probe = $(MPIRUN) --version && $(call python_has,mpi4py; import numpy; import pytest)
@@ -25,13 +27,16 @@ pyclaw.hint = install gfortran, and pip install $(PYCLAW_PACKAGE) numpy pytest
 lint-python.probe = $(call python_has,hatchling; import matplotlib; import mypy; import ruff)
 lint-python.hint = pip install hatchling matplotlib mypy ruff
 
-.PHONY: test-python test-python-examples test-python-pip test-python-mpi test-pyclaw lint-python
+.PHONY: test-python test-python-examples test-python-export test-python-pip test-python-mpi test-pyclaw lint-python
 
 test-python: $(SHARED)
 	$(PYTEST) --doctest-modules $(CURDIR)/bindings/python/catmood $(PYTHON_TESTS)/binding
 
 test-python-examples: $(SHARED)
 	$(PYTEST) $(PYTHON_TESTS)/test_plot.py
+
+test-python-export: $(SHARED)
+	$(PYTEST) $(PYTHON_TESTS)/test_export.py
 
 test-python-pip: $(SHARED)
 	export CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR)) && $(PYTEST) $(PYTHON_TESTS)/test_pip.py

@@ -57,9 +57,8 @@ case $target in
     cp "$archive" "$output"
     ;;
 *-apple-darwin)
-    each_export _%s >"$list"
     [ "$machine" = x86_64 ] && oldest=10.12 || oldest=11.0
-    link "macos.$oldest" $(each_export -Wl,-u,_%s) -Wl,-exported_symbols_list,"$list" -Wl,-dead_strip \
+    link "macos.$oldest" $(each_export -Wl,-u,_%s) -Wl,-dead_strip \
         -Wl,-install_name,"@rpath/libcatmood.$major.dylib" -Wl,-current_version,"$version" -o "$output/libcatmood.$version.dylib"
     cp "$archive" "$output"
     ;;
@@ -68,4 +67,4 @@ case $target in
     exit 1
     ;;
 esac
-rm "$list"
+rm -f "$list"

@@ -1,7 +1,7 @@
 //! CAT-MOOD schemes for hyperbolic conservation laws in one to three dimensions.
 //!
-//! A Compact Approximate Taylor scheme of order 2 to 10 makes a candidate in one step, detectors check
-//! each cell afterwards, and only the cells that fail are redone at lower order.
+//! A Compact Approximate Taylor (CAT) scheme of order 2 to 10 makes a candidate in one step. Multi-dimensional Optimal
+//! Order Detection (MOOD) checks each cell afterwards, and only the cells that fail are redone at lower order.
 //!
 //! ```
 //! use catmood::{Equation, Solver, Variables};
@@ -42,3 +42,7 @@ pub use mood::flags;
 pub use ndarray;
 pub use options::Value;
 pub use solver::{Moment, OPTIONS, OptionInfo, Row, RowMarks, Solver, Start, Variables};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct RustPage;

@@ -28,6 +28,6 @@ detectors.set_yticks(range(len(catmood.Flag)), catmood.Flag.__members__)
 detectors.set(xlabel="x", ylim=(-0.5, len(catmood.Flag) - 0.5))
 
 if len(sys.argv) > 1:
-    figure.savefig(sys.argv[1], dpi=150)
+    figure.savefig(sys.argv[1], dpi=100)
 else:
     plt.show()

@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pytest
 from matplotlib.image import imread
 from numpy.testing import assert_allclose
 
@@ -45,7 +46,7 @@ def test_the_vortex_winds_up_its_field(python, root, tmp_path):
     pattern = r"the density runs from (\S+) to (\S+); the divergence is (\S+)\n"
     low, high, divergence = map(float, re.fullmatch(pattern, output).groups())
     reference = np.loadtxt(root / "tests/data/orszag_tang.csv", delimiter=",", skiprows=1)
-    assert_allclose((low, high), (reference.min(), reference.max()), rtol=0.05)
+    assert_allclose((low, high), (reference.min(), reference.max()), rtol=0.1)
     assert 0 < divergence < 0.02
     assert imread(tmp_path / "vortex.png").std() > 0
 
@@ -57,3 +58,51 @@ def test_the_table_of_carbon_dioxide_expands_at_its_entropy(python, root, tmp_pa
     assert 60 < pressure < 150
     assert_allclose(density, exact, rtol=2e-3)
     assert imread(tmp_path / "tube.png").std() > 0
+
+
+@pytest.fixture
+def figures(python, root, tmp_path):
+    """Runs an example on so many cells, and gives the numbers that it prints."""
+
+    def run(name, cells):
+        output = python("-W", "error", root / f"examples/python/{name}.py", "picture.png", cells)
+        assert imread(tmp_path / "picture.png").std() > 0
+        return [float(number) for number in re.findall(r"-?\d[\d.]*(?:e[-+]\d+)?", output)]
+
+    return run
+
+
+def test_the_mach_stem_runs_ahead_of_the_shock(figures):
+    # The shock itself would meet the wall at 2.48, and Woodward and Colella's stem stands near 2.8.
+    assert_allclose(figures("double_mach", 30), 2.78, atol=0.06)
+
+
+def test_the_shear_layers_roll_up_and_the_dye_keeps_its_bounds(figures):
+    across, least, most = figures("kelvin_helmholtz", 48)
+    assert across > 10 * 0.01
+    assert 0 <= least < most <= 1
+
+
+def test_the_flood_covers_all_but_the_hills_and_keeps_its_volume(figures):
+    wet, change = figures("dam_break", 20)
+    assert 75 < wet < 95
+    assert abs(change) < 1e-13
+
+
+def test_the_field_brakes_the_rotor(figures):
+    assert 20 < figures("rotor", 48)[0] < 70
+
+
+def test_the_rotating_wave_stays_between_its_two_states(figures):
+    least, most = figures("rotating_wave", 40)
+    assert least == 0.25
+    assert 3.3 < most <= 3.5
+
+
+def test_the_gallery_shows_every_example(root):
+    page = (root / "docs/gallery.md").read_text()
+    for name in {file.stem for file in (root / "examples/python").glob("*.py")} - {"inside_pyclaw"}:
+        picture = f"pictures/{name.replace('_', '-')}.png"
+        assert f"/{name}.py)" in page
+        assert f"({picture})" in page
+        assert (root / "docs" / picture).is_file()

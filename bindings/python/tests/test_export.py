@@ -1,0 +1,103 @@
+import sys
+
+import numpy as np
+import pytest
+import pyvista
+import xarray
+from numpy.testing import assert_allclose, assert_array_equal
+
+import catmood
+
+
+@pytest.fixture
+def lake():
+    solver = catmood.Solver("shallow_water", (12, 8), 0, (3, 2), boundary="wall")
+    x, y = solver.mesh()
+    solver.set_field("bed", 0.1 * x * y)
+    solver.set_state((np.where(x < 1, 2, 1), 0.1, 0.2), primitive=True)
+    solver.advance(0.05)
+    return solver
+
+
+def test_a_dataset_has_everything_by_name_and_survives_netcdf(lake, tmp_path):
+    lake.to_xarray().to_netcdf(tmp_path / "lake.nc")
+    dataset = xarray.load_dataset(tmp_path / "lake.nc")
+    assert set(dataset) == {"depth", "velocity_x", "velocity_y", "volume", "bed", "flags", "orders"}
+    assert dataset.depth.dims == ("x", "y")
+    assert (dataset.time, dataset.boundary, dataset.equation) == (0.05, "wall", "shallow_water")
+    assert_allclose(dataset.bed, 0.1 * dataset.x * dataset.y)
+    assert_array_equal(dataset.velocity_y, lake.get_state(primitive=True)[2])
+    assert_array_equal(dataset.flags, lake.flags())
+    assert dataset.flags.any()
+    assert_array_equal(lake.to_xarray(primitive=False).discharge_x, lake.get_state()[1])
+
+
+def test_snapshots_join_along_time(lake):
+    first = lake.to_xarray()
+    lake.advance(0.1)
+    assert xarray.concat([first, lake.to_xarray()], "time").depth.shape == (2, 12, 8)
+
+
+def test_fields_with_rows_are_named_by_row():
+    solver = catmood.Solver("custom", 5, 0, 1, components=2, coefficients=2)
+    solver.set_field("coefficients", (3, 4))
+    solver.set_field("equilibrium", (5, 6))
+    solver.set_state((1, 2))
+    first = solver.to_xarray().isel(x=0)
+    assert [first[name] for name in ("u_1", "coefficients_1", "equilibrium_u_0")] == [2, 4, 5]
+
+
+def test_a_cartesian_grid_has_each_value_in_its_own_cell(lake, tmp_path):
+    lake.to_pyvista().save(tmp_path / "lake.vtr")
+    grid = pyvista.read(tmp_path / "lake.vtr")
+    x, y, _ = grid.cell_centers().points.T
+    assert_allclose(grid["bed"], 0.1 * x * y)
+    assert_array_equal(grid["velocity"].T, [grid["velocity_x"], grid["velocity_y"], 0 * x])
+
+
+@pytest.mark.parametrize(
+    ("geometry", "upper", "velocity"),
+    [
+        ("spherical", (2,), lambda r: (r, 0, 0)),
+        ("cylindrical", (2, 3), lambda r, z: (r, z, 0)),
+        ("polar", (2, 2 * np.pi), lambda r, phi: (r, 0, 0)),
+        ("polar", (2, 3, 2), lambda r, phi, z: (r, 0, z)),
+        ("spherical", (2, 3), lambda r, theta: (r, 0, 0)),
+        ("spherical", (2, 2, 3), lambda r, theta, phi: (r, 0, 0)),
+    ],
+)
+def test_an_expansion_on_a_curved_grid_points_away_from_the_origin(geometry, upper, velocity, tmp_path):
+    cells = (20, 24, 22)[: len(upper)]
+    solver = catmood.Solver("euler", cells, 1, upper, geometry=geometry, velocities=3)
+    solver.set_state((1, *velocity(*solver.mesh()), 1), primitive=True)
+    solver.to_pyvista().save(tmp_path / "gas.vts")
+    grid = pyvista.read(tmp_path / "gas.vts")
+    assert_allclose(grid["velocity"], grid.cell_centers().points, atol=0.02)
+
+
+def test_a_swirl_in_a_sphere_goes_round_the_pole():
+    solver = catmood.Solver("euler", (10, 20, 30), 1, (2, 2, 3), geometry="spherical")
+    r, theta, _ = solver.mesh()
+    solver.set_state((1, np.cos(theta), -np.sin(theta), r * np.sin(theta), 1), primitive=True)
+    grid = solver.to_pyvista()
+    x, y, _ = grid.cell_centers().points.T
+    assert_allclose(grid["velocity"].T, [-y, x, 1 + 0 * x], atol=0.01)
+
+
+def test_a_block_has_only_its_own_faces():
+    block = catmood.Solver("burgers", 4, 0, 10)
+    block.set_block(10, 3, lambda *_: (None, None), lambda values: values)
+    block.set_state(1)
+    assert_allclose(block.to_pyvista().x, [3, 4, 5, 6, 7])
+
+
+def test_a_missing_package_is_named(lake, monkeypatch):
+    monkeypatch.setitem(sys.modules, "xarray", None)
+    with pytest.raises(ImportError, match="pip install xarray"):
+        lake.to_xarray()
+
+
+@pytest.mark.parametrize("page", ["tutorial", "results"])
+def test_the_manual_runs(python, documented, page, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    python("-c", documented(page=page))
