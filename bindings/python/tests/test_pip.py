@@ -1,6 +1,7 @@
 """pip brings the library along. Nothing here uses the network."""
 
 import os
+import runpy
 import shutil
 import subprocess
 
@@ -48,3 +49,20 @@ def test_a_git_url_installs(root, tmp_path, install_and_run_sod):
     hook.write_text(f"#!{shutil.which('sh')}\nfind . -exec touch -t 200001010000 {{}} +\n")
     hook.chmod(0o755)
     install_and_run_sod(f"git+{repository.as_uri()}", GIT_TEMPLATE_DIR=str(tmp_path / "template"))
+
+
+@pytest.mark.parametrize(
+    ("target", "library", "deployment", "tag"),
+    [
+        ("aarch64-apple-darwin", b"", "", "macosx_11_0_arm64"),
+        ("aarch64-apple-darwin", b"", "10.9", "macosx_11_0_arm64"),
+        ("x86_64-apple-darwin", b"", "", "macosx_10_12_x86_64"),
+        ("x86_64-apple-darwin", b"", "13.4", "macosx_13_0_x86_64"),
+        ("x86_64-pc-windows-gnu", b"", "", "win_amd64"),
+        ("x86_64-unknown-linux-gnu", b"\0GLIBC_2.2.5\0GLIBC_2.34\0", "", "linux_x86_64"),
+        ("aarch64-unknown-linux-gnu", b"\0GLIBC_2.17\0", "", "manylinux_2_17_aarch64.manylinux2014_aarch64"),
+    ],
+)
+def test_a_wheel_is_tagged_for_its_library(root, monkeypatch, target, library, deployment, tag):
+    monkeypatch.setenv("MACOSX_DEPLOYMENT_TARGET", deployment)
+    assert runpy.run_path(root / "bindings/python/hatch_build.py")["platform_tag"](target, library) == tag
