@@ -5,8 +5,12 @@ set -eu
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 tests/tools/snapshot.sh "$work/catmood"
-printf '#!/bin/sh\n[ -f src/lib.rs ] && mkdir -p target/release && cp "%s" target/release\n' "$1" >"$work/cargo"
-chmod +x "$work/cargo"
+# Like rustup, it is a link, and acts by the name that it is called by.
+cat >"$work/proxy" <<END
+#!/bin/sh
+[ "\${0##*/}" = cargo ] && [ -f src/lib.rs ] && mkdir -p target/release && cp "$1" target/release
+END
+chmod +x "$work/proxy" && ln -s proxy "$work/cargo"
 
 # With a registry, even an empty one, Pkg asks no server for any.
 mkdir -p "$work/depot/registries/Empty"

@@ -4,9 +4,10 @@ using LibGit2, Libdl, Pkg
 
 function build()
     own = first(package for package in values(Pkg.dependencies()) if package.name == "CatMood")
-    cargo = Sys.which(get(ENV, "CARGO", "cargo"))
+    # By this name, since `Sys.which` may follow the link to rustup.
+    cargo = get(ENV, "CARGO", "cargo")
     # Otherwise there is a checkout, or the user has a library of their own. If not, `using` says what is missing.
-    (own.git_source === nothing || cargo === nothing || haskey(ENV, "CATMOOD_LIBRARY")) && return
+    (own.git_source === nothing || Sys.which(cargo) === nothing || haskey(ENV, "CATMOOD_LIBRARY")) && return
     mktempdir() do folder
         LibGit2.with(LibGit2.clone(own.git_source, folder)) do repository
             names = ["origin/$(own.git_revision)", own.git_revision]
