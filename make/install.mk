@@ -40,7 +40,7 @@ uninstall:
 	rm -rf "$(ROOT)/$(CMAKE_FOLDER)" "$(ROOT)/share/catmood"
 
 test-install: dist
-	$(OUTSIDE) install $(abspath $(BUILD))/catmood-$(VERSION)-$(PLATFORM).tar.gz
+	$(OUTSIDE) install $(abspath $(BUILD))/$(DIST).tar.gz
 
 test-fetch test-crate: lib
 	$(OUTSIDE) $(@:test-%=%)

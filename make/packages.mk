@@ -5,8 +5,7 @@ portable.probe = $(guest.probe) && objdump --version && $(call python_has,auditw
 portable.hint = use Linux with binutils, and pip install auditwheel hatchling numpy ziglang
 
 RUST_TARGETS ?= x86_64-unknown-linux-gnu aarch64-unknown-linux-gnu x86_64-pc-windows-gnu x86_64-apple-darwin aarch64-apple-darwin
-PLATFORM = $(shell echo $(SYSTEM)-$(MACHINE) | tr A-Z a-z)
-DIST = catmood-$(VERSION)-$(PLATFORM)
+DIST = catmood-$(VERSION)-$(shell echo $(SYSTEM)-$(MACHINE) | tr A-Z a-z)
 TRIPLE = $(or $(RUST_TARGET),$(shell $(CARGO) -vV | sed -n 's/^host: //p'))
 PORTABLE = $(BUILD)/portable
 ZIG_FOLDER ?= $(BUILD)/zig

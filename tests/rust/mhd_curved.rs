@@ -129,11 +129,9 @@ fn a_blast_in_a_strong_field_stays_positive_and_keeps_its_mass() {
         ("polar", &[(20, 0.0, 1.0), (24, 0.0, TAU)], |x, _| blast(x, [28.0, 0.0, 0.0])),
     ];
     for (geometry, axes, flow) in cases {
-        let options = format!("gamma=5/3; geometry={geometry}; boundary_x_upper=wall; wall_field_x=along");
+        let outer = if geometry == "cylindrical" { "wall" } else { "outflow" };
+        let options = format!("gamma=5/3; geometry={geometry}; boundary_x_upper={outer}; wall_field_x=along");
         let mut solver = unset(Mhd, axes, &options);
-        if geometry != "cylindrical" {
-            set(&mut solver, "boundary_x_upper=outflow");
-        }
         solver
             .set_state_with(Conserved, |x, u| u.copy_from_slice(&state(geometry, flow, x, 0.0)[..u.len()]))
             .unwrap();
@@ -142,12 +140,6 @@ fn a_blast_in_a_strong_field_stays_positive_and_keeps_its_mass() {
         };
         let before = mass(&solver);
         solver.advance(0.008).unwrap();
-        println!(
-            "{geometry} {} {} {:e}",
-            solver.steps(),
-            number(&solver, "retries"),
-            mass(&solver) / before - 1.0
-        );
         assert!([0, 4].iter().all(|&c| extremes(&variable(&solver, c))[0] > 0.0) && top_speed(&solver) > 5.0);
         assert!((mass(&solver) / before - 1.0).abs() < 1e-4, "{geometry}");
     }
