@@ -5,6 +5,7 @@ use crate::law::MAX_COMPONENTS;
 use crate::options::{Key, Kind, Scope, by_side, option, words};
 
 words!(Profile { Robust = "robust", Paper = "paper", Unlimited = "unlimited", Positive = "positive" });
+words!(Unknowns { Points = "points", Averages = "averages" });
 words!(Predictor { Series = "series", Approximate = "approximate" });
 words!(CascadeLength { Short = "short", Full = "full" });
 words!(FirstOrderFlux { Godunov = "godunov", Hll = "hll", Rusanov = "rusanov" });
@@ -34,6 +35,8 @@ declare! { SCHEME_OPTIONS:
         "The order of CAT, the top rung.");
     TIME_ORDER: usize = ("time_order", Kind::Int("4 or 6", |n| matches!(n, 4 | 6)), "4 under `robust` and `positive`; else 6",
         "The terms in time of an unsplit 2D or 3D step of order 6. Other steps have as many as their order.");
+    UNKNOWNS: Unknowns = ("unknowns", Unknowns::KIND, "points",
+        "Whether the state and the fields are point values at the cell centres, or [averages over the cells](averages.md).");
     PREDICTOR: Predictor = ("predictor", Predictor::KIND, "series; approximate under `paper` and for a flux by callback",
         "How CAT gets the time derivatives of the flux: by power series, or by the paper's finite differences.");
     CASCADE: CascadeLength = ("cascade", CascadeLength::KIND, "short",

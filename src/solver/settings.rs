@@ -38,6 +38,7 @@ pub struct Settings {
     pub coordinates: Coordinates,
     pub sides: Sides,
     pub has_side_formulas: bool,
+    pub has_averages: bool,
     pub plan: Plan,
     pub tiling: Tiling,
     /// The rungs, from the top.
@@ -166,6 +167,7 @@ impl Settings {
         let breaks = varying.into_iter().chain(&sources.formulas).flat_map(|own| own.breaks(TIME)).collect();
         let mut settings = Self {
             has_side_formulas,
+            has_averages: options.get(&UNKNOWNS) == Unknowns::Averages,
             looks_ahead,
             breaks,
             plan: Plan {
