@@ -43,7 +43,7 @@ pub use law::MAX_COMPONENTS;
 pub use mood::flags;
 pub use ndarray;
 pub use options::Value;
-pub use solver::{Moment, OPTIONS, OptionInfo, Row, RowMarks, Solver, Start, Variables};
+pub use solver::{Moment, OPTIONS, OptionInfo, Place, Row, RowMarks, Solver, Start, Variables};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/rust.md")]

@@ -9,8 +9,9 @@ use super::guard::{allocating, catmood_solver, changing, computing, last_error, 
 use super::host_blocks;
 use super::options::set;
 use super::{
-    catmood_block_fluxes, catmood_block_limit, catmood_block_stable_dt, catmood_destroy, catmood_detect,
-    catmood_fluxes, catmood_limit, catmood_pass, catmood_stable_dt,
+    catmood_block_fluxes, catmood_block_limit, catmood_block_pass, catmood_block_select,
+    catmood_block_stable_dt, catmood_destroy, catmood_detect, catmood_fluxes, catmood_limit, catmood_pass,
+    catmood_stable_dt,
 };
 use crate::equations::Equation;
 use crate::error::{Result, refuse};
@@ -458,4 +459,49 @@ pub unsafe extern "C" fn catmood_f77_block_fluxes_(handle: &i64, dt: &f64, statu
 pub unsafe extern "C" fn catmood_f77_block_limit_(handle: &i64, dt: &f64, status: &mut i32) {
     // SAFETY: the handle is 0 or live.
     *status = unsafe { catmood_block_limit(solver(handle), *dt) };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_block_select_(handle: &i64, number: Int, status: &mut i32) {
+    // SAFETY: the handle is 0 or live.
+    *status = unsafe { catmood_block_select(solver(handle), (*number).into()) };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_block_place_(
+    handle: &i64,
+    time: &f64,
+    lower: *const f64,
+    global_cells: *const i32,
+    offset: *const i32,
+    status: &mut i32,
+) {
+    // SAFETY: the handle is 0 or live, and the arrays have a value for each axis.
+    *status = unsafe {
+        changing(solver(handle), |solver| {
+            let grid = [wide(solver, "global_cells", global_cells, 0)?, wide(solver, "offset", offset, 0)?];
+            let [cells, offset] = if grid[0] == [0; 4] {
+                [std::ptr::null(); 2]
+            } else {
+                grid.each_ref().map(|own| own.as_ptr())
+            };
+            host_blocks::place(solver, *time, lower, cells, offset)
+        })
+    };
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_f77_block_pass_(
+    handle: &i64,
+    start: Int,
+    dt: &f64,
+    demotions: &mut i32,
+    status: &mut i32,
+) {
+    let mut count = 0;
+    // SAFETY: the handle is 0 or live.
+    *status = unsafe { catmood_block_pass(solver(handle), *start, *dt, &mut count) };
+    if *status == 0 {
+        *demotions = count.min(i32::MAX.into()) as i32;
+    }
 }

@@ -20,6 +20,7 @@ mod stepping;
 mod rows;
 
 mod host_blocks;
+mod host_states;
 
 mod callbacks;
 
@@ -33,6 +34,7 @@ pub use callbacks::*;
 pub use constants::*;
 pub use guard::catmood_solver;
 pub use host_blocks::*;
+pub use host_states::*;
 pub use lifecycle::*;
 pub use neighbours::*;
 pub use options::*;

@@ -163,9 +163,7 @@ pub unsafe extern "C" fn catmood_pass(
     // SAFETY: each pointer is NULL or valid as documented.
     unsafe {
         computing(solver, |solver| {
-            let Some(&start) = [Start::Cat, Start::Host, Start::Continue].get(start as usize) else {
-                refuse!(Argument, "start must be a catmood_start, 0 to 2, not {start}");
-            };
+            let start = start_of(start)?;
             let (levels, demotions) =
                 (values_mut("levels", levels, row.cells()? + 2)?, output("demotions", demotions)?);
             let keep_flags = start == Start::Continue;
@@ -233,5 +231,12 @@ pub unsafe extern "C" fn catmood_stable_dt(
             let dt = output("dt", dt)?;
             solver.stable_dt(row.row(solver)?).map(|stable| *dt = stable)
         })
+    }
+}
+
+pub(super) fn start_of(code: c_int) -> Result<Start> {
+    match [Start::Cat, Start::Host, Start::Continue].get(code as usize) {
+        Some(&start) => Ok(start),
+        None => refuse!(Argument, "start must be a catmood_start, 0 to 2, not {code}"),
     }
 }

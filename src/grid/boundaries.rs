@@ -79,6 +79,7 @@ impl Boundaries {
             let whole = Region::of(geometry.global_cells).grown([depth, 0, 0]);
             layout.rows() * whole.with(axis, 0..depth as isize).count()
         };
+        let halos = Halos::new(if links.0.is_some() { halo } else { 0 })?;
         let capacity = if sides.iter().flatten().any(Boundary::is_asked) { layout.batch() } else { 1 };
 
         Ok(Self {
@@ -87,7 +88,7 @@ impl Boundaries {
             links,
             hops: geometry.cells,
             strict_layers,
-            halos: Halos::new(halo)?,
+            halos,
             pencils: Pencils::new(capacity)?,
             pool: zeroed((0..2).filter(paired).map(pooled).max().unwrap_or(0))?,
             ghosts: Ghosts::new(geometry.clone(), layout, capacity)?,
@@ -165,10 +166,13 @@ impl Boundaries {
         // After a failure the exchanges go on, so that no other block waits for ever.
         let mut done = Ok(());
         for axis in 0..self.geometry.ndim {
-            let section = self
-                .geometry
-                .region()
-                .grown([0, 1, 2].map(|other| if other < axis { depth[other] } else { 0 }));
+            // With no links, a host has given the cells beyond each seam, and those need ghost cells too.
+            let is_missing = |other: usize, side: &Boundary| {
+                other == axis || other > axis && (self.links.0.is_some() || !matches!(side, Boundary::Seam))
+            };
+            let missing =
+                [0, 1, 2].map(|other| self.sides[other].each_ref().map(|side| is_missing(other, side)));
+            let section = self.geometry.region().grown(depth).short_of(self.geometry.region(), missing);
             // A block thinner than the halo passes on what the exchange before has brought it.
             let is_whole = self.links.0.is_none() && self.pool.is_empty();
             let hop = if is_whole { depth[axis].max(1) } else { self.hops[axis] };
@@ -242,6 +246,11 @@ impl Boundaries {
                 _ => Adjoining::None,
             })
         })
+    }
+
+    /// Whether the cells beyond each side of the block are its own to fill.
+    pub fn own_sides(&self) -> [[bool; 2]; 3] {
+        self.sides.each_ref().map(|sides| sides.each_ref().map(|side| !matches!(side, Boundary::Seam)))
     }
 
     fn seams(&self, axis: usize) -> (usize, [bool; 2], isize) {

@@ -148,6 +148,14 @@ impl Region {
         })
     }
 
+    /// The same, cut so that none is longer than a `batch`.
+    #[inline]
+    pub fn batches(self, batch: usize) -> impl Iterator<Item = Pencil> {
+        self.pencils().flat_map(move |whole| {
+            (0..whole.len).step_by(batch).map(move |start| whole.part(start..whole.len.min(start + batch)))
+        })
+    }
+
     pub fn cells(self) -> impl Iterator<Item = Cell> {
         self.pencils().flat_map(Pencil::cells)
     }

@@ -147,7 +147,7 @@ impl Cascade {
     }
 
     /// Puts every steep cell on `level`, and counts those that moved.
-    fn demote_steep_cells(&mut self, level: u8) -> usize {
+    pub fn demote_steep_cells(&mut self, level: u8) -> usize {
         let mut count = 0;
         for pencil in self.flags.region.pencils() {
             let cells = self.marks.row_mut(0, pencil).iter_mut().zip(self.flags.row_mut(0, pencil));
@@ -196,6 +196,25 @@ impl Cascade {
             *mark = *mark & !LEVEL | if level > 0 { level | FRESH } else { 0 };
         }
         self.flags.data.fill(0);
+    }
+
+    /// Puts some ghost cells on the `levels` of the cells that they stand for, as if the last pass had demoted them. Returns whether
+    /// any has moved.
+    pub fn take_levels(&mut self, cells: Pencil, levels: impl Iterator<Item = u8>) -> bool {
+        let moved = self
+            .marks
+            .row_mut(0, cells)
+            .iter_mut()
+            .zip(levels)
+            .filter(|(mark, level)| **mark & LEVEL < *level);
+        moved.map(|(mark, level)| *mark = *mark & !LEVEL | level | FRESH).count() > 0
+    }
+
+    /// Forgets that of some ghost cells, once a pass has heard of it.
+    pub fn settle(&mut self, cells: Region) {
+        cells
+            .pencils()
+            .for_each(|pencil| self.marks.row_mut(0, pencil).iter_mut().for_each(|mark| *mark &= !FRESH));
     }
 
     /// Has `task` write each tile's part of the `view` of some cells or faces.

@@ -218,6 +218,7 @@ impl Flow {
                 let series =
                     self.rungs[..below_cat.into()].get(usize::from(level)).and_then(|rung| rung.series(step));
                 let (cells, physics) = (self.wanted.within(region), &mut *tools.physics);
+                let patch = &series.map_or(*patch, |series| patch.for_cat(series.cat));
                 tools
                     .terms
                     .iter_mut()

@@ -49,6 +49,8 @@ pub struct Inputs<'a> {
     pub old: &'a GridArray<f64>,
     /// As in [`Patch`]. The clock stands still for it.
     pub companion: Option<&'a GridArray<f64>>,
+    /// The [point values](Patch::points) of each.
+    pub points: [Option<&'a GridArray<f64>>; 2],
     pub flux_conditions: &'a FluxConditions<'a>,
     /// The layers of ghost cells whose roughness can be told.
     pub margin: usize,

@@ -110,6 +110,8 @@ impl<'a> Job<'a> {
             set: self.set,
             step,
             state,
+            unknowns: state,
+            points: self.inputs.points[n],
             region: self.course.checked,
             companion: self.inputs.companion.filter(|_| n == 0),
             cells: Cells { primitives: &primitives[n], leading: (n > 0).then(|| &primitives[0]), marks },

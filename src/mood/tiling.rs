@@ -22,9 +22,15 @@ impl Tiling {
         swept.map(|swept| if swept > 0 { sizes.next().unwrap_or(1) } else { 1 })
     }
 
+    /// The same for a box that is narrow along x. The usual one of an adaptive code, of 32³ cells, is then a single tile.
+    pub fn roomiest(swept: [usize; 3]) -> [usize; 3] {
+        if swept == [1; 3] { [64, 32, 64] } else { Self::largest(swept) }
+    }
+
     /// For a region that has some `swept` axes.
     pub fn new(region: Region, swept: [usize; 3], threads: usize) -> Self {
-        let (cells, largest) = (region.size(), Self::largest(swept));
+        let cells = region.size();
+        let largest = if cells[0] <= 40 { Self::roomiest(swept) } else { Self::largest(swept) };
         let mut counts: [usize; 3] = each(|axis| cells[axis].div_ceil(largest[axis]));
         // Each thread needs a tile; and a second to even out the work, if they stay thick beside their margins.
         let thinnest = if swept.iter().sum::<usize>() == 1 { [512; 2] } else { [24, 64] };

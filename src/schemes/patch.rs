@@ -1,5 +1,6 @@
 //! What a march over some cells has to read.
 
+use super::cat::Cat;
 use super::{Marks, Step};
 use crate::grid::{GridArray, Region, Ring};
 use crate::simd::InstructionSet;
@@ -12,11 +13,23 @@ pub struct Patch<'a> {
     pub step: &'a Step<'a>,
     /// The conserved variables, and then the fields.
     pub state: &'a GridArray<f64>,
+    /// The same as it was given, even to a rung that has put the next in its place.
+    pub unknowns: &'a GridArray<f64>,
+    /// If those are averages, and the cells need a series: the values at their centres.
+    pub points: Option<&'a GridArray<f64>>,
     /// The cells whose faces may be asked for.
     pub region: Region,
     /// A second state that goes through the same rungs, for a term to compare with.
     pub companion: Option<&'a GridArray<f64>>,
     pub cells: Cells<'a>,
+}
+
+impl Patch<'_> {
+    /// As a rung of CAT reads it.
+    #[inline]
+    pub fn for_cat(&self, cat: Cat) -> Self {
+        Self { state: self.points.filter(|_| cat.has_averages).unwrap_or(self.state), ..*self }
+    }
 }
 
 /// What is worked out once for each cell, and read in place by the detectors and by every rung.

@@ -23,6 +23,8 @@ pub struct Plan {
     pub swept: [usize; 3],
     /// Whether that step takes two or three at once.
     pub is_unsplit: bool,
+    /// Whether the fluxes are for a host's block.
+    pub is_hosts: bool,
     /// The order of the top rung.
     pub order: usize,
     /// Whether the terms have [local](super::Local) gains, and whether those may vary during a step.

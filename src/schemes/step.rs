@@ -72,6 +72,12 @@ impl<'a> Step<'a> {
         Conditions { signal_speed: self.signal.speed, first_axis: self.first_axis }
     }
 
+    /// Whether its cells are Cartesian, and all alike.
+    #[inline]
+    pub fn is_even(&self) -> bool {
+        self.geometry.any_metric(0).is_none()
+    }
+
     /// Whether its fluxes are those of an instant, and not means over the step.
     #[inline]
     pub fn is_instant(&self) -> bool {

@@ -116,12 +116,12 @@ pub trait Term: Send {
     /// Adds its part to their fluctuations, once all terms in time are summed.
     fn finish_stencils(&mut self, patch: &Patch, stencils: &mut Stencils) {}
 
-    /// Adds to the fluctuations that CAT of some order has written on some faces.
+    /// Adds to the fluctuations that a rung of CAT has written on some faces.
     fn add_to_cat(
         &mut self,
         patch: &Patch,
         physics: &mut dyn Physics,
-        faces: (usize, Faces),
+        faces: (Cat, Faces),
         out: &mut Fluctuations,
     ) -> Result<()> {
         Ok(())

@@ -1,15 +1,12 @@
 //! One try at a time step of a solver's own grid: its parts, each with its ghost cells and its cascade.
 
-use super::bodies::{fill_bodies, merge_slivers};
+use super::bodies::merge_slivers;
 use super::core::Solver;
 use super::driver::{Driver, Request};
-use super::settings::Settings;
+use super::ghosts::fill_ghosts;
 use crate::error::Result;
-use crate::grid::{Boundaries, Boundary, Cell, Coordinates, End, FluxCondition, Geometry, GridArray, Region};
-use crate::law::{Conditions, Rank};
-use crate::mood::{FluxConditions, Patience, Worker, WorkerPool};
-use crate::schemes::{Direction, Signal, Step, Tools};
-use crate::terms::cleaning::TiedWalls;
+use crate::mood::Patience;
+use crate::schemes::{Direction, Signal, Step};
 use std::mem::replace;
 
 /// The passes that a part may take beyond one for each rung. A demotion that creeps further stops at half the step:
@@ -48,86 +45,6 @@ pub enum Attempt {
     },
     /// The passes left a cell inadmissible. If it was the last try, this says how and where.
     Inadmissible(String),
-}
-
-impl Settings {
-    pub(super) fn tied_walls<'a>(
-        &'a self,
-        [grid, filled]: [Region; 2],
-        width: &'a dyn Fn(usize, Cell) -> f64,
-    ) -> TiedWalls<'a> {
-        let (walls, signs) = (
-            [0, 1, 2].map(|axis| self.sides.walls(axis)),
-            self.model.mirror_signs.each_ref().map(|signs| signs.as_deref().ok()),
-        );
-        TiedWalls { layout: &self.model.layout, grid, filled, walls, signs, width }
-    }
-
-    /// The condition on the flux through each side. A wall needs one if a source, a magnetic field, a formula on a side or a scale factor that
-    /// goes on may break the symmetry that keeps mass and energy from crossing it.
-    fn flux_conditions<'a>(&'a self, geometry: &'a Geometry, boundaries: &Boundaries) -> FluxConditions<'a> {
-        let condition = |axis: usize, end: usize| {
-            let signs = self.model.mirror_signs[axis].as_deref().ok()?;
-            let is_lopsided = self.plan.has_gains
-                || self.model.layout.find(Rank::Magnetic).is_some()
-                || self.plan.has_gradients
-                || self.has_side_formulas
-                || geometry.solid.is_some()
-                || self.model.effects.rotation.is_some()
-                || geometry.ends(axis)[end] == End::Continued;
-            match &boundaries.sides[axis][end] {
-                // Its term holds the flux, and lets its own pass.
-                Boundary::Wall(_) if self.model.effects.diffusion.walls[2 * axis + end].is_some() => None,
-                Boundary::Wall(_) if is_lopsided && signs.contains(&-1.0) => {
-                    Some((FluxCondition::Closed, signs))
-                }
-                Boundary::Axis(_) => Some((
-                    FluxCondition::Closed,
-                    geometry.crossings[axis][end].as_ref()?.closed_signs.as_deref()?,
-                )),
-                Boundary::Open(_, condition) => {
-                    condition.clone().map(|own| (own, self.sides.shut_signs.as_deref().unwrap_or(signs)))
-                }
-                _ => None,
-            }
-        };
-        [0, 1, 2].map(|axis| [condition(axis, 0), condition(axis, 1)])
-    }
-}
-
-/// Fills so many layers of ghost cells along each axis, at the time of a step.
-pub fn fill_ghosts(
-    (pool, boundaries): (&WorkerPool, &mut Boundaries),
-    (settings, step): (&Settings, &Step),
-    state: &mut GridArray<f64>,
-    depth: [usize; 3],
-) -> Result<()> {
-    let bodies = fill_bodies((pool, boundaries), (settings, step.geometry), state);
-    pool.with_worker(|Worker { tools: Tools { physics, terms }, .. }| {
-        physics.set_conditions(Conditions::default());
-        boundaries.fill(
-            state,
-            (depth, pool.threads()),
-            step.time,
-            &mut **physics,
-            &mut |state, beyond, physics| {
-                terms.iter_mut().try_for_each(|term| term.adjust_ghosts(step, physics, beyond, state))
-            },
-        )
-    })?;
-    let geometry = step.geometry;
-    let lower = geometry.offset.map(|cells| -(cells as isize));
-    let grid =
-        Region { lower, upper: [0, 1, 2].map(|axis| lower[axis] + geometry.global_cells[axis] as isize) };
-    let regions = [grid, geometry.region().grown(depth)];
-    pool.with_worker(|worker| {
-        worker.tools.terms.iter_mut().try_for_each(|term| term.finish_ghosts(step, regions, state))
-    })?;
-    if geometry.coordinates == Coordinates::Cartesian {
-        let width = |axis, cell| geometry.width(axis, cell);
-        settings.tied_walls(regions, &width).continue_field(state);
-    }
-    bodies
 }
 
 impl Solver {
@@ -205,7 +122,15 @@ impl Solver {
                     ));
                 }
             }
-            let states = (&*state, workspace.equilibrium.as_ref());
+            let (states, filled) = (
+                (&*state, workspace.equilibrium.as_ref()),
+                geometry.region().grown(step.margin(depths.state)),
+            );
+            let points = ready
+                .clone()
+                .and_then(|()| workspace.point_values.take((settings, pool), step, states, filled));
+            let request = &Request { points: points.clone().unwrap_or_default(), ..*request };
+            ready = points.map(drop);
             // If its slivers spoil a cell, the cells at the bodies go down a rung.
             let mut is_cautious = false;
             let outcome = loop {

@@ -27,6 +27,8 @@ pub struct Request<'a> {
     /// The cells that are checked, and the layers round them whose roughness can be told.
     pub tiling: Tiling,
     pub margin: usize,
+    /// As in [`Inputs`].
+    pub points: [Option<&'a GridArray<f64>>; 2],
     pub first: Pass,
     pub patience: Patience,
     pub flux_conditions: &'a FluxConditions<'a>,
@@ -47,6 +49,7 @@ impl<'a> Request<'a> {
             criteria,
             tiling,
             margin,
+            points: [None; 2],
             first: Pass::Top,
             patience: Patience::ENDLESS,
             flux_conditions: &const { [const { [None, None] }; 3] },
@@ -144,6 +147,7 @@ impl Driver<'_> {
             step,
             old,
             companion,
+            points: request.points,
             flux_conditions,
             margin,
             host,

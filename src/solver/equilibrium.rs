@@ -1,10 +1,10 @@
 //! The field `equilibrium` of a solver's own grid: its ghost cells, and the trial that it must pass.
 
-use super::attempt::{Attempt, Cut, Try, fill_ghosts};
+use super::attempt::{Attempt, Cut, Try};
 use super::core::Solver;
+use super::ghosts::extend_equilibrium;
 use super::settings::EQUILIBRIUM;
 use crate::error::Result;
-use crate::grid::Side;
 use crate::terms::equilibrium::Doubt;
 use std::mem::{replace, swap, take};
 
@@ -22,14 +22,7 @@ impl Solver {
         let step = &settings.step(geometry, &directions[..count], 0.0, 0.0);
         steady.copy_from(state);
         steady.view_mut(settings.model.layout.components(), geometry.region()).assign(values);
-        fill_ghosts((pool, boundaries), (settings, step), steady, depth)?;
-        pool.with_worker(|worker| {
-            let mut doubt = Doubt { step, physics: &mut *worker.tools.physics, room: &mut workspace.room };
-            let mut sides = step.directions.iter().flat_map(|direction| Side::both(direction.axis));
-            sides.try_for_each(|side| {
-                doubt.continue_beyond(steady, (side, &boundaries.sides[side.axis][side.end()]), depth)
-            })
-        })?;
+        extend_equilibrium((pool, boundaries), (settings, step), (steady, &mut workspace.room), depth)?;
         settings.derive_fields(pool, steady, geometry.region().grown(depth))
     }
 

@@ -1,6 +1,7 @@
 //! Given values on the cells: beds, roughness, potentials, coefficients and equilibria; and their volumes.
 
 use super::core::{Condition, Solver};
+use super::ghosts::extend_fields;
 use super::settings::{EQUILIBRIUM, VOLUME};
 use super::state::Variables;
 use crate::equations::{Field, SOLID_FORCES, WALL_FLUXES};
@@ -149,23 +150,7 @@ impl Solver {
         let (boundaries, layout) =
             (self.boundaries.as_mut().map_err(|error| error.clone())?, &settings.model.layout);
         let depth = setup.geometry.margin(settings.held_depths().state);
-        let mut done = Ok(());
-        if layout.fields > 0 {
-            done = boundaries.extend(
-                state,
-                (layout.components()..layout.rows(), false),
-                (depth, pool.threads()),
-                &|_, _| (),
-            );
-        }
-        if let Some(potential) = settings.model.effects.potential {
-            done = done.and(potential.extend(
-                (&setup.geometry, layout, &settings.model.effects),
-                boundaries,
-                state,
-                depth,
-            ));
-        }
+        let mut done = extend_fields((pool, boundaries), (settings, &setup.geometry), state, depth);
         if layout.fields > 0 {
             workspace.next.iter_mut().for_each(|next| next.copy_from(state));
         }

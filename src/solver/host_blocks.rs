@@ -1,7 +1,8 @@
 //! The calls on a whole block of a host's own arrays. None of this touches the solver's state or time.
 
-use super::block::Block;
+use super::block::{Block, Place};
 use super::core::Solver;
+use super::rows::Start;
 use super::setup::Setup;
 use super::state::stacked;
 use crate::error::{Result, check_positive, refuse};
@@ -30,11 +31,27 @@ impl Solver {
                 state.shape()
             );
         }
+        let (setup, block) = self.any_block()?;
+        block.load(setup, stacked(state), ghosts, dx)
+    }
+
+    fn any_block(&mut self) -> Result<(&Setup, &mut Block)> {
         let block = match &mut self.block {
             Some(block) => block,
-            None => self.block.insert(Box::new(Block::new(&self.setup)?)),
+            none => none.insert(Box::new(Block::new(&self.setup)?)),
         };
-        block.load(&self.setup, stacked(state), ghosts, dx)
+        Ok((&self.setup, block))
+    }
+
+    /// Has the other calls on blocks act on the one of this `number`, which is 0 at first. Each keeps what it holds meanwhile.
+    pub fn block_select(&mut self, number: usize) -> Result<()> {
+        self.any_block().and_then(|(setup, block)| block.select(setup, number))
+    }
+
+    /// Tells the loaded block where it lies, and the `time` of its state.
+    pub fn block_place(&mut self, time: f64, place: Place) -> Result<()> {
+        self.loaded()?;
+        self.block.as_mut().expect("it is loaded").place(time, place)
     }
 
     /// The rows of one of the block's arrays, and its length along x, y and z: 1 for an axis that the block lacks.
@@ -60,18 +77,34 @@ impl Solver {
         self.run_block(dt, Block::fluxes)
     }
 
+    /// One pass of [`Self::block_fluxes`], for blocks that must agree. Returns how many cells it has demoted.
+    ///
+    /// After each pass over all blocks, give the ghost cells of each block's array `levels` those of the cells that they stand for.
+    /// Continue on all blocks while any has demoted a cell. The fluxes then have the same bits as on one block.
+    pub fn block_pass(&mut self, dt: f64, start: Start) -> Result<usize> {
+        self.run_block(dt, |block, setup, dt| match start {
+            Start::Cat => block.first_pass(setup, dt),
+            Start::Continue => block.next_pass(dt),
+            Start::Host => refuse!(Argument, "a host's own fluxes are not limited pass by pass: use the option 'seams', which takes no more ghost cells for that"),
+        })
+    }
+
     /// Limits the fluxes that the block has been given, for a forward Euler step of `dt` along all axes at once.
     pub fn block_limit(&mut self, dt: f64) -> Result<()> {
         self.run_block(dt, Block::limit)
     }
 
     /// Writes a result of either: `flux_x`, `pressure_x` and those of the other axes, `gain`, `half_step`,
-    /// `flags` or `orders`.
+    /// `flags`, `orders` or `levels`.
     pub fn block_get<D: Dimension>(&self, name: &str, values: ArrayViewMut<f64, D>) -> Result<()> {
         self.loaded()?.get(name, self.arranged_for_block(name, values)?)
     }
 
-    fn run_block(&mut self, dt: f64, call: fn(&mut Block, &Setup, f64) -> Result<()>) -> Result<()> {
+    fn run_block<R>(
+        &mut self,
+        dt: f64,
+        call: impl FnOnce(&mut Block, &Setup, f64) -> Result<R>,
+    ) -> Result<R> {
         self.loaded()?;
         check_positive("dt", dt).and_then(|()| self.require_bounds())?;
         call(self.block.as_mut().expect("it is loaded"), &self.setup, dt)

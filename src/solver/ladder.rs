@@ -117,6 +117,7 @@ pub fn ladder(options: &mut Resolver, profile: Profile, model: &mut Model) -> Re
 
     let time_order = options.get_or(&TIME_ORDER, if is_traced { 4 } else { 6 });
     let terms = |order| if (order, top) == (6, 6) { time_order } else { order };
+    let has_averages = options.get(&UNKNOWNS) == Unknowns::Averages;
     let cat = |order| {
         Scheme::Cat(Cat {
             order,
@@ -124,6 +125,7 @@ pub fn ladder(options: &mut Resolver, profile: Profile, model: &mut Model) -> Re
             series,
             follows_fields: series && model.layout.evolving > model.layout.components(),
             has_gradients: model.effects.diffusion.is_on(),
+            has_averages: has_averages && order > 2,
         })
     };
     let (mut ladder, length) = (vec![cat(top)], options.get(&CASCADE));
@@ -163,7 +165,10 @@ impl Depths {
             unreachable!("CAT is on top")
         };
         let [state, marks] = cat.in_step(is_unsplit).margins();
-        Self { state: state.max(marks + spread + 2), marks: marks + spread }
+        Self {
+            state: (state + cat.deconvolution_reach(is_unsplit)).max(marks + spread + 2),
+            marks: marks + spread,
+        }
     }
 
     /// The same for the solver's own grid, whose marches also check the first ghost cells, and so read the whole marks of

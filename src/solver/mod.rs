@@ -16,6 +16,8 @@ mod criteria;
 mod settings;
 
 mod driver;
+mod ghosts;
+mod point_values;
 mod row_buffers;
 mod setup;
 mod speeds;
@@ -44,11 +46,13 @@ mod stepping;
 mod rows;
 
 mod host_blocks;
+mod host_states;
 
 #[cfg(test)]
 mod tests;
 
 pub(crate) use crate::mood::THREAD_NAME;
+pub use block::Place;
 pub use by_name::{OPTIONS, OptionInfo};
 pub use core::Solver;
 pub(crate) use options::THREADS;

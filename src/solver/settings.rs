@@ -17,6 +17,7 @@ use crate::law::text::TIME;
 use crate::law::{Rank, SourceFn};
 use crate::mood::{Criteria, Tiling, Worker, WorkerPool};
 use crate::options::{Resolver, Values};
+use crate::schemes::cat::Cat;
 use crate::schemes::{Local, Plan, Tools};
 use crate::simd::InstructionSet;
 use crate::terms::Effects;
@@ -153,10 +154,11 @@ impl Settings {
         let rim = if has_seams && ladder.len() > 1 { SEAM_PASSES } else { 0 };
         let is_whole_grid = options.get(&WHOLE_GRID);
         let follows_fields = matches!(ladder[0], Scheme::Cat(cat) if cat.follows_fields);
+        let has_own_series = model.effects.diffusion.is_on() || sources.is_forced();
         let block_ghosts = match ndim {
             _ if is_whole_grid => ghosts,
             // Only the area beyond the last cell is more than a row needs.
-            1 if !follows_fields => rim + ghosts + 1,
+            1 if !follows_fields && !has_own_series => rim + ghosts + 1,
             _ => rim + Depths::with_series(&ladder, ndim > 1).state,
         };
         let varying = Vec::from_iter(
@@ -180,6 +182,7 @@ impl Settings {
                 order: ladder[0].order(),
                 has_gains: sources.local() != Local::None,
                 is_unsplit: courant.directions > 1,
+                is_hosts: false,
                 gains_vary: sources.is_forced(),
                 follows_fields,
                 has_gradients: model.effects.diffusion.is_on(),
@@ -213,6 +216,7 @@ impl Settings {
         };
         settings.plan.margin =
             settings.grid_depths(1).max(settings.grid_depths(settings.plan.directions)).marks;
+        settings.block_ghosts += if is_whole_grid { 0 } else { settings.corner_layers() };
         Ok(settings)
     }
 
@@ -238,39 +242,36 @@ impl Settings {
 
     /// The same for a host's rows and blocks.
     pub fn check_for_host(&self) -> Result<()> {
-        if self.plan.has_gradients {
-            refuse!(
-                Option,
-                "a host's rows and blocks take no viscosity, conduction, diffusivity or resistivity: set them to 0, and add them in the host"
-            );
-        }
-        if self.sources().formulas.is_some() {
-            refuse!(
-                Option,
-                "a host's rows and blocks have no positions for a source as text: take it away, and add it in the host"
-            );
-        }
         if self.model.effects.bodies.is_some() {
             refuse!(Option, "a host's rows and blocks take no field 'solid': take it away");
-        }
-        if self.model.effects.rotation.is_some() {
-            refuse!(
-                Option,
-                "a host's rows and blocks take no 'rotation': set it to 0, and add its forces in the host"
-            );
         }
         self.check()
     }
 
-    /// Refuses a law whose fluxes are not all that a host must apply.
+    /// Refuses what only the fluxes of a block can take, for a host's row, and for fluxes that are limited.
     pub fn check_conservative(&self) -> Result<()> {
-        if self.model.effects.products.is_some() {
-            refuse!(
-                Option,
-                "the products of a system are no fluxes: take the fluxes of a block, and add its 'gain'"
-            );
-        }
-        Ok(())
+        let effects = &self.model.effects;
+        let unfit = match () {
+            _ if effects.products.is_some() => {
+                refuse!(
+                    Option,
+                    "the products of a system are no fluxes: take the fluxes of a block, and add its 'gain'"
+                )
+            }
+            _ if self.plan.has_gradients => "viscosity, conduction, diffusivity or resistivity",
+            _ if effects.sources.formulas.is_some() => "source as text",
+            _ if effects.rotation.is_some() => "'rotation'",
+            _ => return Ok(()),
+        };
+        refuse!(
+            Option,
+            "a host's rows, and fluxes that it has limited, take no {unfit}: add that in the host, or take the fluxes of a block"
+        );
+    }
+
+    pub fn top_rung(&self) -> Cat {
+        let Scheme::Cat(cat) = self.ladder[0] else { unreachable!("CAT is on top") };
+        cat
     }
 
     pub fn sources(&self) -> &Sources {
@@ -336,10 +337,14 @@ impl Settings {
 
     /// The same on the solver's own grid.
     pub fn grid_depths(&self, directions: usize) -> Depths {
-        // A side that takes differences along itself lacks two cells in the outermost corners, which must then be out of reach.
         let depths = self.depths(directions).with_rim(self.criteria.spread);
         let least = if self.model.effects.bodies.is_some() { SOLID_REACH.max(depths.marks + 3) } else { 0 };
-        Depths { state: least.max(depths.state + 2 * usize::from(self.looks_along_sides())), ..depths }
+        Depths { state: least.max(depths.state + self.corner_layers()), ..depths }
+    }
+
+    /// A side that takes differences along itself lacks two cells in the outermost corners, which must then be out of reach.
+    pub fn corner_layers(&self) -> usize {
+        2 * usize::from(self.looks_along_sides())
     }
 
     /// Whether the ghost cells beyond a side depend on their neighbours along it.

@@ -142,7 +142,7 @@ impl Setup {
                 None => own.fill(0.0),
             }
         }
-        settings.model.effects.add_to_fields(&self.geometry, state);
+        settings.model.effects.add_to_fields((&self.geometry, self.geometry.region()), state);
     }
 
     /// The axes that a step of `dt` takes, and how many they are.

@@ -1,7 +1,7 @@
 //! The fastest wave.
 
 use super::settings::Settings;
-use crate::error::Result;
+use crate::error::{Plain, Result, refuse};
 use crate::grid::{Cell, Geometry, GridArray, Region, shifted};
 use crate::mood::{Worker, WorkerPool};
 use crate::schemes::Tools;
@@ -9,6 +9,11 @@ use crate::schemes::{Signal, Step};
 
 /// 1 over the largest Σ νΔt/Δx², with a margin of a tenth.
 const DIFFUSIVE: f64 = 2.2;
+
+/// Δt times the fastest rate of the source: what is accurate; what is so with fewer terms in time than the order; and
+/// what is still stable.
+pub const ACCURATE_STIFFNESS: [f64; 2] = [0.5, 0.15];
+const STABLE_STIFFNESS: f64 = 2.5;
 
 /// The largest wave speed along an `axis` in a region. Where a cell is shorter than the mean spacing, its speed counts as much more.
 pub fn top_speed(
@@ -133,4 +138,34 @@ pub fn time_of_terms(pool: &WorkerPool, step: &Step, state: &GridArray<f64>, reg
             .fold(f64::INFINITY, f64::min))
     };
     pool.divide_region(region, &task, f64::min)
+}
+
+/// The largest Σ ν/Δx² in a region.
+pub fn diffusion_rate(pool: &WorkerPool, step: &Step, state: &GridArray<f64>, region: Region) -> Result<f64> {
+    let task = |worker: &mut Worker, piece: Region| {
+        worker
+            .tools
+            .terms
+            .iter_mut()
+            .try_fold(0.0, |most: f64, term| Ok(most.max(term.diffusion_rate(step, state, piece)?)))
+    };
+    pool.divide_region(region, &task, f64::max)
+}
+
+impl Settings {
+    pub fn accurate_stiffness(&self) -> f64 {
+        ACCURATE_STIFFNESS[usize::from(self.has_fewer_terms())]
+    }
+}
+
+/// Refuses a step that is unstable for a source of this fastest `rate`.
+pub fn check_stiffness(dt: f64, rate: f64) -> Result<()> {
+    if dt * rate > STABLE_STIFFNESS {
+        let (dt, largest) = (Plain(dt), Plain(STABLE_STIFFNESS / rate));
+        refuse!(
+            TimeStep,
+            "the time step {dt} is unstable for so stiff a source: the largest allowed is {largest}"
+        );
+    }
+    Ok(())
 }

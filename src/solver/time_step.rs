@@ -1,10 +1,11 @@
 //! The length of a step: what the waves, the source and the sides allow.
 
-use super::attempt::{Cut, TimeStep, fill_ghosts};
+use super::attempt::{Cut, TimeStep};
 use super::clock::Clock;
 use super::core::Solver;
+use super::ghosts::fill_ghosts;
 use super::settings::Settings;
-use super::speeds::{Times, time_of_terms, top_speed};
+use super::speeds::{ACCURATE_STIFFNESS, Times, check_stiffness, diffusion_rate, time_of_terms, top_speed};
 use crate::error::{Error, Plain, Result, refuse};
 use crate::grid::{Boundary, GridArray, Region, Side};
 use crate::law::{Conditions, Physics};
@@ -14,11 +15,6 @@ use std::ops::Range;
 
 /// More steps than any run could take: a week at a microsecond each is 6e11.
 const HOPELESS_STEPS: f64 = 1e12;
-
-/// Δt times the fastest rate of the source: what is accurate; what is so with fewer terms in time than the order; and
-/// what is still stable.
-const ACCURATE_STIFFNESS: [f64; 2] = [0.5, 0.15];
-const STABLE_STIFFNESS: f64 = 2.5;
 
 /// Where a step must stop.
 #[derive(Clone, Copy)]
@@ -140,15 +136,11 @@ impl Solver {
         if settings.sources().is_forced() && !settings.sources().is_stiff {
             let scale = Some(wanted.min(left)).filter(|dt| dt.is_finite()).unwrap_or(0.0);
             let rate = self.source_rate(scale)?;
-            let accurate = ACCURATE_STIFFNESS[usize::from(settings.has_fewer_terms())];
+            let accurate = settings.accurate_stiffness();
             if settings.fixed_dt.is_none() && wanted * rate > accurate {
                 (wanted, cause) = (accurate / rate, Cause::Source);
-            } else if wanted.min(left).min(settings.dt_max) * rate > STABLE_STIFFNESS {
-                let (dt, largest) = (Plain(wanted), Plain(STABLE_STIFFNESS / rate));
-                refuse!(
-                    TimeStep,
-                    "the time step {dt} is unstable for so stiff a source: the largest allowed is {largest}"
-                );
+            } else {
+                check_stiffness(wanted.min(left).min(settings.dt_max), rate)?;
             }
         }
         wanted = wanted.min(settings.dt_max);
@@ -225,13 +217,10 @@ impl Solver {
     fn diffusion_rate(&self) -> Result<f64> {
         let ((directions, count), geometry) = (self.setup.directions(1.0), &self.setup.geometry);
         let step = &self.settings.step(geometry, &directions[..count], self.time(), 1.0);
-        let task = |worker: &mut Worker, piece: Region| {
-            worker.tools.terms.iter_mut().try_fold(0.0, |most: f64, term| {
-                Ok(most.max(term.diffusion_rate(step, &self.state, piece)?))
-            })
-        };
         match self.settings.plan.has_gradients {
-            true => self.pool.divide_region(geometry.region().grown(geometry.margin(1)), &task, f64::max),
+            true => {
+                diffusion_rate(&self.pool, step, &self.state, geometry.region().grown(geometry.margin(1)))
+            }
             false => Ok(0.0),
         }
     }

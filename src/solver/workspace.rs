@@ -1,6 +1,7 @@
 //! The arrays of a solver that are as large as its grid.
 
 use super::ladder::Depths;
+use super::point_values::PointValues;
 use super::settings::Settings;
 use crate::error::Result;
 use crate::grid::{GridArray, Pencil};
@@ -86,6 +87,7 @@ pub struct Shape {
     depths: Depths,
     has_stage: bool,
     has_equilibrium: bool,
+    point_values: usize,
 }
 
 impl Shape {
@@ -95,6 +97,7 @@ impl Shape {
             rows: layout.rows(),
             values: if settings.keeps_faces() { plan.values() } else { 0 },
             has_equilibrium: settings.has_equilibrium(),
+            point_values: PointValues::count(settings),
             tiling: settings.tiling,
             swept: plan.swept,
             depths: settings.held_depths(),
@@ -120,6 +123,7 @@ pub struct Workspace {
     pub is_untried: bool,
     /// Whether the forces on any bodies are those of the step that made the state.
     pub knows_forces: bool,
+    pub point_values: PointValues,
     pub room: [Batch; 4],
     pub cascade: Cascade,
     pub marks: Marks,
@@ -129,12 +133,13 @@ pub struct Workspace {
 impl Workspace {
     /// A state and a workspace, if they fit in memory together.
     pub fn allocate(settings: &Settings) -> Result<(GridArray<f64>, Self)> {
-        let shape @ Shape { rows, values, tiling, swept, depths, has_stage, has_equilibrium } =
+        let shape @ Shape { rows, values, tiling, swept, depths, has_stage, has_equilibrium, point_values } =
             Shape::of(settings);
         let cells = tiling.region;
         let region = cells.grown(swept.map(|swept| swept * depths.state));
-        let states = GridArray::<f64>::len_for(rows, region.size())
-            .saturating_mul((2 + usize::from(has_stage) + usize::from(has_equilibrium)) * size_of::<f64>());
+        let states = GridArray::<f64>::len_for(rows, region.size()).saturating_mul(
+            (2 + point_values + usize::from(has_stage) + usize::from(has_equilibrium)) * size_of::<f64>(),
+        );
         check_room(
             states
                 .saturating_add(Cascade::bytes(tiling, swept, values << usize::from(has_equilibrium)))
@@ -156,6 +161,7 @@ impl Workspace {
                 is_stale: true,
                 is_untried: true,
                 knows_forces: false,
+                point_values: PointValues::new(point_values, rows, region)?,
                 room: [batch()?, batch()?, batch()?, batch()?],
                 cascade,
                 marks: Marks::new(cells.count())?,

@@ -15,7 +15,7 @@ pub mod tangent;
 mod tracers;
 
 use crate::error::Result;
-use crate::grid::{Geometry, GridArray};
+use crate::grid::{Geometry, GridArray, Region};
 use crate::law::text::TextLaw;
 use crate::law::{Batch, Layout, Physics, Points, PointsMut};
 use crate::mood::Criteria;
@@ -62,11 +62,11 @@ impl Effects {
         }
     }
 
-    /// Adds to the fields that the user has given, in the cells of a block.
-    pub fn add_to_fields(&self, geometry: &Geometry, state: &mut GridArray<f64>) {
+    /// Adds to the fields that the user has given, in some cells.
+    pub fn add_to_fields(&self, cells: (&Geometry, Region), state: &mut GridArray<f64>) {
         let Some(potential) = self.potential else { return };
-        potential.add_acceleration(geometry, state);
-        self.rotation.iter().for_each(|rotation| rotation.add_potential(geometry, potential.row, state));
+        potential.add_acceleration(cells, state);
+        self.rotation.iter().for_each(|rotation| rotation.add_potential(cells, potential.row, state));
     }
 
     /// Tells the detectors what each changes for them.

@@ -7,7 +7,7 @@ from ctypes import c_double, c_int64
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import (
     Components,
@@ -25,6 +25,7 @@ from ._arguments import (
 from ._errors import ArgumentError
 from ._handle import Handle
 from ._library import library
+from ._rows import Start
 
 
 class BlockFluxes(NamedTuple):
@@ -68,6 +69,31 @@ class Blocks(Handle):
         self._call(library.catmood_block_load, cells.ctypes, ghosts, widths.ctypes, *strided(values))
         self.block_set(**arrays)
 
+    def block_select(self, number: int) -> None:
+        """Has the other calls on blocks act on the one of this number. Each keeps what it holds meanwhile."""
+        self._call(library.catmood_block_select, whole("number", number, 64))
+
+    def block_place(
+        self,
+        time: float,
+        lower: ArrayLike,
+        global_cells: int | Sequence[int] | None = None,
+        offset: int | Sequence[int] | None = None,
+    ) -> None:
+        """Tells the loaded block where it lies, and the time of its state.
+
+        lower, global_cells: the lower corner and the cells of a whole grid, whose sides the library then fills.
+        offset: the index in that grid of the block's first own cell. With neither that nor `global_cells`,
+            `lower` is the corner of the block's own cells, and the sides stay the host's.
+        """
+        ndim = len(self.cells)
+        named = {"global_cells": global_cells, "offset": offset}
+        grid = [None if values is None else counts(name, values) for name, values in named.items()]
+        if any(values is not None and len(values) != ndim for values in grid):
+            raise ArgumentError(f"global_cells and offset need a value for each of {ndim} axes")
+        corner, pointers = spread("lower", lower, (ndim,)).copy(), (None if own is None else own.ctypes for own in grid)
+        self._call(library.catmood_block_place, float(time), corner.ctypes, *pointers)
+
     def block_set(self, **arrays: Components) -> None:
         """Copies in more arrays of the block: `block_set(rates=s, bed=b)`. docs/legacy-solvers.md lists them.
 
@@ -89,6 +115,19 @@ class Blocks(Handle):
         """
         return self._run_block(library.catmood_block_fluxes, dt, out)
 
+    def block_first_pass(self, dt: float) -> int:
+        """The first pass of `block_fluxes`, for blocks that must agree. Returns how many cells it demoted.
+
+        After a pass over every block, get the array "levels" of each, copy the levels at its edge into its
+        neighbours' ghost cells, and set it again. While any block demoted a cell, go on with
+        `block_next_pass` on all. Then `block_get` gives results that have the bits of one large block.
+        """
+        return self._block_pass(Start.CAT, dt)
+
+    def block_next_pass(self, dt: float) -> int:
+        """One more pass, with the same dt."""
+        return self._block_pass(Start.CONTINUE, dt)
+
     def block_limit(self, dt: float, fluxes: Sequence[Reals]) -> BlockFluxes:
         """Limits the host's own `fluxes` in place, for a forward Euler step of dt along all axes at once.
 
@@ -104,6 +143,33 @@ class Blocks(Handle):
         with written(f"the array for '{name}'", values, shape) as target:
             self._call(library.catmood_block_get, text(name), *target)
         return values
+
+    def admissible(self, states: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each of some conserved states is admissible.
+
+        states: the components, and then any coefficients, on the first axis of an array of any shape.
+        """
+        values = self._states(states)
+        verdicts = np.empty(values.shape[1:], np.int32)
+        self._call(library.catmood_admissible, verdicts.size, values.ctypes, verdicts.ctypes)
+        return verdicts.astype(np.bool_)
+
+    def convert(self, states: ArrayLike, *, to_primitive: bool) -> Reals:
+        """Turns such states from conserved variables to primitive ones, or back. It does not check them."""
+        values = self._states(states)
+        converted = np.empty((self.components, *values.shape[1:]))
+        self._call(library.catmood_convert, bool(to_primitive), values[0].size, values.ctypes, converted.ctypes)
+        return converted
+
+    def _states(self, states: ArrayLike) -> Reals:
+        values, rows = reals("the states", states), self.components + self.get("coefficients")
+        if values.shape[:1] != (rows,):
+            raise ArgumentError(f"the states have the shape {values.shape}, and need {rows} rows")
+        return np.require(values, requirements="CA")
+
+    def _block_pass(self, start: Start, dt: float) -> int:
+        self._call(library.catmood_block_pass, start, float(dt), demotions := c_int64())
+        return demotions.value
 
     def _block_shape(self, name: str) -> tuple[int, ...]:
         shape = (c_int64 * (1 + len(self.cells)))()

@@ -68,6 +68,7 @@ impl<S: Isa, L: Law<M>, const M: usize> OnSeries<S, L, M> {
     ) {
         let (Self { simd, system, tapes }, axis, is_short) =
             (self, stencils.direction.axis, stencils.cat.terms < 6);
+        let (averaging, ratio) = (stencils.averaging, stencils.direction.ratio);
         let (simd, len, rows): (_, _, [usize; M]) =
             (*simd, out.len, system.read(|row| system.layout.turned(axis, row)));
         vectorised!(simd, {
@@ -83,6 +84,9 @@ impl<S: Isa, L: Law<M>, const M: usize> OnSeries<S, L, M> {
                     [0, 0],
                     stencil.u,
                 );
+                if let Some(averaging) = averaging.filter(|own| own.is_on_stencils) {
+                    averaging.take_points::<S, 3, 6>(stencil.u, 0);
+                }
                 for f in &mut *stencil.f {
                     f.sums[0] = simd.splat(0.0);
                 }
@@ -114,7 +118,13 @@ impl<S: Isa, L: Law<M>, const M: usize> OnSeries<S, L, M> {
                 }
                 let wanted = wanted.mask(simd, at);
                 for c in 0..Self::ACTIVE {
-                    out.store(rows[c], at, wanted.select(stencil.f[c].sums[0], out.load(simd, rows[c], at)));
+                    let mut flux = stencil.f[c].sums[0];
+                    if let Some(averaging) = averaging {
+                        flux = flux
+                            + averaging.of_change::<S, 3>(&stencil.u[c], if is_short { 4 } else { 6 })
+                                * (-1.0 / ratio);
+                    }
+                    out.store(rows[c], at, wanted.select(flux, out.load(simd, rows[c], at)));
                 }
             }
             stencils.faces.clear();

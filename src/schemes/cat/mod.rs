@@ -9,8 +9,10 @@
 //!
 //! `recursion` is this formula, `stencils` what it works on, and `pairs` applies D and w. The transverse term T_k is what
 //! the other directions and the local terms add; `series` works it out once for each cell. A predictor gets F_k from
-//! U_0 … U_k: `compiled` for a built-in law, `taped` for one from text, and `sampled` for callbacks.
+//! U_0 … U_k: `compiled` for a built-in law, `taped` for one from text, and `sampled` for callbacks. `averages` adapts all this to
+//! cell averages.
 
+mod averages;
 mod compiled;
 mod pairs;
 mod recursion;
@@ -21,11 +23,12 @@ mod stencils;
 mod taped;
 mod weights;
 
+pub use averages::Averaging;
 pub use pairs::{MirrorPairs, Sums};
 pub use samples::{CellTerms, Rule, Samples};
 pub use series::{GradientFlux, NextTerm, Reach};
 pub use stencils::{Line, OnPoints, Stencil, Stencils};
-pub use weights::{Weights, central, forward, gauss, slope, viscous};
+pub use weights::{Weights, central, excess, forward, gauss, slope, viscous};
 
 use super::{Local, Plan, Rung, Step};
 use crate::error::Result;
@@ -52,6 +55,8 @@ pub struct Cat {
     pub follows_fields: bool,
     /// Whether a term has a [`GradientFlux`].
     pub has_gradients: bool,
+    /// Whether the state holds cell averages, and its order is high enough to tell.
+    pub has_averages: bool,
 }
 
 impl Cat {
@@ -84,6 +89,11 @@ impl Cat {
             0 | 1 if self.order > 2 => 3 - k,
             _ => 1,
         }
+    }
+
+    /// The cells in each direction whose averages give the point value that the series of a cell starts from.
+    pub fn deconvolution_reach(self, is_unsplit: bool) -> usize {
+        usize::from(self.has_averages) * if is_unsplit { 1 } else { self.order / 2 - 1 }
     }
 
     /// With other directions or local terms: the ghost cells that it reads, and those whose marks it reads.

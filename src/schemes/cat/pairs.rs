@@ -1,14 +1,14 @@
 //! The two sums along a stencil: the face weights w and the derivative matrix D.
 
 use super::MAX_ORDER;
-use super::weights::{Derivative, Weights};
+use super::weights::{Split, Weights};
 use crate::simd::{Isa, Lanes};
 
 /// Both sums, as one term uses them.
 #[derive(Clone, Copy)]
 pub struct Sums {
     /// −Δt/Δx · D / (k + 1)
-    derivative: Derivative,
+    derivative: Split,
     /// w_j / (k + 1) for the outer pairs, and then 1 / (2(k + 1)).
     face: [f64; MAX_ORDER / 2],
     /// w_j / (k + 1), and 1 / (k + 1).
@@ -58,6 +58,17 @@ impl<S: Isa, const P: usize> MirrorPairs<S, P> {
             sum = self.even[j].mul_add(sum.splat(sums.face[j]), sum);
         }
         sum
+    }
+
+    /// If they are averages, what the values at the centres have beyond them.
+    #[inline(always)]
+    pub fn excesses<const N: usize>(&self) -> [Lanes<S>; N] {
+        let (matrix, mut rows) = (&Weights::of_order(2 * P).deconvolution, [self.odd[0]; N]);
+        for i in 0..P {
+            let (even, odd) = (dot(&self.even, &matrix.even[i], P - 1), dot(&self.odd, &matrix.odd[i], P));
+            (rows[i], rows[N - 1 - i]) = (even + odd, even - odd);
+        }
+        rows
     }
 
     /// The Q rows in the middle of the product with the derivative matrix.

@@ -2,7 +2,7 @@
 
 use super::pairs::{MirrorPairs, Sums};
 use super::series::CellSeries;
-use super::{Cat, CellTerms, Line, MAX_ORDER, Predictor, Stencil, Stencils};
+use super::{Averaging, Cat, CellTerms, Line, MAX_ORDER, Predictor, Stencil, Stencils};
 use crate::error::Result;
 use crate::grid::{CellSet, CellValues, Pencil, Region, Table, shifted};
 
@@ -65,6 +65,7 @@ impl Rung for Recursion {
     }
 
     fn advance(&mut self, patch: &Patch, tools: &mut Tools, front: Front) -> Result<()> {
+        let patch = &patch.for_cat(self.cat);
         self.series_mut(patch.step).map_or(Ok(()), |series| series.advance(patch, tools, front))
     }
 
@@ -80,14 +81,15 @@ impl Rung for Recursion {
         out: &mut Fluctuations,
     ) -> Result<()> {
         let (cat, direction) = (self.cat.in_step(patch.step.is_unsplit), faces.direction);
-        let series = self.series_of(patch.step).and_then(|n| self.series[n].as_ref());
+        let (patch, series) =
+            (&patch.for_cat(cat), self.series_of(patch.step).and_then(|n| self.series[n].as_ref()));
         let (key, sums) = &mut self.sums[direction.slot];
         if std::mem::replace(key, (cat.terms, direction.ratio)) != *key {
             (0..cat.terms).for_each(|k| sums[k] = Sums::new(k, cat.points(k).len(), direction.ratio));
         }
         let (stencils, predictor) = (&mut self.stencils, &mut *self.predictor);
         std::mem::swap(&mut stencils.sums, sums);
-        (stencils.cat, stencils.direction) = (cat, direction);
+        (stencils.cat, stencils.direction, stencils.averaging) = (cat, direction, Averaging::of(patch, cat));
         stencils.faces.clear();
         let has_terms = tools.terms.iter().any(|term| term.acts_on_stencils(direction));
         let has_parts = series.is_some() || has_terms;
@@ -96,10 +98,11 @@ impl Rung for Recursion {
         let done = dispatch!(patch.set, simd => work.go_through(simd, faces.region, series));
         std::mem::swap(&mut self.stencils.sums, sums);
         done?;
+        series.iter().for_each(|series| series.add_curl(patch, faces, out));
         tools
             .terms
             .iter_mut()
-            .try_for_each(|term| term.add_to_cat(patch, &mut *tools.physics, (cat.order, faces), out))?;
+            .try_for_each(|term| term.add_to_cat(patch, &mut *tools.physics, (cat, faces), out))?;
         for own in self.series_mut(patch.step).into_iter().flat_map(|series| &mut series.gradients) {
             own.add_to_faces(patch, faces, out);
         }
@@ -131,7 +134,11 @@ impl Work<'_> {
             (patch.step.layout, direction.axis, patch.step.geometry.metric(direction.axis));
         let (capacity, terms) = (self.predictor.capacity(), if self.has_parts { cat.terms } else { 1 });
         let evolving = if cat.follows_fields { layout.evolving } else { layout.components() };
-        let is_unrolled = self.predictor.is_unrolled(cat) && !self.has_terms && metric.is_none();
+        let converting = self.stencils.averaging.filter(|own| own.is_on_stencils);
+        let is_unrolled = self.predictor.is_unrolled(cat)
+            && !self.has_terms
+            && metric.is_none()
+            && !(converting.is_some() && self.has_parts);
         vectorised!(simd, {
             let mut given: Given = [None; _];
             for pencil @ Pencil { first, len } in self.wanted.vectors(region, S::LANES) {
@@ -166,6 +173,10 @@ impl Work<'_> {
                         with_constant!(Q = cat.points(k).len(), [2 4 6 8 10], {
                             load::<S, Q>(simd, turned, (lines.as_ref(), [at, len]), [k, cat.points(k).start], u)
                         });
+                        // A constant gain is an average too.
+                        if let (Some(averaging), Some(_), 0..=1) = (converting, lines, k) {
+                            with_constant!(P = cat.order / 2, [2 3 4 5], averaging.take_points::<S, P, { 2 * P }>(u, k));
+                        }
                     }
                     for f in &mut *f {
                         f.sums[0] = simd.splat(0.0);
@@ -231,6 +242,16 @@ impl Work<'_> {
                 }
             }
             terms.iter_mut().for_each(|term| term.finish_stencils(patch, stencils));
+            if let Some(averaging) = stencils.averaging {
+                with_constant!(P = cat.order / 2, [2 3 4 5], {
+                    for Stencil { u, f, .. } in stencils.each(simd) {
+                        for (f, u) in f.iter_mut().zip(u) {
+                            let flux = averaging.of_change::<S, P>(u, cat.terms) * (-1.0 / direction.ratio);
+                            f.sums = [f.sums[0] + flux, f.sums[1] + flux];
+                        }
+                    }
+                });
+            }
             for Stencil { first, u, f, .. } in stencils.each(simd) {
                 let (mut out, wanted) = (
                     out.across(layout, direction, Pencil { first, len: 0 }),

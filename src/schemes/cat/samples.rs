@@ -1,6 +1,6 @@
 //! Weighted sums of a function of the state over a few times, on the Taylor polynomials of some cells.
 
-use super::{MAX_ORDER, Weights};
+use super::{Cat, MAX_ORDER, Weights};
 use crate::error::Result;
 use crate::grid::{CellValues, GridArray, Pencils, Ring};
 use crate::law::{Batch, Layout, Points, PointsMut};
@@ -53,10 +53,10 @@ impl Rule {
     }
 }
 
-/// The terms U_1, U_2, … of the series of each cell, in CAT of some order.
+/// The terms U_1, U_2, … of the series of each cell, on one rung of CAT.
 #[derive(Clone, Copy)]
 pub struct CellTerms<'a> {
-    pub order: usize,
+    pub cat: Cat,
     pub rings: &'a [Ring],
 }
 

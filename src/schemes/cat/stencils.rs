@@ -1,7 +1,7 @@
 //! The stencils of a few vectors of faces, on which the recursion and the terms work.
 
 use super::pairs::Sums;
-use super::{Cat, MAX_ORDER};
+use super::{Averaging, Cat, MAX_ORDER};
 use crate::error::Result;
 use crate::grid::Cell;
 use crate::law::Layout;
@@ -31,6 +31,7 @@ of_vectors! {
 pub struct Stencils {
     pub cat: Cat,
     pub direction: Direction,
+    pub averaging: Option<Averaging>,
     /// Those of each term, for that direction.
     pub sums: Box<[Sums; MAX_ORDER]>,
     /// The first face of each vector.
@@ -72,6 +73,7 @@ impl Stencils {
         Ok(Self {
             cat,
             direction: Direction::default(),
+            averaging: None,
             sums: Box::new([Sums::new(0, 2, 0.0); _]),
             faces: Vec::with_capacity(capacity),
             rows,

@@ -32,6 +32,18 @@ const fn lagrange(nodes: usize, centre: usize, j: usize, k: usize) -> i64 {
     product[k] * (DENOMINATOR / divisor)
 }
 
+/// The weight of the average of cell `j` in what the value at the `centre` of a cell has beyond its own. The function whose
+/// sliding average is tᵏ is Bernoulli's polynomial B_k(t + ½).
+pub const fn excess(nodes: usize, centre: usize, j: usize) -> f64 {
+    const BERNOULLI: [f64; HALF - 1] = [-1.0 / 12.0, 7.0 / 240.0, -31.0 / 1344.0, 127.0 / 3840.0];
+    let (mut sum, mut n) = (0.0, 0);
+    while n < HALF - 1 {
+        sum += BERNOULLI[n] * lagrange(nodes, centre, j, 2 * n + 2) as f64;
+        n += 1;
+    }
+    sum / DENOMINATOR as f64
+}
+
 /// The weight of the value at time j/`nodes` in the k-th Taylor coefficient at time 0.
 pub fn forward(nodes: usize, k: usize, j: usize) -> f64 {
     lagrange(nodes, 0, j, k) as f64 / DENOMINATOR as f64 * (nodes as f64).powi(k as i32)
@@ -39,7 +51,7 @@ pub fn forward(nodes: usize, k: usize, j: usize) -> f64 {
 
 /// The weight of the value at point `j` in the first derivative at point `i`.
 pub fn slope(points: usize, i: usize, j: usize) -> f64 {
-    let Derivative { even, odd } = &Weights::of_order(points).derivative;
+    let Split { even, odd } = &Weights::of_order(points).derivative;
     let (i, j, sign) = if 2 * i < points { (i, j, 1.0) } else { (points - 1 - i, points - 1 - j, -1.0) };
     sign * if 2 * j < points {
         even[i][j] + odd[i][j]
@@ -83,17 +95,19 @@ pub fn gauss(order: usize) -> impl Iterator<Item = (f64, f64)> {
     })
 }
 
-/// The first-derivative matrix D on 2P points, split by reflection. With j′ the mirror image of j,
+/// A matrix D on 2P points, split by reflection. With j′ the mirror image of j,
 /// `even` and `odd` are (D_ij ± D_ij′)/2 for i and j below P.
 #[derive(Clone, Copy)]
-pub struct Derivative {
+pub struct Split {
     pub even: [[f64; HALF]; HALF],
     pub odd: [[f64; HALF]; HALF],
 }
 
 #[derive(Clone, Copy)]
 pub struct Weights {
-    pub derivative: Derivative,
+    pub derivative: Split,
+    /// What the value at the centre of each cell has beyond its average, from the averages of all.
+    pub deconvolution: Split,
     /// The conservative face weights w_j for j below P; the others mirror them.
     pub face: [f64; HALF],
     /// The centred first derivative on 2P + 1 points: the weights of the points 1 to P ahead.
@@ -111,9 +125,14 @@ impl Weights {
 
     const fn new(order: usize) -> Self {
         let p = order / 2;
-        let derivative = Derivative { even: [[0.0; HALF]; HALF], odd: [[0.0; HALF]; HALF] };
-        let mut weights =
-            Self { derivative, face: [0.0; HALF], central: [0.0; HALF], time: [[0.0; MAX_ORDER]; MAX_ORDER] };
+        let zero = Split { even: [[0.0; HALF]; HALF], odd: [[0.0; HALF]; HALF] };
+        let mut weights = Self {
+            derivative: zero,
+            deconvolution: zero,
+            face: [0.0; HALF],
+            central: [0.0; HALF],
+            time: [[0.0; MAX_ORDER]; MAX_ORDER],
+        };
         let (mut n, mut tail) = (0, 0);
         while n < order * order {
             let (i, j) = (n / order, n % order);
@@ -122,6 +141,9 @@ impl Weights {
                 let (own, image) = (lagrange(order, i, j, 1), lagrange(order, i, order - 1 - j, 1));
                 weights.derivative.even[i][j] = (own + image) as f64 / (2 * DENOMINATOR) as f64;
                 weights.derivative.odd[i][j] = (own - image) as f64 / (2 * DENOMINATOR) as f64;
+                let (own, image) = (excess(order, i, j), excess(order, i, order - 1 - j));
+                weights.deconvolution.even[i][j] = 0.5 * (own + image);
+                weights.deconvolution.odd[i][j] = 0.5 * (own - image);
             }
             if n < p {
                 // Tail sums of the centred first derivative on 2P + 1 points, so that the difference of

@@ -11,6 +11,7 @@ pub const GAIN: &str = "gain";
 pub const HALF_STEP: &str = "half_step";
 pub const FLAGS: &str = "flags";
 pub const ORDERS: &str = "orders";
+pub const LEVELS: &str = "levels";
 
 /// One for each axis.
 type Names = [&'static str; 3];
@@ -31,6 +32,8 @@ pub enum Extent {
     Cells,
     /// The block's own cells, which only a result has.
     Own,
+    /// Those and one layer of ghost cells.
+    Rim,
     Faces(usize),
 }
 
@@ -63,6 +66,7 @@ impl Arrays {
         }
         all.extend([GAIN, HALF_STEP].map(|name| (name, components, Extent::Own)));
         all.extend([FLAGS, ORDERS].map(|name| (name, 1, Extent::Own)));
+        all.push((LEVELS, 1, Extent::Rim));
         let array = |(name, rows, extent)| Array {
             name,
             rows,

@@ -17,7 +17,6 @@ pub struct Engine {
     /// Whether options have changed since they were read.
     pub is_stale: bool,
     pub pool: WorkerPool,
-    pub geometry: Geometry,
     /// Boundaries that only pass the marks round a periodic axis.
     pub ends: Boundaries,
     /// For the two cells of a face at a seam.
@@ -27,9 +26,8 @@ pub struct Engine {
 impl Engine {
     pub fn new(setup: &Setup, fields: Vec<&'static str>) -> Result<Self> {
         let (settings, ends, at_seams) = Self::read(setup, &fields)?;
-        let (pool, mut geometry) = (settings.pool(settings.threads)?, Geometry::unit(settings.plan.ndim)?);
-        geometry.is_hosts = true;
-        Ok(Self { fields, settings, is_stale: false, pool, geometry, ends, at_seams })
+        let pool = settings.pool(settings.threads)?;
+        Ok(Self { fields, settings, is_stale: false, pool, ends, at_seams })
     }
 
     pub fn refresh(&mut self, setup: &Setup) -> Result<()> {
@@ -48,12 +46,6 @@ impl Engine {
                 "the solver's own field '{name}' does not lie on a host's block: take it away, and give the block one"
             );
         }
-        if setup.source.is_some() {
-            refuse!(
-                Argument,
-                "a host's block has no positions for the source callback: take it away, and give the block 'rates'"
-            );
-        }
         if setup.geometry.any_metric(0).is_some() {
             refuse!(
                 Argument,
@@ -70,8 +62,8 @@ impl Engine {
         setup.chosen.set(&SPLITTING.declaration, Splitting::None.to_value());
         let mut settings = setup.settings_with(fields)?;
         let rim = margin_in(ndim, (2 * settings.rim).next_multiple_of(WIDEST));
-        settings.plan.swept = margin_in(ndim, 1);
-        settings.plan.tile = from_fn(|axis| Tiling::largest(settings.plan.swept)[axis] + rim[axis]);
+        (settings.plan.swept, settings.plan.is_hosts) = (margin_in(ndim, 1), true);
+        settings.plan.tile = from_fn(|axis| Tiling::roomiest(settings.plan.swept)[axis] + rim[axis]);
         // To wait and see whether they fail would rest on the whole block.
         settings.criteria.steep_is_rough = settings.has_seams;
         if settings.has_seams && settings.criteria.published && settings.ladder.len() > 1 {
@@ -107,7 +99,7 @@ impl Engine {
 
     /// The ghost cells that are held, of which a call may read fewer.
     pub fn depth(&self) -> usize {
-        self.settings.series_depths().state + self.settings.rim
+        self.settings.series_depths().state + self.settings.rim + self.settings.corner_layers()
     }
 }
 
@@ -115,20 +107,21 @@ impl Engine {
 #[derive(Clone, Copy)]
 pub struct Call {
     pub top: Candidate,
+    pub time: f64,
     pub dt: f64,
     pub signal: Signal,
     directions: [Direction; 3],
 }
 
 impl Call {
-    pub fn new(top: Candidate, dt: f64, dx: [f64; 3], signal: Signal) -> Self {
-        Self { top, dt, signal, directions: Settings::directions([1; 3], dx, dt).0 }
+    pub fn new(top: Candidate, [time, dt]: [f64; 2], dx: [f64; 3], signal: Signal) -> Self {
+        Self { top, time, dt, signal, directions: Settings::directions([1; 3], dx, dt).0 }
     }
 
     /// Its step, along every axis of a block.
     pub fn step<'a>(&'a self, settings: &'a Settings, geometry: &'a Geometry) -> Step<'a> {
         let criteria = if self.top == Candidate::Cat { &settings.criteria } else { &settings.limiting };
-        let step = settings.step(geometry, &self.directions[..geometry.ndim], 0.0, self.dt);
+        let step = settings.step(geometry, &self.directions[..geometry.ndim], self.time, self.dt);
         Step { top: self.top, signal: self.signal, last_resort: criteria.last_level.max(1), ..step }
     }
 }

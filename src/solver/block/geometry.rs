@@ -11,13 +11,21 @@ use crate::solver::settings::VOLUME;
 impl Block {
     /// Gives the engine the block's cells and their metric, whose Courant factors may be `cautious`.
     pub(super) fn measure(&mut self, region: Region, cautious: bool) -> Result<()> {
-        let (arrays, ndim) = (&self.arrays, self.engine.geometry.ndim);
+        let (arrays, ndim) = (&self.held.arrays, self.held.geometry.ndim);
         let is_uneven = [VOLUME].iter().chain(&WIDTHS).any(|name| arrays.get(name).is_some());
-        let Some(tables) = self.engine.geometry.take_block(self.own.size(), is_uneven) else { return Ok(()) };
+        if is_uneven && (self.held.time.is_some() || self.engine.settings.plan.has_gradients) {
+            refuse!(
+                Argument,
+                "a block with 'volume' or widths has no coordinates, and so can have no place, and no viscosity or other diffusion"
+            );
+        }
+        let Some(tables) = self.held.geometry.take_block(self.held.own.size(), is_uneven) else {
+            return Ok(());
+        };
         for axis in 0..ndim {
             let sizes = arrays.get(AREAS[axis]).zip(arrays.get(VOLUME)).map(Into::into);
             tables[axis].measure(
-                (axis, self.dx[axis]),
+                (axis, self.held.dx[axis]),
                 region,
                 (arrays.get(WIDTHS[axis]), sizes),
                 cautious,
@@ -25,7 +33,7 @@ impl Block {
         }
         // A volume is its mean area times its width, but for the cells at an axis.
         for (axis, pencil) in (0..ndim)
-            .flat_map(|axis| self.own.pencils().map(move |pencil| (axis, pencil)))
+            .flat_map(|axis| self.held.own.pencils().map(move |pencil| (axis, pencil)))
             .filter(|_| arrays.get(VOLUME).is_some())
         {
             let table = |table, pencil: Pencil| self.table(axis, table, pencil);
@@ -46,7 +54,7 @@ impl Block {
     }
 
     pub(super) fn table(&self, axis: usize, table: Table, pencil: Pencil) -> impl Iterator<Item = f64> {
-        self.engine
+        self.held
             .geometry
             .any_metric(axis)
             .expect("the block is measured")

@@ -5,10 +5,10 @@
 //! for d times the step (Hu, Adams and Shu 2013). The face passes if that one is admissible in both its cells, with the
 //! last rung on their far faces. Either block can then mend its own cell, and leave the seam be.
 
-use super::Block;
 use super::arrays::{FALLBACKS, FLUXES};
 use super::engine::Engine;
 use super::prepare::Reading;
+use super::{Block, Held};
 use crate::error::{Result, refuse};
 use crate::grid::{CellValues, GridArray, Pencil, Region};
 use crate::mood::{Cascade, HOST_NOISE, Host, Inputs, LEVEL, Pass, Tiling};
@@ -33,23 +33,24 @@ impl Block {
         let margin = if has_cat { settings.depths(ndim).marks } else { settings.limiting.spread };
         let depth = if has_cat { settings.series_depths().state } else { settings.ghosts + 1 };
         let top = if settings.host_stages { Candidate::HostStage } else { Candidate::HostStep };
-        (self.done, self.is_limited) = (None, true);
+        self.held.forget_results();
+        self.held.is_limited = true;
         self.prepare(Reading {
             given: &cross[..ndim],
-            rates: &[self.own],
+            rates: &[self.held.own],
             all: Some(self.grown(depth.max(4))),
         })?;
-        let call = self.stable_call(top, dt, LARGEST_COURANT[usize::from(top == Candidate::HostStage)])?;
+        let call = self.stable_call(
+            top,
+            dt,
+            (LARGEST_COURANT[usize::from(top == Candidate::HostStage)], self.engine.settings.has_seams),
+        )?;
         let Self {
-            engine: Engine { settings, pool, geometry, ends, at_seams, .. },
-            arrays,
-            cascade,
-            seams,
-            old,
-            steady,
+            engine: Engine { settings, pool, ends, at_seams, .. },
+            held: Held { geometry, arrays, cascade, seams, old, steady, own, .. },
             ..
         } = self;
-        let (own, mut steady) = (self.own, settings.has_equilibrium().then_some(steady));
+        let (own, mut steady) = (*own, settings.has_equilibrium().then_some(steady));
         let step = &Step { within: Some(own), ..call.step(settings, geometry) };
         if cascade.has_companion {
             *cascade = Cascade::default();
@@ -112,15 +113,21 @@ impl Block {
                 .zip(seam.flags.row(0, pencil))
                 .for_each(|(own, flags)| *own |= flags);
         }
-        self.conclude(failures, call)
+        self.conclude(failures, call).map(|()| self.take_gains())
     }
 
     fn check_fluxes(&self) -> Result<()> {
-        let (settings, ndim) = (&self.engine.settings, self.engine.geometry.ndim);
+        let (settings, ndim) = (&self.engine.settings, self.held.geometry.ndim);
         let [fluxes, pressures, fallbacks, fallback_pressures] =
             [&FLUXES[0], &FLUXES[1], &FALLBACKS[0], &FALLBACKS[1]].map(|names| &names[..ndim]);
-        if let Some(name) = fluxes.iter().find(|name| self.arrays.get(name).is_none()) {
+        if let Some(name) = fluxes.iter().find(|name| self.held.arrays.get(name).is_none()) {
             refuse!(NotReady, "the block has no array '{name}' to limit: set it after the state is loaded");
+        }
+        if self.held.time.is_some() || settings.sources().callback.is_some() {
+            refuse!(
+                Argument,
+                "a block whose fluxes are limited has no place, and no source callback: give it 'rates', and its own ghost cells"
+            );
         }
         if settings.sources().friction.is_some() {
             refuse!(
@@ -128,14 +135,14 @@ impl Block {
                 "a host whose fluxes are limited applies its own friction: give that in 'rates', and no 'manning'"
             );
         }
-        self.arrays.require(pressures, &[VOLUME])?;
-        self.arrays.require(fallback_pressures, fallbacks)?;
-        self.arrays.require(fallback_pressures, pressures)?;
-        self.arrays.require(pressures, pressures)?;
-        self.arrays.require(fallbacks, fallbacks)?;
-        if self.arrays.get(pressures[0]).is_some() {
+        self.held.arrays.require(pressures, &[VOLUME])?;
+        self.held.arrays.require(fallback_pressures, fallbacks)?;
+        self.held.arrays.require(fallback_pressures, pressures)?;
+        self.held.arrays.require(pressures, pressures)?;
+        self.held.arrays.require(fallbacks, fallbacks)?;
+        if self.held.arrays.get(pressures[0]).is_some() {
             self.require_pressure_row()?;
-            self.arrays.require(fallbacks, fallback_pressures)?;
+            self.held.arrays.require(fallbacks, fallback_pressures)?;
         }
         Ok(())
     }

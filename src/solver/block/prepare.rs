@@ -1,9 +1,9 @@
 //! From what the host has given to a checked state with its fields and its rates.
 
-use super::Block;
 use super::arrays::{AREAS, STEADY_RATES, WIDTHS};
 use super::copy::{fill_ends, make_up};
 use super::engine::Engine;
+use super::{Block, Held};
 use crate::error::{Plain, Result, refuse};
 use crate::grid::{AXIS_NAMES, Cell, End, GridArray, Image, Region};
 use crate::law::Rank;
@@ -13,7 +13,7 @@ use crate::solver::settings::Settings;
 use crate::solver::settings::{EQUILIBRIUM, RATES, VOLUME};
 use crate::solver::setup::Setup;
 
-use std::mem::replace;
+use std::mem::{replace, swap};
 
 const STATE: &str = "state";
 
@@ -32,48 +32,67 @@ impl Block {
     pub(super) fn name_cell(&self, cell: Cell) -> String {
         format!(
             "{}{}",
-            if self.own.contains(cell) { "" } else { "ghost " },
-            self.engine.geometry.name_cell(cell)
+            if self.held.own.contains(cell) { "" } else { "ghost " },
+            self.held.geometry.name_cell(cell)
         )
     }
 
     /// The block with `ghosts` along one axis, for each.
     pub(super) fn cross(&self) -> [Region; 3] {
-        let (ghosts, ndim) = (self.engine.settings.ghosts, self.engine.geometry.ndim);
+        let (ghosts, ndim) = (self.engine.settings.ghosts, self.held.geometry.ndim);
         [0, 1, 2].map(|axis| {
-            self.own.grown([0, 1, 2].map(|other| if other == axis.min(ndim - 1) { ghosts } else { 0 }))
+            self.held.own.grown([0, 1, 2].map(|other| if other == axis.min(ndim - 1) { ghosts } else { 0 }))
         })
     }
 
     pub(super) fn grown(&self, layers: usize) -> Region {
-        self.own.grown(self.engine.geometry.margin(layers))
+        self.held.own.grown(self.held.geometry.margin(layers))
     }
 
-    /// Takes the engine that the given arrays call for, and moves the state to its layout.
-    pub(super) fn engage(&mut self, setup: &Setup) -> Result<()> {
-        let fits = |engine: &Engine| self.arrays.fields().eq(engine.fields.iter().copied());
+    /// Takes the engine that the given arrays call for.
+    pub(super) fn take_engine(&mut self, setup: &Setup) -> Result<()> {
+        let fits = |engine: &Engine| self.held.arrays.fields().eq(engine.fields.iter().copied());
         if !fits(&self.engine) {
-            let (mut engine, mut old) = match self.spare.take().filter(|(engine, _)| fits(engine)) {
+            let mut engine = match self.spare.0.take().filter(fits) {
                 Some(spare) => spare,
-                None => (Engine::new(setup, self.arrays.fields().collect())?, GridArray::default()),
+                None => Engine::new(setup, self.held.arrays.fields().collect())?,
             };
             engine.refresh(setup)?;
-            let (layout, region) = (&engine.settings.model.layout, self.old.region);
-            old.reshape(layout.rows(), region)?;
-            old.view_mut(layout.components(), region).assign(&self.old.view(layout.components(), region));
-            self.spare = Some((replace(&mut self.engine, engine), replace(&mut self.old, old)));
+            self.spare.0 = Some(replace(&mut self.engine, engine));
+        }
+        Ok(())
+    }
+
+    /// Does so, and moves the state to its layout.
+    pub(super) fn engage(&mut self, setup: &Setup) -> Result<()> {
+        self.take_engine(setup)?;
+        let (layout, old, room) = (&self.engine.settings.model.layout, &mut self.held.old, &mut self.spare.1);
+        if old.rows != layout.rows() {
+            room.reshape(layout.rows(), old.region)?;
+            room.view_mut(layout.components(), old.region).assign(&old.view(layout.components(), old.region));
+            swap(old, room);
         }
         self.engine.settings.check_for_host()?;
-        self.arrays.require(&[STEADY_RATES], &[EQUILIBRIUM, RATES])?;
-        self.arrays.check_geometry(self.engine.geometry.ndim)
+        self.take_sides(setup)?;
+        self.held.arrays.require(&[STEADY_RATES], &[EQUILIBRIUM, RATES])?;
+        self.held.arrays.check_geometry(self.held.geometry.ndim)
     }
 
     pub(super) fn prepare(&mut self, Reading { given, rates, all }: Reading) -> Result<()> {
         self.engine.pool.check_headroom()?;
         let region = all.unwrap_or(self.grown(self.engine.settings.ghosts + 1));
-        self.fill_ghosts(Reading { given, rates, all }, region)?;
+        // What lies beyond the sides of a grid is not the host's to give.
+        let in_grid = self.held.sides.as_ref().map(|sides| {
+            [all.unwrap_or(self.grown(self.engine.settings.ghosts))
+                .short_of(self.held.own, sides.own_sides())]
+        });
+        let (given, rates) = match &in_grid {
+            Some(cells) => (&cells[..], &cells[..rates.len().min(1)]),
+            None => self.fill_ghosts(Reading { given, rates, all }, region).map(|()| (given, rates))?,
+        };
         self.check_arrays(given, rates)?;
-        let Self { engine, arrays, own, old, steady, .. } = self;
+
+        let Self { engine, held: Held { arrays, own, old, steady, geometry, dx, .. }, .. } = self;
         let (layout, fields) = (engine.settings.model.layout, &engine.settings.model.fields);
         let put = |state: &mut GridArray<f64>, name: &str, (first, rows): (usize, usize), scale: f64| {
             for (pencil, row) in region.pencils().flat_map(|pencil| (0..rows).map(move |row| (pencil, row))) {
@@ -99,10 +118,17 @@ impl Block {
             put(old, field.name, (first, field.rows), field.scale);
         }
         put_rates(old, RATES);
+        in_grid
+            .iter()
+            .for_each(|&[cells]| engine.settings.model.effects.add_to_fields((geometry, cells), old));
 
-        for direction @ Direction { axis, .. } in Settings::directions([1; 3], self.dx, 0.0).0 {
-            let Some(potential) =
-                engine.settings.model.effects.potential.filter(|own| own.acceleration[axis] != 0.0)
+        for direction @ Direction { axis, .. } in Settings::directions([1; 3], *dx, 0.0).0 {
+            let Some(potential) = engine
+                .settings
+                .model
+                .effects
+                .potential
+                .filter(|own| own.acceleration[axis] != 0.0 && in_grid.is_none())
             else {
                 continue;
             };
@@ -113,8 +139,7 @@ impl Block {
                     AXIS_NAMES[axis]
                 );
             }
-            let image =
-                Image { slope: potential.uniform_difference(&engine.geometry, direction), ..Image::EVEN };
+            let image = Image { slope: potential.uniform_difference(geometry, direction), ..Image::EVEN };
             fill_ends(old, (potential.row, image), [*own, region], axis, engine.filled_ends(axis));
         }
         if engine.settings.has_equilibrium() {
@@ -125,12 +150,23 @@ impl Block {
         }
         self.measure(region, all.is_none())?;
         self.check_states(given)?;
-        let Self { engine: Engine { settings, pool, geometry, .. }, old, steady, arrays, own, dx, .. } = self;
+        if in_grid.is_some() {
+            self.fill_sides(if all.is_some() {
+                -region.lower[0] as usize
+            } else {
+                self.engine.settings.ghosts
+            })?;
+        }
+        let Self {
+            engine: Engine { settings, pool, .. },
+            held: Held { geometry, old, steady, arrays, own, dx, .. },
+            ..
+        } = self;
         let mut states =
             [old].into_iter().chain(settings.has_equilibrium().then_some(steady)).filter(|_| all.is_some());
         let width = |axis: usize, cell| dx[axis] * geometry.width(axis, cell);
         states.try_for_each(|state| {
-            if arrays.get(VOLUME).is_none() {
+            if arrays.get(VOLUME).is_none() && in_grid.is_none() {
                 settings.tied_walls([*own, region], &width).continue_field(state);
             }
             settings.derive_fields(pool, state, region)
@@ -139,9 +175,10 @@ impl Block {
 
     /// Fills the ghost cells that the host need not, in the state and in every array.
     fn fill_ghosts(&mut self, reading: Reading, region: Region) -> Result<()> {
-        let (settings, regions) = (&self.engine.settings, [self.own, region]);
-        let arrays = self.arrays.on_cells().map(|array| (array.name, array.rows, &mut array.values));
-        for (name, rows, values) in arrays.chain([(STATE, settings.model.layout.components(), &mut self.old)])
+        let (settings, regions) = (&self.engine.settings, [self.held.own, region]);
+        let arrays = self.held.arrays.on_cells().map(|array| (array.name, array.rows, &mut array.values));
+        for (name, rows, values) in
+            arrays.chain([(STATE, settings.model.layout.components(), &mut self.held.old)])
         {
             if reading.all.is_some() {
                 make_up(
@@ -176,7 +213,7 @@ impl Block {
     fn check_arrays(&mut self, given: &[Region], rates: &[Region]) -> Result<()> {
         let (fields, cleaning) =
             (&self.engine.settings.model.fields, self.engine.settings.model.layout.find(Rank::Cleaning));
-        let mut flaws = self.arrays.on_cells().filter_map(|array| {
+        let mut flaws = self.held.arrays.on_cells().filter_map(|array| {
             let least =
                 fields.iter().find(|field| field.name == array.name).map_or(f64::MIN, |field| field.least);
             let is_size = array.name == VOLUME || WIDTHS.contains(&array.name);
@@ -212,8 +249,8 @@ impl Block {
 
     fn check_states(&self, given: &[Region]) -> Result<()> {
         let steady =
-            self.engine.settings.has_equilibrium().then_some((&self.steady, "the array 'equilibrium'"));
-        for (state, name) in [(&self.old, "the block")].into_iter().chain(steady) {
+            self.engine.settings.has_equilibrium().then_some((&self.held.steady, "the array 'equilibrium'"));
+        for (state, name) in [(&self.held.old, "the block")].into_iter().chain(steady) {
             for &region in given {
                 if let Some((cell, violation)) = first_inadmissible(&self.engine.pool, state, region)? {
                     refuse!(State, "{violation} in {} of {name}", self.name_cell(cell));

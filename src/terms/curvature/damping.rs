@@ -16,7 +16,7 @@ use super::{Arcs, Span, Spans, walls};
 use crate::error::Result;
 use crate::grid::{CellValues, Metric, Pencil, Table};
 use crate::law::{Batch, Physics, Points};
-use crate::schemes::cat::viscous;
+use crate::schemes::cat::{Cat, viscous};
 use crate::schemes::{Direction, Faces, Fluctuations, Patch, Plan, Step, Term};
 use crate::simd::{Isa, Number, inlined, kernel, with_constant};
 use crate::terms::Effects;
@@ -140,7 +140,7 @@ impl Term for Damping {
         &mut self,
         patch: &Patch,
         physics: &mut dyn Physics,
-        (order, faces): (usize, Faces),
+        (Cat { order, .. }, faces): (Cat, Faces),
         out: &mut Fluctuations,
     ) -> Result<()> {
         let (Faces { direction, region, wanted }, step, layout) = (faces, patch.step, patch.step.layout);

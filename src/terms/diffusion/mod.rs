@@ -150,9 +150,7 @@ impl Term for Diffusing {
         let batch = self.law.layout.batch();
         kernel!(self.law.set, |simd| {
             let mut most = simd.splat(0.0);
-            for pencil in region.pencils().flat_map(|whole| {
-                (0..whole.len).step_by(batch).map(move |at| whole.part(at..whole.len.min(at + batch)))
-            }) {
+            for pencil in region.batches(batch) {
                 let (u, mut factors) = (state.points(pencil), [None; 3]);
                 let varying = rates.as_mut().map(|rates| rates.of(step, state, pencil)).transpose()?;
                 for direction in step.directions {

@@ -3,15 +3,15 @@
 use super::Potential;
 use super::beyond::OpenSide;
 use crate::error::Result;
-use crate::grid::{Beyond, Boundaries, Geometry, GridArray, Pencil};
+use crate::grid::{Beyond, Boundaries, Geometry, GridArray, Pencil, Region};
 use crate::law::Layout;
 use crate::simd::Number;
 use crate::terms::Effects;
 
 impl Potential {
-    /// Adds −a·x to the cells of a block, along the axes where the row can hold it.
-    pub fn add_acceleration(&self, geometry: &Geometry, state: &mut GridArray<f64>) {
-        for first in geometry.region().cells().take_while(|_| self.acceleration != [0.0; 3]) {
+    /// Adds −a·x to some cells, along the axes where the row can hold it.
+    pub fn add_acceleration(&self, (geometry, cells): (&Geometry, Region), state: &mut GridArray<f64>) {
+        for first in cells.cells().take_while(|_| self.acceleration != [0.0; 3]) {
             let work = |axis: usize| match Self::holds_acceleration(geometry, axis) {
                 true => self.acceleration[axis] * geometry.centre(axis, first[axis]),
                 false => 0.0,

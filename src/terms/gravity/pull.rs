@@ -23,6 +23,8 @@ of_vectors! {
         potentials: OnPoints<S>,
         /// −Δt ∂φ
         kicks: OnPoints<S>,
+        /// What φ at the centres of the two middle cells has beyond its average.
+        excesses: [Lanes<S>; 2],
     }
 }
 
@@ -56,11 +58,18 @@ impl Pull {
     fn first_pull<const P: usize, const N: usize>(&mut self, patch: &Patch, stencils: &mut Stencils) {
         let (potential, kept, direction, geometry) =
             (self.potential, &mut self.kept, stencils.direction, patch.step.geometry);
+        let averaging = stencils.averaging;
         let (is_scaled, uniform) =
             (geometry.metric(direction.axis).is_some(), potential.uniform_difference(geometry, direction));
         kernel!(self.set, |simd| {
             for (Stencil { first, u, f, sums }, kept) in stencils.each_with::<_, Kept<_>>(simd, kept) {
-                let given = patch.state.lines::<N>(first, direction.axis).across(simd, potential.row, 0);
+                let mut given = patch.state.lines::<N>(first, direction.axis).across(simd, potential.row, 0);
+                if let Some(averaging) = averaging {
+                    given = averaging.points::<_, P, N>(given);
+                    let means =
+                        patch.unknowns.lines::<2>(first, direction.axis).across(simd, potential.row, 0);
+                    kept.excesses = [given[P - 1] - means[0], given[P] - means[1]];
+                }
                 let middle = (given[P - 1] + given[P]) * 0.5;
                 let potentials: [_; N] =
                     each(inlined!(|j: usize| (given[j] - middle) + uniform * (j as f64 + 0.5 - P as f64)));
@@ -114,16 +123,17 @@ impl Pull {
     /// ```
     ///
     /// Its flux of energy is that of E + ρφ, less φ_i times that of the mass. So the sum of E + ρφ is kept.
+    ///
+    /// On the lower rungs a cell's average stands for it. So it also takes the weight between that and its centre.
     fn weigh<const P: usize, const N: usize>(&mut self, patch: &Patch, stencils: &mut Stencils) {
         let (energy, kept, closure, cat) =
             (self.potential.energy, &mut self.kept, &self.closure, stencils.cat);
-        let metric = patch
-            .step
-            .geometry
-            .metric(stencils.direction.axis)
-            .filter(|metric| self.arcs.is_bent(metric.axis));
+        let (has_averages, axis) = (stencils.averaging.is_some(), stencils.direction.axis);
+        let metric = patch.step.geometry.metric(axis).filter(|metric| self.arcs.is_bent(metric.axis));
         kernel!(self.set, |simd| {
-            for (Stencil { first, u, f, sums }, Kept { potentials, .. }) in stencils.each_with(simd, kept) {
+            for (Stencil { first, u, f, sums }, Kept { potentials, excesses, .. }) in
+                stencils.each_with(simd, kept)
+            {
                 let zero = simd.splat(0.0);
                 let on_face = inlined!(
                     |values: [Lanes<_>; N]| MirrorPairs::<_, P>::new(&values).averaged(&sums[0], zero)
@@ -141,6 +151,13 @@ impl Pull {
                     let own = potentials[P - 1 + end];
                     f[1].sums[end] =
                         f[1].sums[end] + (means[end] * (potential - own)).plus(0.5, product - density * own);
+                }
+                if has_averages {
+                    let means = patch.unknowns.lines::<2>(first, axis).across(simd, 0, 0);
+                    for end in 0..2 {
+                        f[1].sums[end] =
+                            f[1].sums[end].plus(0.5, (means[end] + u[0][P - 1 + end][0]) * excesses[end]);
+                    }
                 }
                 let Some(energy) = energy else { continue };
                 // What each point adds to the flux of mass, but for its area.

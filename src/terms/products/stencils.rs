@@ -10,7 +10,7 @@
 use super::{ByAxis, per_sections};
 use crate::error::Result;
 use crate::formula::{Graph, Machine, Program};
-use crate::grid::{Table, shifted};
+use crate::grid::{CellValues, Table, shifted};
 use crate::law::text::TextLaw;
 use crate::schemes::cat::{Cat, MAX_ORDER, Stencils, Weights, gauss, slope};
 use crate::schemes::{Patch, Plan};
@@ -97,9 +97,13 @@ pub fn add_term(machine: &mut Machine, rows: &[usize], (patch, k): (&Patch, usiz
             let (point, row) = (input as u32 / count as u32, (input as u32 % count as u32) as usize);
             let (term, j) =
                 ((point / (cat.order + 2) as u32) as usize, (point % (cat.order + 2) as u32) as usize);
-            let j = if j < cat.order { j } else { j - cat.order / 2 - 1 };
             for (own, stencil) in slots[slot * width..].iter_mut().zip(stencils.each(simd)) {
-                *own = stencil.u[row][j][term];
+                *own = match j.checked_sub(cat.order) {
+                    None => stencil.u[row][j][term],
+                    Some(end) => {
+                        patch.unknowns.lines::<2>(stencil.first, direction.axis).load(simd, end, row, 0)
+                    }
+                };
             }
         }
         machine.run(simd, k, stencils.count());

@@ -19,7 +19,7 @@ pub use frame::{Frame, FrameSpeeds};
 pub(super) use tilt::Tilt;
 
 use super::{Effects, List};
-use crate::grid::{Coordinates, Geometry, GridArray, Pencil, Role};
+use crate::grid::{Coordinates, Geometry, GridArray, Pencil, Region, Role};
 use crate::law::Layout;
 use crate::mood::Criteria;
 use crate::schemes::{Plan, Step};
@@ -69,8 +69,13 @@ impl Rotation {
     }
 
     /// Adds −Ω²ϖ²/2 to the `row` of the potential in the cells of a block.
-    pub fn add_potential(self, geometry: &Geometry, row: usize, state: &mut GridArray<f64>) {
-        for first in geometry.region().cells().take_while(|_| self.has_potential()) {
+    pub fn add_potential(
+        self,
+        (geometry, cells): (&Geometry, Region),
+        row: usize,
+        state: &mut GridArray<f64>,
+    ) {
+        for first in cells.cells().take_while(|_| self.has_potential()) {
             let speed = |axis: usize| self.rate * geometry.centre(axis, first[axis]);
             let square: f64 = (0..self.ndim.min(2)).map(|axis| speed(axis).powi(2)).sum();
             state.row_mut(row, Pencil { first, len: 1 })[0] -= 0.5 * square;

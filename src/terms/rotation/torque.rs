@@ -14,7 +14,7 @@ use super::Frame;
 use crate::error::Result;
 use crate::grid::{Bits, CellValues, Chosen, Factors, Pencil, Ring, Table, shifted};
 use crate::law::{Physics, Points, PointsMut};
-use crate::schemes::cat::{MAX_ORDER, MirrorPairs, Stencil, Stencils};
+use crate::schemes::cat::{Cat, MAX_ORDER, MirrorPairs, Stencil, Stencils};
 use crate::schemes::{Direction, FacePencil, Faces, Fluctuations, Patch, SeriesPencil, Step, Term};
 use crate::simd::{Isa, Lanes, Number, each, inlined, kernel, with_constant};
 use crate::terms::curvature::{Arcs, Closure};
@@ -174,7 +174,7 @@ impl Term for Torque {
         &mut self,
         patch: &Patch,
         _: &mut dyn Physics,
-        (_, Faces { direction, region, wanted }): (usize, Faces),
+        (_, Faces { direction, region, wanted }): (Cat, Faces),
         out: &mut Fluctuations,
     ) -> Result<()> {
         for pencil in

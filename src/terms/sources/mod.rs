@@ -28,9 +28,9 @@ use crate::formula::Function;
 use crate::grid::{Beyond, Boundary, CellValues, Chosen, GridArray, Pencils, Region, Ring};
 use crate::law::{Batch, Layout, Physics, PointsMut, SourceFn};
 use crate::mood::{MANY_CELLS, Pieces, Tiling, Worker, WorkerPool};
-use crate::schemes::cat::{Cat, CellTerms, NextTerm};
-use crate::schemes::{Candidate, Fluctuations, Forecast, Local, Patch, Plan, Step, Term};
-use crate::simd::{Buffer, InstructionSet, WIDEST};
+use crate::schemes::cat::{Averaging, Cat, CellTerms, NextTerm};
+use crate::schemes::{Candidate, Faces, Fluctuations, Forecast, Local, Patch, Plan, Step, Term};
+use crate::simd::{Buffer, InstructionSet, Isa, WIDEST, inlined, kernel, with_constant};
 use implicit::Implicit;
 use rates::{Context, Rates};
 use series::Series;
@@ -63,7 +63,7 @@ impl Sources {
 
     /// The formulas, if they are all of that. More is known of them than of a callback.
     fn only_formulas(&self) -> Option<&Function> {
-        self.formulas.as_deref().filter(|_| self.callback.is_none() && !self.has_own)
+        self.formulas.as_deref().filter(|_| self.callback.is_none() && !self.has_own && !self.has_hosts)
     }
 
     pub fn is_implicit(&self) -> bool {
@@ -87,7 +87,11 @@ impl Sources {
     pub(super) fn lay_out(&mut self, layout: &mut Layout) {
         let (components, has_more) = (layout.components(), self.is_implicit() || layout.has_areas);
         self.host_rates = self.has_hosts.then(|| layout.add_fields(components));
-        self.rates = if has_more { Some(layout.add_fields(components)) } else { self.host_rates };
+        self.rates = if has_more {
+            Some(layout.add_fields(components))
+        } else {
+            self.host_rates.filter(|_| !self.is_forced())
+        };
     }
 
     pub(super) fn add(&self, plan: &Plan, effects: &Effects, terms: &mut List) -> Result<()> {
@@ -254,6 +258,35 @@ impl Term for SourceTerm {
             }
             _ => Ok(()),
         }
+    }
+
+    /// A constant rate is the cell's average already. So its part in what the faces [average](Averaging) is taken back.
+    fn add_to_cat(
+        &mut self,
+        patch: &Patch,
+        _: &mut dyn Physics,
+        (cat, faces): (Cat, Faces),
+        out: &mut Fluctuations,
+    ) -> Result<()> {
+        let Some((first, averaging)) = self.rates.sources.rates.zip(Averaging::of(patch, cat)) else {
+            return Ok(());
+        };
+        let (Faces { direction, region, wanted }, layout) = (faces, patch.step.layout);
+        with_constant!(P = cat.order / 2, [2 3 4 5], kernel!(patch.set, |simd| {
+            for pencil in wanted.vectors(region, simd.lanes()) {
+                let rates = patch.state.lines::<{ 2 * P }>(pencil.first, direction.axis);
+                let (mut out, wanted) = (out.across(layout, direction, pencil), wanted.bits(pencil.first));
+                for c in 0..layout.components() {
+                    for at in simd.vectors(pencil.len) {
+                        let rates = averaging.points::<_, P, { 2 * P }>(rates.across(simd, first + c, at));
+                        let part = averaging.add_part::<_, P>(1, inlined!(|j: usize| rates[j]), simd.splat(0.0));
+                        let flux = wanted.mask(simd, at).then(part * (patch.step.local_dt / direction.ratio));
+                        out.add_to_both(layout.face_rows_of(direction.axis, c), at, flux);
+                    }
+                }
+            }
+        }));
+        Ok(())
     }
 
     /// The rates that go with a host's own fluxes hold its gravity already.

@@ -79,12 +79,14 @@ impl Rates {
         mut rates: PointsMut,
     ) -> Result<()> {
         let components = step.layout.components();
-        match self.sources.host_rates {
-            _ if self.sources.callback.is_some() || self.machines.is_some() => {
-                self.ask(step, places, times, u, rates.reborrow())?
-            }
-            Some(row) => rates.assign(components, u.skip_rows(row)),
-            None => (0..components).for_each(|c| rates.row(c).fill(0.0)),
+        match self.sources.callback.is_some() || self.machines.is_some() {
+            true => self.ask(step, places, times, u, rates.reborrow())?,
+            false => (0..components).for_each(|c| rates.row(c).fill(0.0)),
+        }
+        for (first, c) in
+            self.sources.host_rates.into_iter().flat_map(|first| (0..components).map(move |c| (first, c)))
+        {
+            rates.row(c).iter_mut().zip(u.row(first + c)).for_each(|(rate, own)| *rate += own);
         }
         physics.add_source(u, rates);
         Ok(())

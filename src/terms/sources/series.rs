@@ -72,7 +72,7 @@ impl Series {
         (cells, terms): (Chosen, CellTerms),
         out: &mut Fluctuations,
     ) -> Result<()> {
-        let (step, rule) = (context.step, &self.mean_rules[terms.order / 2 - 1]);
+        let (step, rule) = (context.step, &self.mean_rules[terms.cat.order / 2 - 1]);
         self.pencils.batches(cells.pencils(), |cells| {
             let mut gains = self.sums.resized(cells.len);
             sample(&mut self.samples, context, (rule, cells, terms.rings), gains.reborrow())?;

@@ -11,6 +11,7 @@
 //! of the next, so that only a few planes of each are held.
 
 mod changes;
+mod curl;
 
 use super::{Cat, CellTerms, Rule, Samples};
 use crate::error::Result;
@@ -18,6 +19,7 @@ use crate::grid::{CellValues, Pencil, Pencils, Region, Ring};
 use crate::law::{Batch, Points, PointsMut, SERIES_TERMS};
 use crate::schemes::{Direction, Faces, Fluctuations, Front, Local, Patch, Plan, Term, Tools};
 use crate::simd::{Isa, kernel};
+use curl::Curl;
 use std::ops::Range;
 
 /// How far one term reaches: beyond a patch, and ahead of the front.
@@ -142,6 +144,7 @@ pub struct CellSeries {
     /// C_k of one pencil along each direction.
     changes: [Batch; 3],
     pub gradients: Vec<Box<dyn GradientFlux>>,
+    curl: Option<Curl>,
 }
 
 impl CellSeries {
@@ -165,6 +168,9 @@ impl CellSeries {
             room: plan.batch(plan.layout.components())?,
             changes: [change()?, change()?, change()?],
             gradients: Vec::new(),
+            curl: (plan.is_hosts && plan.is_unsplit && cat.has_averages)
+                .then(|| Curl::new(plan, Reach::of(cat, count - 1).lead))
+                .transpose()?,
         };
         // There must be room for a step along any one axis, and for one along all.
         let alone = (0..3).map(|axis| [0, 1, 2].map(|other| plan.swept[axis] * usize::from(other == axis)));
@@ -222,13 +228,21 @@ impl CellSeries {
     }
 
     pub fn terms(&self) -> CellTerms<'_> {
-        CellTerms { order: self.cat.order, rings: &self.terms }
+        CellTerms { cat: self.cat, rings: &self.terms }
+    }
+
+    pub fn add_curl(&self, patch: &Patch, faces: Faces, out: &mut Fluctuations) {
+        self.curl
+            .iter()
+            .filter(|_| patch.points.is_some())
+            .for_each(|curl| curl.add_to_faces(patch, faces, out));
     }
 
     pub fn begin(&mut self, patch: &Patch, front: Front) -> Result<()> {
         let (step, layout) = (patch.step, patch.step.layout);
         self.count = if self.cat.needs_series(step) { self.stages.len() } else { 1 };
         self.gradients.iter_mut().try_for_each(|own| own.begin(patch, front))?;
+        self.curl.iter_mut().try_for_each(|curl| curl.begin(patch, front))?;
         self.reset(
             (patch.region, step.margin(1), front),
             [layout.components(), layout.evolving],
@@ -264,7 +278,8 @@ impl CellSeries {
                 .iter_mut()
                 .for_each(|own| own.take_term(patch, front, k + 1, Some(&self.terms[k])));
         }
-        Ok(())
+        let mut curl = self.curl.iter_mut().filter(|_| patch.points.is_some());
+        curl.try_for_each(|curl| curl.advance(patch, &mut *tools.physics, front, &self.terms[0]))
     }
 
     fn take_fluxes(&mut self, patch: &Patch, tools: &mut Tools, k: usize, region: Region) -> Result<()> {
