@@ -572,8 +572,8 @@ int catmood_stable_dt(struct catmood_solver *solver,
 /**
  * Copies in the state of a block of the host's grid, and forgets the arrays of the last block. Then give it any others
  * with catmood_block_set, call catmood_block_fluxes or catmood_block_limit, and fetch the results with catmood_block_get.
- * These use the solver's equation, options and threads, and leave its state alone. To set an option unloads the block.
- * They allocate only when a block is the largest yet, or has other fields than the last two.
+ * These use the solver's equation, options and threads, and leave its state alone. To set an option unloads every block.
+ * They allocate only when a block is the largest yet, or has other fields than the last two, or has a place.
  *
  * cells, dx: for each axis, the block's own cells, and their width.
  * ghosts: the ghost cells at each end of each axis. Fluxes need the option "block_ghosts", with the corners filled
@@ -588,6 +588,30 @@ int catmood_block_load(struct catmood_solver *solver,
                        const double *state,
                        int64_t len,
                        const int64_t *strides);
+
+/**
+ * Has the other calls on blocks act on the one of this number, from 0 on. A solver starts with block 0. Each block keeps all
+ * that it holds while others are selected, as catmood_block_pass needs, and keeps its memory when it is loaded anew.
+ */
+int catmood_block_select(struct catmood_solver *solver,
+                         int64_t number);
+
+/**
+ * Tells the loaded block where it lies, and the time of its state, for the formulas and callbacks that read those.
+ *
+ * lower, global_cells: the lower corner and the cells of a whole grid, whose cells are like the block's.
+ * offset: the index in that grid of the block's first own cell. Each holds a value for each axis.
+ * The "boundary" options then describe the sides of the whole grid. The library fills the ghost cells beyond those that the block
+ * touches, as a solver does its own, and the host gives all others. A block that does not touch a side must keep "block_ghosts"
+ * cells from it, unless it is periodic.
+ *
+ * If global_cells and offset are NULL, lower is the corner of the block's own cells, and its sides are as with no place.
+ */
+int catmood_block_place(struct catmood_solver *solver,
+                        double time,
+                        const double *lower,
+                        const int64_t *global_cells,
+                        const int64_t *offset);
 
 /**
  * Copies in one more array of the block. data, len and strides are as for its state. A name that ends in _x has its like
@@ -624,6 +648,21 @@ int catmood_block_fluxes(struct catmood_solver *solver,
                          double dt);
 
 /**
+ * One pass of catmood_block_fluxes, for blocks that must agree on the faces between them.
+ *
+ * start: CATMOOD_START_CAT for the first pass, and then CATMOOD_START_CONTINUE with the same dt.
+ * demotions: gets the number of cells that this pass demoted.
+ *
+ * The array "levels" holds the level of each cell, with one layer of ghost cells. After a pass over all blocks, get it from each,
+ * copy the levels at each block's edge into its neighbours' ghost cells, and set it again. Continue on all blocks while any has
+ * demoted a cell, and only then get the results. They have the bits of one large block.
+ */
+int catmood_block_pass(struct catmood_solver *solver,
+                       int start,
+                       double dt,
+                       int64_t *demotions);
+
+/**
  * Limits the fluxes that the block has been given: those at the faces of cells that such an update would leave troubled.
  * It refuses a Courant number above 1.7 along any axis, or above 1 if the option "host_flux" is "step".
  */
@@ -634,7 +673,7 @@ int catmood_block_limit(struct catmood_solver *solver,
  * Copies out a result of either. The arguments are those of catmood_block_set; the strides must not overlap.
  *
  * "flux_x": on the faces. With areas, it is through a unit of area, and leaves out the pressure, which is "pressure_x".
- * "gain": what gravity, a bed, friction and an equilibrium add to each of the block's own cells in the step.
+ * "gain": what gravity, a bed, friction, a source of the solver's and an equilibrium add to each of the block's own cells in the step.
  * "half_step": the state of those cells after half of it.
  * "flags", "orders": the detectors that fired in them, and the order of their rung. The host's flux counts as the
  * option "order", and a blend as 1.
@@ -649,6 +688,27 @@ int catmood_block_get(struct catmood_solver *solver,
  * Gives the rows of any of those arrays, and its length along each axis: 1 + ndim values.
  */
 int catmood_block_shape(struct catmood_solver *solver, const char *name, int64_t *shape);
+
+/**
+ * Says whether each of n conserved states is admissible, with 1 or 0 in verdicts. A host that interpolates needs this.
+ *
+ * u: laid out as in a callback, so u[c * n + i] is component c of state i. Any coefficients follow the components.
+ */
+int catmood_admissible(struct catmood_solver *solver,
+                       int64_t n,
+                       const double *u,
+                       int32_t *verdicts);
+
+/**
+ * Turns n such states from primitive variables to conserved ones, or back. It does not check them.
+ *
+ * variables: the kind that is wanted, CATMOOD_CONSERVED or CATMOOD_PRIMITIVE. converted: gets n values for each component.
+ */
+int catmood_convert(struct catmood_solver *solver,
+                    int variables,
+                    int64_t n,
+                    const double *u,
+                    double *converted);
 
 /**
  * Gives a "custom" equation its flux and its wave speeds; neither may be NULL. Here and below, user_data is

@@ -22,11 +22,12 @@ install: lib
 	@$(MAKE) --no-print-directory install-from LIBRARIES=$(BUILD)/lib
 
 install-from:
-	for folder in include lib/pkgconfig $(SHARED_FOLDER) $(CMAKE_FOLDER) share/catmood; do mkdir -p "$(ROOT)/$$folder"; done
+	for folder in include/catmood_amrex lib/pkgconfig $(SHARED_FOLDER) $(CMAKE_FOLDER) share/catmood; do mkdir -p "$(ROOT)/$$folder"; done
 	install -m 755 $(LIBRARIES)/$(SHARED_FILE) "$(ROOT)/$(SHARED_FOLDER)"
 	for link in $(SHARED_LINKS); do ln -sf $(SHARED_FILE) "$(ROOT)/lib/$$link"; done
 	install -m 644 $(addprefix $(LIBRARIES)/,libcatmood.a $(IMPORT_LIBRARY)) "$(ROOT)/lib"
-	install -m 644 include/*.h "$(ROOT)/include"
+	install -m 644 include/*.h include/*.hpp "$(ROOT)/include"
+	install -m 644 include/catmood_amrex/*.hpp "$(ROOT)/include/catmood_amrex"
 	install -m 644 bindings/fortran/catmood_mpi.f90 "$(ROOT)/share/catmood"
 	umask 022; packaging/expand-includes.sh bindings/fortran/catmood.f90 >"$(ROOT)/share/catmood/catmood.f90"
 	install -m 644 packaging/catmoodTargets.cmake "$(ROOT)/$(CMAKE_FOLDER)"
@@ -36,9 +37,9 @@ install-from:
 	done
 
 uninstall:
-	for file in $(wildcard include/*.h) $(SHARED_FOLDER)/$(SHARED_FILE) \
+	for file in $(wildcard include/*.h include/*.hpp) $(SHARED_FOLDER)/$(SHARED_FILE) \
 	    $(addprefix lib/,$(SHARED_LINKS) $(IMPORT_LIBRARY) libcatmood.a pkgconfig/catmood.pc); do rm -f "$(ROOT)/$$file"; done
-	rm -rf "$(ROOT)/$(CMAKE_FOLDER)" "$(ROOT)/share/catmood"
+	rm -rf "$(ROOT)/$(CMAKE_FOLDER)" "$(ROOT)/share/catmood" "$(ROOT)/include/catmood_amrex"
 
 test-install: dist
 	$(OUTSIDE) install $(abspath $(BUILD))/$(DIST).tar.gz

@@ -1,4 +1,4 @@
-# Steady states, and how fast a step makes their disturbances grow; viscous flows; bodies; and formulas.
+# Steady states, and how fast a step makes their disturbances grow; viscous flows; bodies; formulas; and averages.
 
 SUITES += steady
 steady.probe = $(call python_has,numpy; import pytest)
@@ -9,7 +9,7 @@ steady.hint = pip install numpy pytest
 # Each folder keeps one processor busy.
 test-steady: $(SHARED)
 	{ $(PYTEST) $(CURDIR)/tests/steady $(CURDIR)/tests/formulas; } & steady=$$!; \
-	    $(PYTEST) -o pythonpath=$(CURDIR)/tests/steady $(CURDIR)/tests/viscous $(CURDIR)/tests/bodies; viscous=$$?; \
+	    $(PYTEST) -o pythonpath=$(CURDIR)/tests/steady $(addprefix $(CURDIR)/tests/,viscous bodies averages); viscous=$$?; \
 	    wait $$steady && exit $$viscous
 
 stability: $(SHARED)

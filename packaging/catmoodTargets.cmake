@@ -22,6 +22,11 @@ function(catmood_add_targets)
     target_link_libraries(catmood::static INTERFACE pthread ${CMAKE_DL_LIBS} m)
   endif()
 
+  # The driver for AMReX is headers only. A program links it beside the AMReX of its own choice.
+  add_library(catmood::amrex INTERFACE IMPORTED GLOBAL)
+  target_link_libraries(catmood::amrex INTERFACE catmood::catmood)
+  target_compile_features(catmood::amrex INTERFACE cxx_std_17)
+
   # A .mod file is bound to its compiler, so the modules are compiled with the host's.
   if(NOT CMAKE_Fortran_COMPILER_LOADED)
     return()

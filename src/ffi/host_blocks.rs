@@ -215,6 +215,7 @@ pub unsafe extern "C" fn catmood_block_limit(solver: *mut catmood_solver, dt: f6
 /// "half_step": the state of those cells after half of it.
 /// "flags", "orders": the detectors that fired in them, and the order of their rung. The host's flux counts as the
 /// option "order", and a blend as 1.
+/// "severity": 0 in a cell with no flag. In the others, the largest second difference of a watched variable over its size, up to 1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn catmood_block_get(
     solver: *mut catmood_solver,

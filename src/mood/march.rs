@@ -64,7 +64,9 @@ impl Findings {
 /// What a march keeps of the planes round its front.
 pub struct March {
     set: InstructionSet,
+    /// The front of the tile in hand, and what its rings were made for.
     front: Front,
+    plan: Plan,
     /// That of the state, and that of any companion; and the primitives of each.
     flows: Vec<Flow>,
     primitives: Vec<Ring>,
@@ -128,6 +130,7 @@ impl March {
         Ok(Self {
             set: plan.set,
             front: plan.front(),
+            plan: *plan,
             primitives: ladders.iter().map(primitives).collect::<Result<_>>()?,
             flows: ladders.into_iter().map(|rungs| Flow::new(plan, rungs)).collect::<Result<_>>()?,
             marks,
@@ -156,6 +159,7 @@ impl March {
         if own.is_empty() {
             return Ok(Findings::default());
         }
+        self.front = self.plan.front_of(tile.flags.region);
         let highest = match pass {
             Pass::Top | Pass::Marks => 0,
             Pass::Repair if !means.keeps_faces => 0,

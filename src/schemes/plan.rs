@@ -79,6 +79,15 @@ impl Plan {
         Front { axis, first: 0, planes: wanted.clamp(1, self.tile[axis]) }
     }
 
+    /// The same for a host's tile, which may be far narrower than the largest. It takes as many more planes as fit in the same room.
+    pub fn front_of(&self, tile: Region) -> Front {
+        let front = self.front();
+        let room =
+            |size: [usize; 3]| size[..front.axis].iter().map(|cells| cells + 2 * WIDEST).product::<usize>();
+        let times = if self.is_hosts && self.is_unsplit { room(self.tile) / room(tile.size()) } else { 1 };
+        Front { planes: (front.planes * times.max(1)).min(self.tile[front.axis]), ..front }
+    }
+
     /// The largest patch, with a `margin`. A patch is a tile and one layer round it, and may start within a vector.
     pub fn region(&self, margin: usize) -> Region {
         let region = Region::of(self.tile).grown(self.swept.map(|swept| swept * (margin + 1)));

@@ -95,7 +95,7 @@ impl Solver {
     }
 
     /// Writes a result of either: `flux_x`, `pressure_x` and those of the other axes, `gain`, `half_step`,
-    /// `flags`, `orders` or `levels`.
+    /// `flags`, `orders`, `severity` or `levels`.
     pub fn block_get<D: Dimension>(&self, name: &str, values: ArrayViewMut<f64, D>) -> Result<()> {
         self.loaded()?.get(name, self.arranged_for_block(name, values)?)
     }

@@ -13,8 +13,9 @@ def stacked(values, like):
     return np.array([value + 0 * like for value in values])
 
 
-def mean(function, centres, widths, points=5):
+def mean(function, centres, widths):
     """The mean of a function over boxes, by Gauss's rule. A width of 0 makes a box a face."""
+    points = 5 if np.count_nonzero(widths) < 2 else 3
     rules = [np.polynomial.legendre.leggauss(points if width else 1) for width in widths]
     total = 0
     for nodes in product(*(zip(*rule, strict=True) for rule in rules)):
@@ -44,7 +45,7 @@ def started(equation, cells, primitive, fields=None, lower=0, upper=1, **options
 
 
 def conserved(solver, primitive):
-    if solver.equation == "custom":
+    if solver.get("conserved_names") == solver.get("primitive_names"):
         return primitive
     return lambda *x: solver.convert(stacked(primitive(*x), sum(x)), to_primitive=False)
 
@@ -62,7 +63,7 @@ def isentropic(x, time):
     invariants = []
     for sign in -1, 1:
         own = 0 * x
-        for _ in range(60):
+        for _ in range(30):
             own = sign * np.sqrt(3) * (1 + 0.2 * np.sin(TAU * (x - own * time)))
         invariants.append(own)
     density = (invariants[1] - invariants[0]) / (2 * np.sqrt(3))
@@ -92,7 +93,7 @@ def hill(x):
 def river(x):
     """Steady flow over that bed at g = 1, by Bernoulli's equation."""
     depth = 1 + 0 * x
-    for _ in range(60):
+    for _ in range(30):
         depth = 1.05 - hill(x) - 0.3**2 / (2 * depth**2)
     return [depth, 0.3 / depth]
 
@@ -100,6 +101,6 @@ def river(x):
 def wind(x):
     """The same for gas in that potential."""
     density = 1 + 0 * x
-    for _ in range(60):
+    for _ in range(30):
         density = ((3.55 - 4 * hill(x) - 0.3**2 / (2 * density**2)) / 3.5) ** 2.5
     return [density, 0.3 / density, density**1.4]

@@ -1,7 +1,7 @@
 //! The series predictor for a law from text: a tape with a stage for each term.
 
 use super::recursion::Given;
-use super::{Cat, MAX_ORDER, MirrorPairs, Predictor, Stencils, Sums};
+use super::{Averaging, Cat, MAX_ORDER, MirrorPairs, Predictor, Stencils};
 use crate::error::Result;
 use crate::formula::{Graph, Machine, Program};
 use crate::grid::Bits;
@@ -53,21 +53,24 @@ impl Taped {
     }
 }
 
-/// Writes U_0 on N points, for the pair of vectors `at` a place in some lines.
+/// Writes U_0 on six points, for the pair of vectors `at` a place in some lines.
 #[inline(always)]
-fn load<S: Isa, const N: usize>(
+fn load<S: Isa>(
     simd: S,
     (machine, components): (&mut Machine, usize),
-    lines: &Lines<MAX_ORDER>,
+    (lines, averaging): (&Lines<MAX_ORDER>, Option<Averaging>),
     [at, len]: [usize; 2],
 ) {
     let (stages, slots, width) = machine.parts(simd);
     for (row, &slot) in stages[0].outputs[components..].iter().enumerate() {
-        let u = &mut slots[slot * width..][..PAIR * N];
-        lines.prefetch::<N>(row, [at, len]);
+        let u = &mut slots[slot * width..][..PAIR * 6];
+        lines.prefetch::<6>(row, [at, len]);
         for n in 0..PAIR {
-            let values: [_; N] = lines.first(simd, row, start::<S>(n, [at, len]));
-            (0..N).for_each(inlined!(|j: usize| u[place(N, j) + n] = values[j]));
+            let mut values: [_; 6] = lines.first(simd, row, start::<S>(n, [at, len]));
+            if let Some(averaging) = averaging {
+                values = averaging.points::<S, 3, 6>(values);
+            }
+            (0..6).for_each(inlined!(|j: usize| u[place(6, j) + n] = values[j]));
         }
     }
 }
@@ -76,12 +79,13 @@ fn load<S: Isa, const N: usize>(
 #[inline(always)]
 fn advance<S: Isa, const P: usize, const Q: usize>(
     simd: S,
-    (machine, k, sums): (&mut Machine, usize, &Sums),
+    (machine, k, stencils): (&mut Machine, usize, &Stencils),
     (transverse, [at, len]): (Option<&Lines<MAX_ORDER>>, [usize; 2]),
     fluxes: &mut [[Lanes<S>; PAIR]],
 ) {
     let (stages, slots, width) = machine.parts(simd);
-    let next = &stages[if Q > 0 { k + 1 } else { k }].outputs[fluxes.len()..];
+    let (sums, averaging, factor) = (&stencils.sums[k], stencils.averaging, -1.0 / stencils.direction.ratio);
+let next = &stages[if Q > 0 { k + 1 } else { k }].outputs[fluxes.len()..];
     for (c, ((flux, &from), &to)) in fluxes.iter_mut().zip(&stages[k].outputs).zip(next).enumerate() {
         transverse
             .into_iter()
@@ -99,7 +103,11 @@ fn advance<S: Isa, const P: usize, const Q: usize>(
                 let parts: [_; Q] = lines.first(simd, c, start::<S>(n, [at, len]));
                 changes = each(inlined!(|j: usize| changes[j] + parts[j]));
             }
-            let u = &mut slots[to * width..][..PAIR * Q];
+            if let Some(averaging) = averaging {
+let part = averaging.add_part::<S, 3>(k + 1, inlined!(|j: usize| changes[j + Q / 2 - 3]), simd.splat(0.0));
+flux[n] = flux[n] + part * factor;
+}
+let u = &mut slots[to * width..][..PAIR * Q];
             (0..Q).for_each(inlined!(|j: usize| u[place(Q, j) + n] = changes[j]));
         }
     }
@@ -158,15 +166,15 @@ impl Predictor for Taped {
     ) {
         let (machine, components, len) =
             (&mut self.machines[step.first_axis + stencils.direction.axis][0], self.components, out.len);
-        let (cat, sums, Some(old)) = (stencils.cat, &stencils.sums, &given[0]) else { return };
+        let (cat, averaging, stencils, Some(old)) = (stencils.cat, stencils.averaging, &*stencils, &given[0]) else { return };
         kernel!(self.set, |simd| {
             let fluxes = &mut [[simd.splat(0.0); PAIR]; MAX_COMPONENTS][..components];
             for at in (0..len).step_by(PAIR * simd.lanes()) {
-                load::<_, 6>(simd, (machine, components), old, [at, len]);
+                load(simd, (machine, components), (old, averaging), [at, len]);
                 for k in 0..cat.terms {
                     machine.run(simd, k, cat.points(k).len() * PAIR);
                     let (own, transverse) =
-                        ((&mut *machine, k, &sums[k]), (given[k + 1].as_ref(), [at, len]));
+                        ((&mut *machine, k, stencils), (given[k + 1].as_ref(), [at, len]));
                     with_constant!(P = cat.points(k).len() / 2, [1 2 3], match cat.points(k + 1).len() {
                         0 => advance::<_, P, 0>(simd, own, transverse, fluxes),
                         len if len < 2 * P => advance::<_, P, { 2 * P - 2 }>(simd, own, transverse, fluxes),

@@ -11,6 +11,7 @@ pub const GAIN: &str = "gain";
 pub const HALF_STEP: &str = "half_step";
 pub const FLAGS: &str = "flags";
 pub const ORDERS: &str = "orders";
+pub const SEVERITY: &str = "severity";
 pub const LEVELS: &str = "levels";
 
 /// One for each axis.
@@ -65,7 +66,7 @@ impl Arrays {
             }
         }
         all.extend([GAIN, HALF_STEP].map(|name| (name, components, Extent::Own)));
-        all.extend([FLAGS, ORDERS].map(|name| (name, 1, Extent::Own)));
+        all.extend([FLAGS, ORDERS, SEVERITY].map(|name| (name, 1, Extent::Own)));
         all.push((LEVELS, 1, Extent::Rim));
         let array = |(name, rows, extent)| Array {
             name,

@@ -3,7 +3,7 @@
 use crate::grid::{Cell, End, GridArray, Image, Layers, Pencil, Region, Rule};
 use crate::mood::{MANY_CELLS, Pieces, Tiling, Worker, WorkerPool};
 use crate::simd::{InstructionSet, dispatch, vectorised, with_constant};
-use ndarray::{ArrayView2, ArrayView4, ArrayViewMut2, ArrayViewMut4, s};
+use ndarray::{ArrayView2, ArrayView4, ArrayViewMut2, ArrayViewMut4, Zip, s};
 
 /// Puts the `values` of the tiled region into the first rows of an array.
 pub fn copy_in(pool: &WorkerPool, tiling: Tiling, values: ArrayView4<f64>, array: &mut GridArray<f64>) {
@@ -18,7 +18,13 @@ pub fn copy_in(pool: &WorkerPool, tiling: Tiling, values: ArrayView4<f64>, array
     pool.divide(pieces, all.count() >= MANY_CELLS, &task, |(), ()| ()).expect("no task can fail");
 }
 
-pub fn assign(set: InstructionSet, to: ArrayViewMut4<f64>, from: ArrayView4<f64>) {
+pub fn assign(set: InstructionSet, mut to: ArrayViewMut4<f64>, from: ArrayView4<f64>) {
+    // A host may keep each component apart, as the library does.
+    if to.strides()[3] == 1 && from.strides()[3] == 1 {
+        return Zip::from(to.rows_mut()).and(from.rows()).for_each(|to, from| {
+            to.into_slice().expect("it is contiguous").copy_from_slice(from.to_slice().expect("so is this"))
+        });
+    }
     let (mut to, from) = (to.permuted_axes([1, 2, 0, 3]), from.permuted_axes([1, 2, 0, 3]));
     for (mut to, from) in to.outer_iter_mut().zip(from.outer_iter()) {
         to.outer_iter_mut().zip(from.outer_iter()).for_each(|(to, from)| assign_line(set, to, from));

@@ -2,7 +2,7 @@
 //!
 //! `arrays` holds what the host has given, by name, and `copy` moves it about. `engine` is what those names
 //! call for, and `prepare`, `place` and `geometry` fill its state and its metric. `stability` checks the step.
-//! `fluxes`, `passes` and `limit` are the calls, and `results` what they leave.
+//! `fluxes`, `passes` and `limit` are the calls, and `results` and `severity` what they leave.
 
 mod arrays;
 mod copy;
@@ -14,6 +14,7 @@ mod passes;
 mod place;
 mod prepare;
 mod results;
+mod severity;
 mod stability;
 
 pub use place::Place;

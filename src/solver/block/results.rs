@@ -1,7 +1,7 @@
 //! What a call leaves for the host.
 
 use super::Block;
-use super::arrays::{Extent, FLAGS, FLUXES, GAIN, HALF_STEP, LEVELS, ORDERS};
+use super::arrays::{Extent, FLAGS, FLUXES, GAIN, HALF_STEP, LEVELS, ORDERS, SEVERITY};
 use super::copy::assign;
 use super::engine::{Call, Engine};
 use crate::error::{Result, refuse};
@@ -127,7 +127,7 @@ impl Block {
         if !(matches!(extent, Extent::Own | Extent::Rim) || FLUXES.as_flattened().contains(&name)) {
             refuse!(
                 Argument,
-                "the array '{name}' is no result: those are the fluxes, the pressures, '{GAIN}', '{HALF_STEP}', '{FLAGS}', '{ORDERS}' and '{LEVELS}'"
+                "the array '{name}' is no result: those are the fluxes, the pressures, '{GAIN}', '{HALF_STEP}', '{FLAGS}', '{ORDERS}', '{SEVERITY}' and '{LEVELS}'"
             );
         }
         let Some(call @ &Call { top, dt, .. }) = self.held.done.as_ref() else {
@@ -170,6 +170,7 @@ impl Block {
                 .zip_mut_with(&self.held.cascade.flags.view(1, self.held.own), |own, &flags| {
                     *own = flags.into()
                 }),
+            _ if name == SEVERITY => self.write_severities(step, values)?,
             _ if name == ORDERS => {
                 let orders = settings.orders_of(top != Candidate::Cat);
                 values.zip_mut_with(&self.held.cascade.marks.view(1, self.held.own), |own, mark| {

@@ -1,0 +1,88 @@
+"""Three levels on AMReX against the finest uniform grid: the error, and the time. Usage: refinement.py FOLDER [2|3]
+
+The folder holds the example programs. The uniform grid is a solver's own, which has no boxes and takes longer steps.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import yt
+
+import catmood
+from problems import DATA, Array
+
+DECKS = Path(__file__).parent.parent / "examples" / "amrex"
+# The shock of a blast of this energy stands at the radius 1 at the time 1.
+ENERGY, END = 0.851072, 0.6
+
+
+def refined(program: Path, deck: str) -> tuple[Array, float, str]:
+    """The density on the cells of the finest level, the seconds of its steps, and its last line."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [program, DECKS / deck, "tiny_profiler.enabled=0"]
+        output = subprocess.check_output(command, cwd=folder, text=True, env=os.environ | {"OMP_NUM_THREADS": "1"})
+        dataset = yt.load(next(Path(folder).glob("plt*")))
+        cells = dataset.domain_dimensions.copy()
+        cells[: dataset.dimensionality] *= 4
+        density = dataset.covering_grid(2, dataset.domain_left_edge, cells)["boxlib", "density"].d.squeeze()
+    found = re.search(r".* ([\d.]+) seconds", output)
+    assert found
+    return density, float(found[1]), found[0]
+
+
+def timed(solver: catmood.Solver, end: float) -> tuple[Array, float]:
+    start = time.perf_counter()
+    solver.advance(end)
+    return solver.get_state()[0], time.perf_counter() - start
+
+
+def mach_reflection(cells: int, splitting: str = "none") -> tuple[Array, float]:
+    behind = "1.4 + 6.6 * s, 8.25 * cos(pi / 6) * s, -4.125 * s, 1 + 115.5 * s"
+    solver = catmood.Solver("euler", (3 * cells, cells), 0, (3, 1), unknowns="averages", splitting=splitting)
+    solver.set(boundary_y_lower="wall", inflow_x_lower=f"s = 1; {behind}", inflow_y_upper=f"s = x < (y + 20 * t) / sqrt(3); {behind}")
+    x, y = solver.mesh()
+    s = 1.0 * (x < y / np.sqrt(3))
+    solver.set_state((1.4 + 6.6 * s, 8.25 * np.cos(np.pi / 6) * s, -4.125 * s, 1 + 115.5 * s), primitive=True)
+    return timed(solver, 0.2)
+
+
+def blast(cells: int) -> tuple[Array, float]:
+    solver = catmood.Solver("euler", (cells,) * 3, 0, 1, unknowns="averages", boundary="wall")
+    solver.set_state((1, 0, 0, 0, 1e-5 + 0.4 * ENERGY / (4 / 3 * np.pi * 0.04**3) * ball(cells, lambda r: 1.0 * (r < 0.04))), primitive=True)
+    return timed(solver, END)
+
+
+def ball(cells: int, profile: Callable[[Array], Array]) -> Array:
+    """The averages of a function of the radius, by Gauss's rule."""
+    points = [(np.arange(cells) + 0.5 + way / np.sqrt(12)) / cells for way in (-1, 1)]
+    radii = (np.sqrt(x[:, None, None] ** 2 + y[:, None] ** 2 + z**2) for x in points for y in points for z in points)
+    return np.asarray(sum(profile(radius) for radius in radii) / 8)
+
+
+def sedov(cells: int) -> Array:
+    table = np.loadtxt(DATA / "sedov.csv", delimiter=",", skiprows=1)
+    return ball(cells, lambda r: np.interp(r / END**0.4, table[:, 0], table[:, 2], right=1))
+
+
+def report(title: str, exact: Array, uniform: tuple[Array, float], levels: tuple[Array, float, str]) -> None:
+    errors = [np.abs(run[0] - exact).mean() for run in (levels, uniform)]
+    print(f"{title}: error {errors[0] / errors[1]:.3f} ({errors[0]:.3g} / {errors[1]:.3g}),", end=" ")
+    print(f"time {levels[1] / uniform[1]:.3f} ({levels[1]:.0f} s / {uniform[1]:.0f} s); {levels[2]}", flush=True)
+
+
+if __name__ == "__main__":
+    yt.set_log_level("error")
+    programs, dimensions = Path(sys.argv[1]), sys.argv[2:] or ["2", "3"]
+    if "2" in dimensions:
+        # It has no exact solution, so a grid twice as fine stands in for one.
+        finer = mach_reflection(512, "strang")[0].reshape(768, 2, 256, 2).mean(axis=(1, 3))
+        report("double Mach reflection", finer, mach_reflection(256), refined(programs / "refine_2d", "double_mach.inputs"))
+    if "3" in dimensions:
+        report("Sedov's blast", sedov(128), blast(128), refined(programs / "refine_3d", "blast.inputs"))

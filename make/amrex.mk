@@ -1,0 +1,35 @@
+# The driver for AMReX. `make amrex` installs AMReX from conda-forge, builds the example against an install of catmood, and runs it.
+# To use an AMReX of your own, set AMREX to its prefix. If that is empty, the suite is left out.
+
+AMREX ?= $(abspath $(BUILD))/amrex/conda
+REFINE = $(abspath $(BUILD))/amrex
+DECK ?= examples/amrex/island.inputs
+AMREX_HEADERS = include/catmood_amrex.hpp $(wildcard include/catmood_amrex/*.hpp)
+
+SUITES += $(if $(AMREX),amrex)
+amrex.probe = { test -d $(AMREX)/include || micromamba --version; } && cmake --version && $(call python_has,pytest; import yt)
+amrex.hint = install micromamba, CMake and g++, and pip install pytest yt
+
+.PHONY: amrex test-amrex bench-amrex
+
+# A conda environment cannot be moved, so one that fails halfway is removed.
+$(AMREX)/include/AMReX.H:
+	micromamba create --yes --prefix $(AMREX) --override-channels --channel conda-forge amrex=24.09 || { rm -rf $(AMREX)/include; exit 1; }
+
+$(REFINE)/refine_2d: $(AMREX)/include/AMReX.H $(AMREX_HEADERS) $(addprefix examples/amrex/,CMakeLists.txt main.cpp deck.hpp) $(STATIC)
+	$(MAKE) --silent install-from LIBRARIES=$(BUILD)/lib DESTDIR= PREFIX=$(REFINE)/catmood
+	cmake -S examples/amrex -B $(REFINE) -DCMAKE_BUILD_TYPE=Release -DCMAKE_PREFIX_PATH='$(AMREX);$(REFINE)/catmood' \
+	    -DCMAKE_CXX_FLAGS='-Wall -Wextra -pedantic -Werror $(CXXFLAGS)'
+	cmake --build $(REFINE) --parallel 2
+	@touch $@
+
+# AMReX's own threads would only spin beside catmood's.
+amrex: $(REFINE)/refine_2d
+	cd $(REFINE) && OMP_NUM_THREADS=1 ./refine_$$(awk '$$1 == "amr.n_cell" { print NF - 2 }' $(abspath $(DECK)))d $(abspath $(DECK))
+
+test-amrex: amrex
+	export REFINE=$(REFINE) && $(PYTEST) -o pythonpath=$(CURDIR)/tests/averages $(CURDIR)/tests/amrex
+
+bench-amrex: $(REFINE)/refine_2d | $(abspath $(BUILD))/bench/venv/bin/python
+	$(BENCH_PYTHON) -m pip install --quiet yt
+	$(RUN_BENCH) $(CURDIR)/benches/refinement.py $(REFINE)
