@@ -16,11 +16,9 @@ import numpy as np
 import yt
 
 import catmood
-from problems import DATA, Array
+from problems import Array
 
 DECKS = Path(__file__).parent.parent / "examples" / "amrex"
-# The shock of a blast of this energy stands at the radius 1 at the time 1.
-ENERGY, END = 0.851072, 0.6
 
 
 def refined(program: Path, deck: str) -> tuple[Array, float, str]:
@@ -53,10 +51,13 @@ def mach_reflection(cells: int, splitting: str = "none") -> tuple[Array, float]:
     return timed(solver, 0.2)
 
 
-def blast(cells: int) -> tuple[Array, float]:
-    solver = catmood.Solver("euler", (cells,) * 3, 0, 1, unknowns="averages", boundary="wall")
-    solver.set_state((1, 0, 0, 0, 1e-5 + 0.4 * ENERGY / (4 / 3 * np.pi * 0.04**3) * ball(cells, lambda r: 1.0 * (r < 0.04))), primitive=True)
-    return timed(solver, END)
+def blast(cells: int, ndim: int) -> tuple[Array, float]:
+    """In one dimension, along the radius of a sphere."""
+    geometry, upper = ("spherical", 2) if ndim == 1 else ("cartesian", 1)
+    solver = catmood.Solver("euler", (cells,) * ndim, 0, upper, unknowns="averages", boundary="wall", geometry=geometry)
+    inside = solver.centres() < 0.15 if ndim == 1 else ball(cells, lambda r: 1.0 * (r < 0.15))
+    solver.set_state((1, *[0] * ndim, 0.1 + 9.9 * inside), primitive=True)
+    return timed(solver, 0.25)
 
 
 def ball(cells: int, profile: Callable[[Array], Array]) -> Array:
@@ -64,11 +65,6 @@ def ball(cells: int, profile: Callable[[Array], Array]) -> Array:
     points = [(np.arange(cells) + 0.5 + way / np.sqrt(12)) / cells for way in (-1, 1)]
     radii = (np.sqrt(x[:, None, None] ** 2 + y[:, None] ** 2 + z**2) for x in points for y in points for z in points)
     return np.asarray(sum(profile(radius) for radius in radii) / 8)
-
-
-def sedov(cells: int) -> Array:
-    table = np.loadtxt(DATA / "sedov.csv", delimiter=",", skiprows=1)
-    return ball(cells, lambda r: np.interp(r / END**0.4, table[:, 0], table[:, 2], right=1))
 
 
 def report(title: str, exact: Array, uniform: tuple[Array, float], levels: tuple[Array, float, str]) -> None:
@@ -85,4 +81,6 @@ if __name__ == "__main__":
         finer = mach_reflection(512, "strang")[0].reshape(768, 2, 256, 2).mean(axis=(1, 3))
         report("double Mach reflection", finer, mach_reflection(256), refined(programs / "refine_2d", "double_mach.inputs"))
     if "3" in dimensions:
-        report("Sedov's blast", sedov(128), blast(128), refined(programs / "refine_3d", "blast.inputs"))
+        line = blast(8000, 1)[0]
+        exact = ball(128, lambda r: np.interp(r, (np.arange(8000) + 0.5) / 4000, line))
+        report("blast", exact, blast(128, 3), refined(programs / "refine_3d", "blast.inputs"))

@@ -85,7 +85,7 @@ fn advance<S: Isa, const P: usize, const Q: usize>(
 ) {
     let (stages, slots, width) = machine.parts(simd);
     let (sums, averaging, factor) = (&stencils.sums[k], stencils.averaging, -1.0 / stencils.direction.ratio);
-let next = &stages[if Q > 0 { k + 1 } else { k }].outputs[fluxes.len()..];
+    let next = &stages[if Q > 0 { k + 1 } else { k }].outputs[fluxes.len()..];
     for (c, ((flux, &from), &to)) in fluxes.iter_mut().zip(&stages[k].outputs).zip(next).enumerate() {
         transverse
             .into_iter()
@@ -104,10 +104,14 @@ let next = &stages[if Q > 0 { k + 1 } else { k }].outputs[fluxes.len()..];
                 changes = each(inlined!(|j: usize| changes[j] + parts[j]));
             }
             if let Some(averaging) = averaging {
-let part = averaging.add_part::<S, 3>(k + 1, inlined!(|j: usize| changes[j + Q / 2 - 3]), simd.splat(0.0));
-flux[n] = flux[n] + part * factor;
-}
-let u = &mut slots[to * width..][..PAIR * Q];
+                let part = averaging.add_part::<S, 3>(
+                    k + 1,
+                    inlined!(|j: usize| changes[j + Q / 2 - 3]),
+                    simd.splat(0.0),
+                );
+                flux[n] = flux[n] + part * factor;
+            }
+            let u = &mut slots[to * width..][..PAIR * Q];
             (0..Q).for_each(inlined!(|j: usize| u[place(Q, j) + n] = changes[j]));
         }
     }
@@ -166,7 +170,10 @@ impl Predictor for Taped {
     ) {
         let (machine, components, len) =
             (&mut self.machines[step.first_axis + stencils.direction.axis][0], self.components, out.len);
-        let (cat, averaging, stencils, Some(old)) = (stencils.cat, stencils.averaging, &*stencils, &given[0]) else { return };
+        let (cat, averaging, stencils, Some(old)) = (stencils.cat, stencils.averaging, &*stencils, &given[0])
+        else {
+            return;
+        };
         kernel!(self.set, |simd| {
             let fluxes = &mut [[simd.splat(0.0); PAIR]; MAX_COMPONENTS][..components];
             for at in (0..len).step_by(PAIR * simd.lanes()) {
