@@ -69,6 +69,10 @@ typedef enum catmood_status {
    * A defect in this library.
    */
   CATMOOD_ERROR_INTERNAL = 11,
+  /**
+   * A file cannot be read or written, or is not what it should be.
+   */
+  CATMOOD_ERROR_FILE = 12,
 } catmood_status;
 
 /**
@@ -719,6 +723,38 @@ int catmood_exact_riemann(double gamma,
                           int64_t n,
                           const double *speeds,
                           double *states);
+
+/**
+ * Writes a checkpoint: all that a step depends on, but for callbacks. NumPy opens it as an .npz. A file at path
+ * is replaced only once the new one is whole. The blocks of a grid call this together, and write one file.
+ */
+int catmood_save(const struct catmood_solver *solver,
+                 const char *path);
+
+/**
+ * Makes the solver of a checkpoint, which goes on with the same bits. The caller owns it. If it had callbacks,
+ * a step gives CATMOOD_ERROR_NOT_READY until they are set again.
+ */
+int catmood_load(const char *path,
+                 struct catmood_solver **solver);
+
+/**
+ * Loads a checkpoint of the same equation and the same whole grid into a solver. That keeps its block, its
+ * callbacks, its monitor, and any choice of threads, thread_safe or simd. The blocks of a grid call this
+ * together, and need not be those that saved it.
+ */
+int catmood_restore(struct catmood_solver *solver, const char *path);
+
+/**
+ * Writes what catmood_save would into a buffer of len bytes. found, which may be NULL, gets their count; if
+ * bytes is NULL, nothing else is written. A block is refused.
+ */
+int catmood_to_bytes(const struct catmood_solver *solver, void *bytes, int64_t len, int64_t *found);
+
+/**
+ * As catmood_load, from the len bytes of a checkpoint.
+ */
+int catmood_from_bytes(const void *bytes, int64_t len, struct catmood_solver **solver);
 
 #ifdef __cplusplus
 }  // extern "C"

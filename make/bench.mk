@@ -35,6 +35,7 @@ bench: $(SHARED) $(YARDSTICK) $(BUILD)/c/costs $(BUILD)/c/block_costs | $(BENCH_
 	$(RUN_BENCH) $(CURDIR)/benches/diffusion.py
 	$(RUN_BENCH) $(CURDIR)/benches/formulas.py
 	$(RUN_BENCH) $(CURDIR)/benches/bodies.py
+	$(RUN_BENCH) $(CURDIR)/benches/checkpoints.py
 	$(RUN_BENCH) $(CURDIR)/benches/speed.py $(CURDIR)/docs/pictures/speed.png
 
 bench-mpi: $(BUILD)/mpi/ranks

@@ -11,7 +11,7 @@ locale.hint = install the sources of the locales (Debian: apt-get install locale
 PAPER_TESTS = linear burgers sod
 C_TESTS = $(addprefix $(BUILD)/c/,wrong_calls text layouts failures)
 # Valgrind would take too long over the whole of these.
-C_LONG_TESTS = $(addprefix $(BUILD)/c/,symmetry fuzz)
+C_LONG_TESTS = $(addprefix $(BUILD)/c/,symmetry fuzz checkpoints)
 C_HOSTS = $(addprefix $(BUILD)/c/,runge_kutta blocks weno_gravity seams brio_wu buckley_leverett)
 FUZZ_SECONDS ?= 1200
 
@@ -42,7 +42,7 @@ test-docs: $(SHARED)
 	@mkdir -p $(BUILD)/c
 	for page in $$(grep -l '^```c$$' README.md docs/*.md); do \
 	    $(BLOCKS) $$page c >$(BUILD)/c/page.c && \
-	    $(STRICT_C) -Wno-unused-parameter $(BUILD)/c/page.c $(LINK_CATMOOD) -o $(BUILD)/c/page && $(BUILD)/c/page || exit; \
+	    $(STRICT_C) -Wno-unused-parameter $(BUILD)/c/page.c $(LINK_CATMOOD) -o $(BUILD)/c/page && (cd $(BUILD)/c && ./page) || exit; \
 	done
 	for function in $$(sed -n 's/^symbol catmood_//p' tests/abi/abi.txt | grep -v ^f77); do grep -q "\`$$function\`" docs/c-api.md || exit; done
 

@@ -46,9 +46,10 @@ $(F)/after: examples/legacy/before.f examples/legacy/use-catmood.patch $(F)/catm
 	patch --output=$@.f examples/legacy/before.f examples/legacy/use-catmood.patch
 	$(FIXED_FORM) $@.f $(LINK_CATMOOD) -o $@
 
-test-fortran: $(addprefix $(F)/,module plain page-1 page-2 traps trapping before after sphere) \
+test-fortran: $(addprefix $(F)/,module plain files page-1 page-2 traps trapping before after sphere) \
               $(foreach in,c fortran rust,$(PAPER_TESTS:%=$(BUILD)/$(in)/%.csv))
 	$(SILENT) $(F)/module && $(SILENT) $(F)/plain && $(SILENT) $(F)/page-1 && $(SILENT) $(F)/page-2 && $(F)/sphere
+	rm -rf $(F)/written && mkdir $(F)/written && $(SILENT) $(F)/files $(F)/written
 	for test in $(PAPER_TESTS); do \
 	    tests/tools/same-numbers.sh $(BUILD)/rust/$$test.csv $(F)/$$test.csv && \
 	    diff $(BUILD)/c/$$test.txt $(F)/$$test.txt || exit; \
@@ -60,9 +61,10 @@ test-fortran: $(addprefix $(F)/,module plain page-1 page-2 traps trapping before
 	    awk '{ print; error[NR] = $$NF } END { exit !(NR == 2 && error[2] <= error[1] / 2) }'
 
 $(BUILD)/mpi/adapter: tests/mpi/adapter.c
+$(BUILD)/mpi/restart: tests/mpi/restart.c
 $(BUILD)/mpi/blast-c: examples/mpi/blast.c
 $(BUILD)/mpi/ranks: benches/ranks.c
-$(addprefix $(BUILD)/mpi/,adapter blast-c ranks): include/catmood_mpi.h $(SHARED)
+$(addprefix $(BUILD)/mpi/,adapter restart blast-c ranks): include/catmood_mpi.h $(SHARED)
 	@mkdir -p $(@D)
 	$(MPICC) $(wordlist 2,99,$(STRICT_C)) $(filter %.c,$^) $(LINK_CATMOOD) -o $@
 
@@ -72,7 +74,7 @@ $(addprefix $(BUILD)/mpi/,blast-fortran attach): bindings/fortran/catmood_mpi.f9
 	@mkdir -p $(@D)
 	$(MPIFORT) $(wordlist 2,99,$(STRICT_FORTRAN)) $(filter %.f90,$^) $(LINK_MODULE) -o $@
 
-test-mpi: $(addprefix $(BUILD)/mpi/,adapter attach blast-c blast-fortran ranks)
+test-mpi: $(addprefix $(BUILD)/mpi/,adapter attach restart blast-c blast-fortran ranks)
 	tests/mpi/run.sh $(BUILD)/mpi
 
 test-valgrind: $(C_TESTS) $(BUILD)/c/threads $(F)/module $(F)/plain | $(BUILD)/c/fuzz $(F)/traps

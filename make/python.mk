@@ -44,7 +44,8 @@ test-python-pip: $(SHARED)
 test-python-mpi: $(SHARED)
 	for ranks in 2 4; do $(WITH_CATMOOD) tests/tools/mpirun.sh $$ranks $(PYTHON) -m mpi4py tests/mpi/split.py || exit; done
 	for test in failures large; do $(WITH_CATMOOD) tests/tools/mpirun.sh 2 $(PYTHON) -m mpi4py tests/mpi/$$test.py || exit; done
-	rm -f $(BUILD)/dies_alone.txt
+	rm -rf $(BUILD)/dies_alone.txt $(BUILD)/ranks && mkdir $(BUILD)/ranks
+	$(WITH_CATMOOD) tests/tools/mpirun.sh 4 $(PYTHON) -m mpi4py tests/mpi/files.py $(BUILD)/ranks
 	$(WITH_CATMOOD) tests/tools/mpirun.sh 2 $(PYTHON) tests/mpi/dies_alone.py $(BUILD)/dies_alone.txt; test $$? = 1
 	grep StateError $(BUILD)/dies_alone.txt
 	$(WITH_CATMOOD) tests/tools/mpirun.sh 2 $(PYTHON) -m mpi4py -c "$$($(BLOCKS) docs/mpi.md python)"

@@ -40,13 +40,15 @@ pub enum ErrorKind {
     Busy = 10,
     /// A defect in this library.
     Internal = 11,
+    /// A file cannot be read or written, or is not what it should be.
+    File = 12,
 }
 
 impl ErrorKind {
     /// The kind with this discriminant; `Internal` if there is none.
     pub(crate) fn from_status(status: i32) -> Self {
         use ErrorKind::*;
-        [Argument, Option, State, NotReady, TimeStep, Breakdown, Callback, Cancelled, Memory, Busy]
+        [Argument, Option, State, NotReady, TimeStep, Breakdown, Callback, Cancelled, Memory, Busy, File]
             .into_iter()
             .find(|&kind| kind as i32 == status)
             .unwrap_or(Internal)

@@ -26,6 +26,7 @@ mod error;
 #[allow(rustdoc::broken_intra_doc_links)]
 #[doc(hidden)]
 pub mod ffi;
+mod files;
 mod formula;
 mod grid;
 mod law;

@@ -25,7 +25,8 @@ module catmood
     catmood_eos_fn, catmood_boundary_fn, catmood_monitor_fn, catmood_exchange_fn, catmood_reduce_fn
   public :: CATMOOD_OK, CATMOOD_ERROR_ARGUMENT, CATMOOD_ERROR_OPTION, CATMOOD_ERROR_STATE, CATMOOD_ERROR_NOT_READY, &
     CATMOOD_ERROR_TIME_STEP, CATMOOD_ERROR_BREAKDOWN, CATMOOD_ERROR_CALLBACK, CATMOOD_ERROR_CANCELLED, &
-    CATMOOD_ERROR_MEMORY, CATMOOD_ERROR_BUSY, CATMOOD_ERROR_INTERNAL, CATMOOD_CONSERVED, CATMOOD_PRIMITIVE, &
+    CATMOOD_ERROR_MEMORY, CATMOOD_ERROR_BUSY, CATMOOD_ERROR_INTERNAL, CATMOOD_ERROR_FILE, &
+    CATMOOD_CONSERVED, CATMOOD_PRIMITIVE, &
     CATMOOD_FLAG_CAD, CATMOOD_FLAG_PAD, CATMOOD_FLAG_NAD, CATMOOD_FLAG_ROUGH, CATMOOD_FLAG_SOLID, &
     CATMOOD_TYPE_REAL, CATMOOD_TYPE_INT, CATMOOD_TYPE_TEXT, CATMOOD_TYPE_REALS, &
     CATMOOD_START_CAT, CATMOOD_START_HOST, CATMOOD_START_CONTINUE
@@ -41,6 +42,7 @@ module catmood
     procedure, public :: set_faces, get_faces, create_without_grid, block_stable_dt, block_fluxes, block_limit
     procedure, public :: set_flux, set_admissible, set_watch, set_eos, set_source, set_boundary, set_monitor, set_block
     procedure, public :: set_table, get_table, clear_table
+    procedure, public :: save, load, restore, to_bytes, from_bytes
     generic, public :: set => set_real, set_int32, set_int64, set_text, set_reals, set_formulas
     generic, public :: get => get_real, get_int32, get_int64, get_padded_text, get_reals
     generic, public :: set_state => set_state_1, set_state_2, set_state_3, set_state_4
@@ -89,6 +91,8 @@ contains
   include 'parts/fields.inc'
 
   include 'parts/stepping.inc'
+
+  include 'parts/files.inc'
 
   include 'parts/rows.inc'
 

@@ -11,10 +11,11 @@ classdef CatMood < handle
   %   Options:     set, get, options, set_table, get_table, close
   %   State:       centres, set_faces, get_faces, set_state, get_state, set_field, get_field
   %   Steps:       step, advance, flags, orders
+  %   Files:       save, restore, to_bytes, copy
   %   Physics:     set_flux, set_admissible, set_watch, set_eos, set_source, set_boundary, set_block
   %   Host's rows: fluxes, limit, pass, detect, stable_dt
   %   Its blocks:  block_load, block_set, block_stable_dt, block_fluxes, block_limit, block_get
-  %   Static:      exact_riemann, version
+  %   Static:      load, from_bytes, exact_riemann, version
 
   properties (Constant)
     FLAGS = struct('cad', 1, 'pad', 2, 'nad', 4, 'rough', 8, 'solid', 16)
@@ -24,12 +25,16 @@ classdef CatMood < handle
   properties (Hidden)
     id = zeros(1, 3, 'uint64')
     callbacks = struct()
+    watched = 0
     owner
   end
 
   methods
     function self = CatMood(equation, cells, lower, varargin)
-      if strcmp(cells, 'ndim')
+      if nargin == 1
+        % The command of a static method, and its argument.
+        made = call_library(equation{1}, [], [], equation{2});
+      elseif strcmp(cells, 'ndim')
         made = call_library('create_without_grid', [], [], char(equation), double(whole(lower)));
       else
         [each, upper, varargin] = deal(zeros(1, numel(cells)), varargin{1}, varargin(2:end));
@@ -38,6 +43,7 @@ classdef CatMood < handle
       [id, gateway] = deal(made{1}, @catmood_mex);
       % Octave cannot run a delete method during `clear all`.
       [self.id, self.owner] = deal(id, onCleanup(@() gateway('destroy', id)));
+      self.keep_callbacks_on_one_thread();
       self.set(varargin{:});
     end
 
@@ -69,8 +75,7 @@ classdef CatMood < handle
           self.call('set_real', name, double(value));
         end
       end
-      if self.get('thread_safe')
-        self.call('set_real', 'thread_safe', 0);
+      if self.keep_callbacks_on_one_thread()
         error('catmood:option', 'callbacks cannot run on the library''s threads here: leave thread_safe off');
       end
     end
@@ -101,7 +106,6 @@ classdef CatMood < handle
 
     function [writable, reports] = options(self)
       %OPTIONS  Two structs: the options that can be set, and the others.
-      %   The first, the faces, the state, the fields and the tables are a restart.
       found = {struct(), struct()};
       for index = 0:intmax('int16')
         name = as_text(self.last('option_name', double(index), zeros(1, 64, 'uint8')));
@@ -210,6 +214,35 @@ classdef CatMood < handle
       marks = self.marks('get_orders');
     end
 
+    function save(self, path)
+      %SAVE  Writes a checkpoint: all that a step depends on, but for callbacks.
+      %   A file at PATH is replaced only once the new one is whole. The blocks of a grid call this together.
+      self.call('save', as_path(path));
+    end
+
+    function restore(self, path)
+      %RESTORE  Loads a checkpoint of the same equation and whole grid. The solver keeps its block and its callbacks.
+      self.call('restore', as_path(path));
+      self.keep_callbacks_on_one_thread();
+    end
+
+    function bytes = to_bytes(self)
+      %TO_BYTES  What save would write, as a row of uint8.
+      bytes = self.last('to_bytes', zeros(1, self.last('count_bytes', int64(0)), 'uint8'));
+    end
+
+    function twin = copy(self)
+      %COPY  A second solver, with the same callbacks, which goes on with the same bits.
+      [twin, given] = deal(CatMood.from_bytes(self.to_bytes()), self.callbacks);
+      for name = {'flux', 'admissible', 'watch', 'eos', 'source', 'boundary'}
+        if isfield(given, name{1}) && ~isempty(given.(name{1}))
+          count = repmat({double(self.watched)}, 1, strcmp(name{1}, 'watch'));
+          twin.attach(name{1}, given.(name{1}), count{:});
+        end
+      end
+      [twin.callbacks, twin.watched] = deal(given, self.watched);
+    end
+
     function set_flux(self, flux, speeds)
       %SET_FLUX  Gives a custom equation f = FLUX(u, axis) and [slowest, fastest] = SPEEDS(left, right, axis).
       %   The flux may see inadmissible states, and must stay real on them.
@@ -228,6 +261,7 @@ classdef CatMood < handle
         count = 1;
       end
       self.attach('watch', watch, double(count));
+      self.watched = count;
     end
 
     function set_eos(self, eos)
@@ -345,6 +379,16 @@ classdef CatMood < handle
   end
 
   methods (Static)
+    function solver = load(path)
+      %LOAD  The solver of a checkpoint, which goes on with the same bits once its callbacks are set again.
+      solver = CatMood({'load', as_path(path)});
+    end
+
+    function solver = from_bytes(bytes)
+      %FROM_BYTES  As load, from the bytes of a checkpoint.
+      solver = CatMood({'from_bytes', bytes});
+    end
+
     function states = exact_riemann(gamma, left, right, speeds)
       %EXACT_RIEMANN  The exact density, velocity and pressure of a gas on each ray x / t of SPEEDS.
       found = call_library('exact_riemann', [], [], double(gamma), double(left), double(right), double(speeds), zeros(3, numel(speeds)));
@@ -366,6 +410,14 @@ classdef CatMood < handle
     function value = last(self, varargin)
       values = self.call(varargin{:});
       value = values{end};
+    end
+
+    % A user may have chosen thread_safe, and so may a checkpoint from another language.
+    function was_chosen = keep_callbacks_on_one_thread(self)
+      was_chosen = self.get('thread_safe');
+      if was_chosen
+        self.call('set_real', 'thread_safe', 0);
+      end
     end
 
     function text = get_text(self, name)
@@ -431,6 +483,15 @@ end
 
 function text = as_text(bytes)
   text = char(bytes(bytes ~= 0));
+end
+
+% Unlike other text, a path keeps the blanks at its ends.
+function bytes = as_path(path)
+  if ~(isa(path, 'string') || ischar(path)) || size(char(path), 1) > 1 || any(char(path) == 0)
+    error('catmood:argument', 'a path must be one line of text, with no NUL');
+  end
+  bytes = uint8(unicode2native([char(path), ' '], 'UTF-8'));
+  bytes(end) = 0;
 end
 
 function text = one_text(name, value)

@@ -8,6 +8,7 @@ use libc::{c_char, c_int};
 use ndarray::{ArrayView, ArrayViewMut, Dimension, ShapeBuilder, StrideShape};
 use std::borrow::Cow;
 use std::ffi::CStr;
+use std::path::Path;
 use std::ptr::NonNull;
 
 /// Refuses a pointer, to data or to a function, that is NULL.
@@ -85,6 +86,23 @@ pub unsafe fn text<'a>(name: &str, pointer: *const c_char) -> Result<Cow<'a, str
     let pointer = non_null(name, pointer.cast_mut())?;
     // SAFETY: the caller's string ends with a NUL.
     decode(name, unsafe { CStr::from_ptr(pointer.as_ptr()) }.to_bytes())
+}
+
+/// A path is taken byte for byte, with any blanks.
+pub unsafe fn path<'a>(pointer: *const c_char) -> Result<&'a Path> {
+    const LONGEST: usize = 1 << 14;
+    // SAFETY: the caller's string ends with a NUL.
+    let bytes = unsafe { CStr::from_ptr(non_null("path", pointer.cast_mut())?.as_ptr()) }.to_bytes();
+    if bytes.len() > LONGEST {
+        refuse!(Argument, "the argument 'path' has {} bytes of text: the limit is {LONGEST}", bytes.len());
+    }
+    #[cfg(unix)]
+    return Ok(Path::new(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes)));
+    #[cfg(not(unix))]
+    match str::from_utf8(bytes) {
+        Ok(text) => Ok(Path::new(text)),
+        Err(_) => refuse!(Argument, "the argument 'path' is not UTF-8"),
+    }
 }
 
 /// Text is copied as it is read, so its length is bounded.

@@ -28,6 +28,8 @@ pub enum catmood_status {
     CATMOOD_ERROR_BUSY = 10,
     /// A defect in this library.
     CATMOOD_ERROR_INTERNAL = 11,
+    /// A file cannot be read or written, or is not what it should be.
+    CATMOOD_ERROR_FILE = 12,
 }
 
 /// The variables that an array holds.

@@ -26,11 +26,14 @@ mod callbacks;
 mod neighbours;
 mod riemann;
 
+mod files;
+
 /// cbindgen:ignore
 mod fortran77;
 
 pub use callbacks::*;
 pub use constants::*;
+pub use files::*;
 pub use guard::catmood_solver;
 pub use host_blocks::*;
 pub use lifecycle::*;

@@ -1,6 +1,7 @@
 //! What joins a block to the others of a larger grid.
 
 use crate::error::{Error, ErrorKind, Result};
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// The host's means of talking between blocks, such as MPI. Every block makes the same calls in the
 /// same order, on the thread that called the solver.
@@ -37,5 +38,29 @@ impl Links {
             return Err(Error::new(kind, "another block of the grid stopped: its message names the cause"));
         }
         Ok(std::array::from_fn(|i| message[i + 1]))
+    }
+
+    /// The outcome of this block, or an error on all if any has one.
+    pub fn agree<T>(&self, own: Result<T>) -> Result<T> {
+        self.reduce_max(own.as_ref().map(|_| []).map_err(Error::clone))?;
+        own
+    }
+
+    /// The same for the arguments of a call that starts with [`Self::agree`]. A block that refuses them meets the others there.
+    pub fn unless_failed<T>(&self, own: Result<T>) -> Result<T> {
+        own.or_else(|error| self.agree(Err(error)))
+    }
+
+    /// Whether all blocks give the same `key`.
+    pub fn are_alike(&self, key: impl Hash) -> Result<bool> {
+        let mut hasher = DefaultHasher::new();
+        key.hash(&mut hasher);
+        let own = (hasher.finish() >> 12) as f64;
+        self.reduce_max(Ok([own, -own])).map(|[most, least]| most == -least)
+    }
+
+    /// Gives every block the `values` that any has. Each holds `f64::MIN` for those that it lacks.
+    pub fn share(&self, values: &mut [f64]) -> Result<()> {
+        self.0.as_ref().map_or(Ok(()), |neighbours| self.agree(neighbours.reduce_max(values)))
     }
 }

@@ -55,6 +55,11 @@ impl OptionInfo {
         !matches!(self.origin, Origin::Report(_))
     }
 
+    /// Whether it is among a solver's choices, once it is set.
+    pub(super) fn is_choice(&self) -> bool {
+        matches!(self.origin, Origin::Solver | Origin::Equation)
+    }
+
     /// Whether solvers of `equation` have it.
     pub fn applies_to(&self, equation: Equation) -> bool {
         !matches!(self.origin, Origin::Equation)
@@ -225,6 +230,7 @@ const STATUS: &[OptionInfo] = &[
     report!("divergence", Kind::FINITE, |s| s.divergence(), "The mean size of Δx ∇·B over that of B, inside this block. It is 0 without a magnetic field."),
     report!("ghosts", COUNT, |s| s.settings.ghosts, "The ghost cells that a host's row needs at each end, and a block to be limited."),
     report!("block_ghosts", COUNT, |s| s.settings.block_ghosts, "The same for the fluxes of a block, corners included unless it is the `whole_grid`."),
+    report!("equation", Kind::Names, |s| s.equation().name(), "The name of the equation."),
     report!("ndim", COUNT, |s| s.setup.geometry.ndim, "The dimensions of the grid."),
     report!("axis_names", Kind::Names, |s| &*s.settings.coordinates.names()[..s.cells().len()].join(" "), "What the axes stand for, such as `r z`."),
     report!("conserved_names", Kind::Names, |s| &*s.variable_names(Variables::Conserved).join(" "), "The conserved variables, such as `density momentum_x energy`."),

@@ -28,7 +28,7 @@ impl Solver {
         + Sync
         + 'static,
     ) -> Result<()> {
-        self.change_custom(|custom| custom.waves = Some((Arc::new(flux), Arc::new(speeds))))
+        self.change_custom("flux", |custom| custom.waves = Some((Arc::new(flux), Arc::new(speeds))))
     }
 
     /// Says which states of a custom equation are admissible. Without this, every finite one is.
@@ -38,12 +38,12 @@ impl Solver {
         &mut self,
         test: impl Fn(ArrayView2<f64>, &mut [i32]) -> Result<()> + Send + Sync + 'static,
     ) -> Result<()> {
-        self.change_custom(|custom| custom.admissible = Some(Arc::new(test)))
+        self.change_custom("admissible", |custom| custom.admissible = Some(Arc::new(test)))
     }
 
     /// Makes every finite state of a custom equation admissible again.
     pub fn clear_admissible(&mut self) -> Result<()> {
-        self.change_custom(|custom| custom.admissible = None)
+        self.change_custom("admissible", |custom| custom.admissible = None)
     }
 
     /// Gives the `count` quantities that the detectors watch in a custom equation, in place of its components.
@@ -55,12 +55,12 @@ impl Solver {
         if !(1..=MAX_COMPONENTS).contains(&count) {
             refuse!(Argument, "the detectors can watch 1 to {MAX_COMPONENTS} quantities, not {count}");
         }
-        self.change_custom(|custom| custom.watch = Some((count, Arc::new(watch))))
+        self.change_custom("watch", |custom| custom.watch = Some((count, Arc::new(watch))))
     }
 
     /// Has the detectors watch the components of a custom equation again.
     pub fn clear_watch(&mut self) -> Result<()> {
-        self.change_custom(|custom| custom.watch = None)
+        self.change_custom("watch", |custom| custom.watch = None)
     }
 
     /// Gives the [Euler equations](crate::Equation::Euler) any equation of state, and sets the option `eos`
@@ -80,15 +80,18 @@ impl Solver {
         if self.get(EOS.name()).is_err() {
             refuse!(Argument, "the equation '{}' has no equation of state to set", self.equation().name());
         }
-        self.change(|setup| {
+        self.change("eos", |setup| {
             setup.callbacks.eos = Some(Arc::new(eos));
-            setup.chosen.set(&EOS.declaration, Eos::Callback.to_value());
+            // A checkpoint has made its own choice.
+            if !setup.awaited.contains(&"eos") {
+                setup.chosen.set(&EOS.declaration, Eos::Callback.to_value());
+            }
         })
     }
 
     /// Takes that away, and gives the option `eos` its default.
     pub fn clear_eos(&mut self) -> Result<()> {
-        self.change(|setup| {
+        self.change("eos", |setup| {
             setup.callbacks.eos = None;
             setup.chosen.unset(&EOS.declaration);
         })
@@ -105,12 +108,12 @@ impl Solver {
         + Sync
         + 'static,
     ) -> Result<()> {
-        self.change(|setup| setup.source = Some(Arc::new(source)))
+        self.change("source", |setup| setup.source = Some(Arc::new(source)))
     }
 
     /// Takes the source away.
     pub fn clear_source(&mut self) -> Result<()> {
-        self.change(|setup| setup.source = None)
+        self.change("source", |setup| setup.source = None)
     }
 
     /// Gives the function that fills the ghost cells of the sides whose boundary is `callback`.
@@ -121,12 +124,12 @@ impl Solver {
         &mut self,
         fill: impl Fn(Side, f64, ArrayView2<f64>, ArrayViewMut2<f64>) -> Result<()> + Send + Sync + 'static,
     ) -> Result<()> {
-        self.change(|setup| setup.boundary = Some(Arc::new(fill)))
+        self.change("boundary", |setup| setup.boundary = Some(Arc::new(fill)))
     }
 
     /// Takes the boundary callback away.
     pub fn clear_boundary(&mut self) -> Result<()> {
-        self.change(|setup| setup.boundary = None)
+        self.change("boundary", |setup| setup.boundary = None)
     }
 
     /// Has [`Self::advance`] call `monitor` after every step, and stop if it breaks.
@@ -149,10 +152,12 @@ impl Solver {
     ) -> Result<()> {
         self.require_grid()?;
         let geometry = self.setup.geometry.as_block(global_cells, offset)?;
-        self.change(|setup| (setup.geometry, setup.links) = (geometry, Links(Some(Arc::new(neighbours)))))
+        self.change("block", |setup| {
+            (setup.geometry, setup.links) = (geometry, Links(Some(Arc::new(neighbours))))
+        })
     }
 
-    fn change_custom(&mut self, change: impl FnOnce(&mut Callbacks)) -> Result<()> {
+    fn change_custom(&mut self, callback: &str, change: impl FnOnce(&mut Callbacks)) -> Result<()> {
         if !self.settings.model.layout.is_custom() {
             refuse!(
                 Argument,
@@ -160,12 +165,13 @@ impl Solver {
                 self.equation().name()
             );
         }
-        self.change(|setup| change(&mut setup.callbacks))
+        self.change(callback, |setup| change(&mut setup.callbacks))
     }
 
-    fn change(&mut self, change: impl FnOnce(&mut Setup)) -> Result<()> {
+    fn change(&mut self, callback: &str, change: impl FnOnce(&mut Setup)) -> Result<()> {
         let mut setup = self.setup.clone();
         change(&mut setup);
+        setup.awaited.retain(|&name| name != callback);
         self.configure(setup, true)
     }
 }

@@ -14,6 +14,10 @@ impl Clock {
         Self { time, ..Self::default() }
     }
 
+    pub fn exactly(time: f64, remainder: f64) -> Self {
+        Self { remainder, ..Self::at(time) }
+    }
+
     pub fn set_time(&mut self, time: f64) {
         if !self.remainder_is_chosen && time != self.time {
             self.remainder = 0.0;

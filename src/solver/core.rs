@@ -9,9 +9,10 @@ use super::time_step::Cause;
 use super::workspace::{Marks, Shape, Workspace};
 use crate::equations::Equation;
 use crate::error::{Result, refuse};
-use crate::grid::{Boundaries, Geometry, GridArray};
+use crate::grid::{Boundaries, Geometry, GridArray, Links};
 use crate::mood::WorkerPool;
 use crate::simd::check_headroom;
+use std::hash::Hash;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Condition {
@@ -152,6 +153,31 @@ impl Solver {
     /// The steps taken.
     pub fn steps(&self) -> usize {
         self.progress.steps
+    }
+
+    pub(crate) fn geometry(&self) -> &Geometry {
+        &self.setup.geometry
+    }
+
+    pub(crate) fn links(&self) -> &Links {
+        &self.setup.links
+    }
+
+    /// Refuses blocks that are not of one run at one moment, or that differ in some other `key`.
+    pub(crate) fn check_blocks_agree(&self, key: impl Hash) -> Result<()> {
+        let moment = (self.time().to_bits(), self.progress.reversed);
+        if !self.links().are_alike((
+            self.settings.fingerprint,
+            moment,
+            self.condition == Condition::Unset,
+            key,
+        ))? {
+            refuse!(
+                Argument,
+                "the blocks of the grid differ in their options, their fields, their time or this call's arguments"
+            );
+        }
+        Ok(())
     }
 
     /// Takes a new setup whole, or not at all.

@@ -7,21 +7,16 @@ use crate::equations::{Field, SOLID_FORCES, WALL_FLUXES};
 use crate::error::{Error, Plain, Result, refuse};
 use crate::law::Rank;
 use crate::options::{quoted, tidy};
-use ndarray::{ArrayBase, ArrayD, ArrayView, ArrayViewMut, Axis, Dimension, Ix4, RawData};
+use ndarray::{ArrayBase, ArrayD, ArrayView, ArrayView4, ArrayViewMut, Axis, Dimension, Ix4, RawData};
 use std::sync::Arc;
 
 impl Solver {
     /// Sets a field from its values at the cell centres, indexed by row, x, y and z. One with a single row needs no
     /// axis for it. `docs/forces.md` lists the fields of each equation.
     pub fn set_field<D: Dimension>(&mut self, name: &str, values: ArrayView<f64, D>) -> Result<()> {
-        let field @ Field { name, rows, least, .. } = self.find_writable_field(name)?;
+        let field @ Field { name, rows, .. } = self.find_writable_field(name)?;
         let values = self.arranged_field(field, values)?;
-        if let Some(((_, z, y, x), &value)) =
-            values.indexed_iter().find(|(_, value)| !(least..=f64::MAX).contains(value))
-        {
-            let cell = self.setup.geometry.name_cell([x, y, z].map(|index| index as isize));
-            refuse!(Argument, "the field '{name}' cannot be {} in {cell}", Plain(value));
-        }
+        self.check_field_values(field, values)?;
         if name == EQUILIBRIUM {
             let explain = |error: Error| Error::new(error.kind(), format!("the field '{name}': {error}"));
             self.take_states(Variables::Conserved, values, false).map_err(explain)?;
@@ -44,6 +39,20 @@ impl Solver {
         self.workspace.is_untried = true;
         if field.is_required && self.condition == Condition::Admissible {
             self.condition = Condition::Unchecked;
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_field_values(
+        &self,
+        Field { name, least, .. }: Field,
+        values: ArrayView4<f64>,
+    ) -> Result<()> {
+        if let Some(((_, z, y, x), &value)) =
+            values.indexed_iter().find(|(_, value)| !(least..=f64::MAX).contains(value))
+        {
+            let cell = self.setup.geometry.name_cell([x, y, z].map(|index| index as isize));
+            refuse!(Argument, "the field '{name}' cannot be {} in {cell}", Plain(value));
         }
         Ok(())
     }
@@ -103,7 +112,7 @@ impl Solver {
         self.find_field(name).map(|field| field.rows)
     }
 
-    fn find_writable_field(&self, name: &str) -> Result<Field> {
+    pub(super) fn find_writable_field(&self, name: &str) -> Result<Field> {
         match self.find_field(name)? {
             Field { name: VOLUME, .. } => {
                 refuse!(Argument, "the field '{VOLUME}' is read-only: the geometry and the faces make it")

@@ -45,6 +45,8 @@ mod rows;
 
 mod host_blocks;
 
+mod snapshot;
+
 #[cfg(test)]
 mod tests;
 
@@ -54,4 +56,5 @@ pub use core::Solver;
 pub(crate) use options::THREADS;
 pub use rows::{Row, RowMarks, Start};
 pub use setup::Moment;
+pub(crate) use snapshot::{Layer, Snapshot, Source};
 pub use state::Variables;

@@ -3,7 +3,7 @@
 use super::options::GEOMETRY;
 use super::settings::Settings;
 use crate::equations::{Description, Equation, Problem};
-use crate::error::{ErrorKind, Result, refuse};
+use crate::error::{Error, ErrorKind, Result, refuse};
 use crate::formula::Tables;
 use crate::grid::{AXIS_NAMES, Boundaries, Boundary, BoundaryFn, Geometry, GridArray, Links, Side};
 use crate::law::text::Context;
@@ -45,6 +45,8 @@ pub struct Setup {
     pub source: Option<Arc<SourceFn>>,
     pub boundary: Option<Arc<BoundaryFn>>,
     pub monitor: Option<Arc<MonitorFn>>,
+    /// The callbacks that its checkpoint was saved with, and that have been neither set nor taken away since.
+    pub awaited: Vec<&'static str>,
     pub geometry: Geometry,
     pub has_grid: bool,
     pub links: Links,
@@ -64,6 +66,7 @@ impl Setup {
             source: None,
             boundary: None,
             monitor: None,
+            awaited: Vec::new(),
             geometry,
             has_grid: true,
             links: Links::default(),
@@ -101,6 +104,12 @@ impl Setup {
                 refuse!(Option, "the field '{name}' would no longer fit: take it away first");
             }
         }
+        if !self.awaited.is_empty() {
+            let names = self.awaited.join(", ");
+            let message =
+                format!("the checkpoint could not hold these callbacks, so set them again: {names}");
+            settings.model.ready = Err(Error::new(ErrorKind::NotReady, message));
+        }
         if self.links.0.is_some() {
             // The blocks have not yet agreed on their extremes, nor on their magnetic field.
             let problem = Problem { has_normal_field: [false; 3], ..problem };
@@ -120,6 +129,19 @@ impl Setup {
             ));
         }
         Ok(settings)
+    }
+
+    /// Each callback that a step may depend on, and whether it is set.
+    pub fn callbacks_set(&self) -> [(&'static str, bool); 6] {
+        let Callbacks { waves, admissible, watch, eos } = &self.callbacks;
+        [
+            ("flux", waves.is_some()),
+            ("admissible", admissible.is_some()),
+            ("watch", watch.is_some()),
+            ("eos", eos.is_some()),
+            ("source", self.source.is_some()),
+            ("boundary", self.boundary.is_some()),
+        ]
     }
 
     /// Workers for the solver's own steps.

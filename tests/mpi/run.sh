@@ -4,6 +4,7 @@ set -eu
 on() { "$(dirname "$0")/../tools/mpirun.sh" "$@"; }
 
 for ranks in ${RANKS:=1 2 3 4}; do on "$ranks" "$1/adapter"; done
+on "${RANKS##* }" "$1/restart" "$1/restart.npz"
 on 1 "$1/adapter" threaded
 on 2 "$1/attach"
 on 2 "$1/attach" threaded

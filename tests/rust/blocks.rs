@@ -52,7 +52,9 @@ pub fn assert_threads_blocks_and_a_restart_agree<const N: usize>(flows: impl Fn(
             });
             assert!(joined == whole, "flow {n}, cut {cut:?}");
         }
-        assert!(conserved(&stepped(restarted(&stepped(flow, 5)), 7)) == whole, "flow {n}");
+        let flow = stepped(flow, 5);
+        assert!(conserved(&stepped(restarted(&flow), 7)) == whole, "flow {n}");
+        assert!(conserved(&stepped(reloaded(&flow), 7)) == whole, "flow {n}");
     }
 }
 

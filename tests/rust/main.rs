@@ -5,6 +5,7 @@ mod beds;
 mod blocks;
 mod bodies;
 mod cases;
+mod checkpoints;
 mod coefficients;
 mod curved_flows;
 mod curved_verification;

@@ -122,6 +122,19 @@ pub fn restarted(first: &Solver) -> Solver {
     second
 }
 
+/// A new solver from its checkpoint.
+pub fn reloaded(first: &Solver) -> Solver {
+    Solver::from_bytes(&first.to_bytes().unwrap()).unwrap()
+}
+
+/// An empty folder for one test.
+pub fn folder(name: &str) -> std::path::PathBuf {
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    _ = std::fs::remove_dir_all(&path);
+    std::fs::create_dir_all(&path).unwrap();
+    path
+}
+
 /// Gives a solver `source(x, t, u, s)` at one point, where `s` starts at zero.
 pub fn set_source(
     solver: &mut Solver,

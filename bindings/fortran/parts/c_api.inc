@@ -6,14 +6,14 @@ module catmood_c_api
   integer, parameter :: CATMOOD_OK = 0, CATMOOD_ERROR_ARGUMENT = 1, CATMOOD_ERROR_OPTION = 2, &
     CATMOOD_ERROR_STATE = 3, CATMOOD_ERROR_NOT_READY = 4, CATMOOD_ERROR_TIME_STEP = 5, &
     CATMOOD_ERROR_BREAKDOWN = 6, CATMOOD_ERROR_CALLBACK = 7, CATMOOD_ERROR_CANCELLED = 8, &
-    CATMOOD_ERROR_MEMORY = 9, CATMOOD_ERROR_BUSY = 10, CATMOOD_ERROR_INTERNAL = 11
+    CATMOOD_ERROR_MEMORY = 9, CATMOOD_ERROR_BUSY = 10, CATMOOD_ERROR_INTERNAL = 11, CATMOOD_ERROR_FILE = 12
   integer, parameter :: CATMOOD_CONSERVED = 0, CATMOOD_PRIMITIVE = 1
   integer, parameter :: CATMOOD_FLAG_CAD = 1, CATMOOD_FLAG_PAD = 2, CATMOOD_FLAG_NAD = 4, CATMOOD_FLAG_ROUGH = 8, &
     CATMOOD_FLAG_SOLID = 16
   integer, parameter :: CATMOOD_TYPE_REAL = 0, CATMOOD_TYPE_INT = 1, CATMOOD_TYPE_TEXT = 2, CATMOOD_TYPE_REALS = 3
   integer, parameter :: CATMOOD_START_CAT = 0, CATMOOD_START_HOST = 1, CATMOOD_START_CONTINUE = 2
 
-  integer, parameter :: dp = c_double, i4 = c_int32_t, i8 = c_int64_t
+  integer, parameter :: dp = c_double, i1 = c_int8_t, i4 = c_int32_t, i8 = c_int64_t
 
   abstract interface
     integer(c_int) function c_state_call(solver, variables, data, length, strides) bind(c)
@@ -302,6 +302,33 @@ module catmood_c_api
       type(c_ptr), value :: solver, user_data
       integer(i8), intent(in) :: global_cells(*), offset(*)
       type(c_funptr), value :: exchange, reduce
+    end function
+    integer(c_int) function c_save(solver, path) bind(c, name='catmood_save')
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: path(*)
+    end function
+    integer(c_int) function c_load(path, solver) bind(c, name='catmood_load')
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      type(c_ptr), intent(inout) :: solver
+    end function
+    integer(c_int) function c_restore(solver, path) bind(c, name='catmood_restore')
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: path(*)
+    end function
+    integer(c_int) function c_to_bytes(solver, bytes, length, found) bind(c, name='catmood_to_bytes')
+      import
+      type(c_ptr), value :: solver, bytes
+      integer(i8), value :: length
+      integer(i8), intent(out) :: found
+    end function
+    integer(c_int) function c_from_bytes(bytes, length, solver) bind(c, name='catmood_from_bytes')
+      import
+      integer(i1), intent(in) :: bytes(*)
+      integer(i8), value :: length
+      type(c_ptr), intent(inout) :: solver
     end function
     integer(c_int) function c_exact_riemann(gamma, left, right, n, speeds, states) bind(c, name='catmood_exact_riemann')
       import

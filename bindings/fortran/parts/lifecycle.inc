@@ -14,7 +14,7 @@
     if (status == CATMOOD_OK) status = check_shape('upper', shape(upper, i8), shape(cells, i8))
     if (status /= CATMOOD_OK) return
     status = c_create(equation // c_null_char, size(cells, kind=c_int), int(cells, i8), lower, upper, new%c)
-    if (status == CATMOOD_OK) status = adopt(self, new, cells, components_last)
+    if (status == CATMOOD_OK) status = adopt(self, new, components_last)
   end function
 
   !> The same with no grid of its own, for a host's rows, or its blocks of ndim dimensions.
@@ -25,22 +25,24 @@
     logical, intent(in), optional :: components_last
     type(catmood_solver) :: new
     status = c_create_without_grid(equation // c_null_char, int(ndim, c_int), new%c)
-    if (status == CATMOOD_OK) status = adopt(self, new, spread(1, 1, ndim), components_last)
+    if (status == CATMOOD_OK) status = adopt(self, new, components_last)
   end function
 
-  integer function adopt(self, new, cells, components_last) result(status)
+  integer function adopt(self, new, components_last) result(status)
     class(catmood_solver), intent(inout) :: self
     type(catmood_solver), intent(inout) :: new
-    integer, intent(in) :: cells(:)
     logical, intent(in), optional :: components_last
-    allocate (new%host, stat=status)
+    real(dp) :: cells(3)
+    integer(i8) :: ndim
+    status = c_get_reals(new%c, 'cells' // c_null_char, cells, 3_i8, ndim)
+    if (status == CATMOOD_OK) allocate (new%host, stat=status)
     if (status /= 0) then
       call c_destroy(new%c)
       status = catmood_fail(CATMOOD_ERROR_MEMORY, 'out of memory for a solver')
       return
     end if
-    new%host%ndim = size(cells)
-    new%host%cells(:size(cells)) = cells
+    new%host%ndim = int(ndim)
+    new%host%cells(:ndim) = int(cells(:ndim), i8)
     if (present(components_last)) new%host%components_last = components_last
     call destroy(self)
     self%c = new%c

@@ -152,6 +152,12 @@ COMMAND(set_source, 1, catmood_set_source(s->solver, IF_SET(source), s))
 COMMAND(set_boundary, 1, catmood_set_boundary(s->solver, IF_SET(boundary), s))
 COMMAND(set_block, s->len[1] == s->ndim && s->len[2] == s->ndim,
         catmood_set_block(s->solver, DATA(1), DATA(2), IF_SET(exchange), reduce, s))
+COMMAND(save, 1, catmood_save(s->solver, DATA(0)))
+COMMAND(load, !s->solver, catmood_load(DATA(0), &s->solver))
+COMMAND(restore, 1, catmood_restore(s->solver, DATA(0)))
+COMMAND(count_bytes, s->len[0] == 1, catmood_to_bytes(s->solver, NULL, 0, DATA(0)))
+COMMAND(to_bytes, s->len[0] > 0, catmood_to_bytes(s->solver, ARRAY(0), NULL))
+COMMAND(from_bytes, !s->solver, catmood_from_bytes(ARRAY(0), &s->solver))
 COMMAND(exact_riemann, s->len[1] == 3 && s->len[2] == 3 && s->len[4] == 3 * s->len[3],
         catmood_exact_riemann(NUMBER(0), DATA(1), DATA(2), s->len[3], DATA(3), DATA(4)))
 
@@ -180,4 +186,6 @@ static const command commands[] = {
     PLAIN(set_eos, "n"),         PLAIN(create_without_grid, "sn"),
     PLAIN(set_table, "sdd"),     PLAIN(get_table, "sdd"),     PLAIN(get_table_length, "sl"),
     PLAIN(get_text_length, "sl"),
+    CALLING(save, "s"),          PLAIN(load, "s"),            CALLING(restore, "s"),      PLAIN(count_bytes, "l"),
+    PLAIN(to_bytes, "b"),        PLAIN(from_bytes, "b"),
     {NULL, NULL, NULL, 0}};

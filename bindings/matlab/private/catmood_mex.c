@@ -53,7 +53,7 @@ static slot *slots;
 
 static void refuse(int status, const char *message) {
   static const char *const kinds[] = {"argument", "option",    "state",  "notReady", "timeStep", "breakdown",
-                                      "callback", "cancelled", "memory", "busy",     "internal"};
+                                      "callback", "cancelled", "memory", "busy",     "internal", "file"};
   char identifier[32];
   snprintf(identifier, sizeof identifier, "catmood:%s", kinds[status - 1]);
   mexErrMsgIdAndTxt(identifier, "%s", message);
@@ -116,11 +116,12 @@ static slot **find(const mxArray *handle) {
   return link;
 }
 
-/* The types are d (double), n (one double), i (int32), l (int64) and s (uint8 text with its NUL). */
+/* The types are d (double), n (one double), i (int32), l (int64), b (uint8) and s (the same as text, with its NUL). */
 static int has_type(const mxArray *array, char type) {
   const size_t len = mxGetNumberOfElements(array);
   if (mxIsComplex(array) || mxIsSparse(array)) return 0;
   if (type == 's') return mxIsUint8(array) && len > 0 && ((const char *)mxGetData(array))[len - 1] == 0;
+  if (type == 'b') return mxIsUint8(array);
   return type == 'i' ? mxIsInt32(array) : type == 'l' ? mxIsInt64(array) : mxIsDouble(array) && (type == 'd' || len == 1);
 }
 

@@ -13,6 +13,7 @@ function test_catmood()
   blocks();
   rows();
   hosts_block();
+  checkpoints();
   stale_handles();
   interrupts();
 end
@@ -302,6 +303,28 @@ function hosts_block()
   scalar = CatMood('burgers', 'ndim', 1);
   scalar.block_load(2 * ones(1, 10), 4, 1);
   assert(isequal(scalar.block_fluxes(0.1), [2, 2, 2]));
+end
+
+function checkpoints()
+  [path, decay] = deal([tempname(), ' '], @(u, x, t) -u);
+  s = CatMood('custom', 30, 0, 1);
+  s.set_flux(@(u, axis) u, @(a, b, axis) deal(1, 1));
+  s.set_watch(@(u) [u, u .^ 2], 2);
+  s.set_source(decay);
+  s.set_state(s.centres());
+  s.advance(0.1);
+  s.save(path);
+  refused(@() CatMood.load(path(1:end - 1)), 'catmood:file', 'cannot load');
+  refused(@() CatMood.from_bytes('text'), 'catmood:file', 'not a checkpoint');
+  refused(@() s.save(7), 'catmood:argument', 'path');
+  [loaded, twin, restored] = deal(CatMood.load(path), s.copy(), s.copy());
+  assert(isequal(loaded.to_bytes(), s.to_bytes()));
+  refused(@() loaded.step(), 'catmood:notReady', 'flux, watch, source');
+  restored.advance(0.5);
+  restored.restore(path);
+  unlink(path);
+  cellfun(@(own) own.advance(0.2), {s, twin, restored});
+  assert(isequal(s.get_state(), twin.get_state(), restored.get_state()));
 end
 
 function output = in_new_octave(script)

@@ -2,6 +2,7 @@
 
 import numbers
 import operator
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from ctypes import c_int64
@@ -18,6 +19,14 @@ Components = ArrayLike | Sequence[ArrayLike]
 """An array with the components on its first axis, or a list with an array or a number for each."""
 Option = ArrayLike | Sequence[str | float]
 """A number, text, or a list of numbers and formulas."""
+FilePath = str | bytes | os.PathLike[str]
+
+
+def file_path(path: FilePath) -> bytes:
+    encoded = os.fsencode(path)
+    if b"\0" in encoded:
+        raise ArgumentError(f"{path!r} holds a NUL")
+    return encoded
 
 
 def text(value: str) -> bytes:

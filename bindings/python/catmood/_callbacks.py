@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from ctypes import c_double, c_int32
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ._arguments import Components, Reals, components, counts, spread, whole
 from ._errors import ArgumentError, CallbackError
-from ._handle import Handle
+from ._handle import Attached, Handle
 from ._library import (
     AdmissibleFn,
     BoundaryFn,
@@ -84,7 +85,8 @@ class Callbacks(Handle):
                 "the result of the speeds callback", bounds, (2, n), CallbackError
             )
 
-        self._attach(library.catmood_set_flux, (), (FluxFn, c_flux), (SpeedsFn, c_speeds))
+        bodies = (FluxFn, c_flux), (SpeedsFn, c_speeds)
+        self._attach(library.catmood_set_flux, (), *bodies, again=methodcaller("set_flux", flux, speeds))
 
     def set_admissible(self, admissible: Callable[[Reals], ArrayLike] | None) -> None:
         """Says which states of a "custom" equation are admissible. None admits every finite state.
@@ -104,7 +106,8 @@ class Callbacks(Handle):
             target = np.frombuffer(memoryview((c_int32 * n).from_address(result)), np.int32)
             target[:] = components(name, verdicts, (1, n), CallbackError)[0]
 
-        return self._attach(library.catmood_set_admissible, (), (AdmissibleFn, c_admissible))
+        again = methodcaller("set_admissible", admissible)
+        return self._attach(library.catmood_set_admissible, (), (AdmissibleFn, c_admissible), again=again)
 
     def set_watch(self, watch: Callable[[Reals], Components] | None, count: int = 1) -> None:
         """Gives the quantities that the detectors watch in a "custom" equation. None watches its components.
@@ -119,7 +122,8 @@ class Callbacks(Handle):
         def c_watch(n: int, u: int, result: int) -> None:
             _write(result, "watch", _quietly(watch, _read(u, shape.arguments, n)), count, n)
 
-        return self._attach(library.catmood_set_watch, (count,), (WatchFn, c_watch))
+        again = methodcaller("set_watch", watch, count)
+        return self._attach(library.catmood_set_watch, (count,), (WatchFn, c_watch), again=again)
 
     def set_eos(self, eos: Callable[[Reals, Reals, Reals], Components] | None) -> None:
         """Gives "euler" any equation of state, and sets the option "eos" to "callback". None takes it away.
@@ -139,7 +143,8 @@ class Callbacks(Handle):
                 "the result of the eos callback", found, (2, n), CallbackError
             )
 
-        return self._attach(library.catmood_set_eos, (), (EosFn, c_eos))
+        again = methodcaller("set_eos", eos)
+        return self._attach(library.catmood_set_eos, (), (EosFn, c_eos), again=again)
 
     def set_source(self, source: Callable[[Reals, Reals, Reals], Components] | None) -> None:
         """Adds a source s to any equation, u_t + div f(u) = s. None takes it away.
@@ -156,7 +161,8 @@ class Callbacks(Handle):
             s = _quietly(source, _read(x, len(shape.cells), n), _read(t, n), _read(u, shape.arguments, n))
             _write(result, "source", s, shape.components, n)
 
-        return self._attach(library.catmood_set_source, (), (SourceFn, c_source))
+        again = methodcaller("set_source", source)
+        return self._attach(library.catmood_set_source, (), (SourceFn, c_source), again=again)
 
     def set_boundary(self, boundary: Callable[[int, bool, float, Reals, Reals], Components] | None) -> None:
         """Gives the function that fills the sides whose boundary option is "callback". None takes it away.
@@ -173,7 +179,8 @@ class Callbacks(Handle):
             centres, mirrored = _read(x, len(shape.cells), n), _read(u, shape.components, n)
             _write(u, "boundary", boundary(axis, bool(upper), time, centres, mirrored), shape.components, n)
 
-        return self._attach(library.catmood_set_boundary, (), (BoundaryFn, c_boundary))
+        again = methodcaller("set_boundary", boundary)
+        return self._attach(library.catmood_set_boundary, (), (BoundaryFn, c_boundary), again=again)
 
     def set_block(
         self,
@@ -210,12 +217,18 @@ class Callbacks(Handle):
         grid = (sizes.ctypes, first.ctypes)
         self._attach(library.catmood_set_block, grid, (ExchangeFn, c_exchange), (ReduceFn, c_reduce))
 
-    def _attach(self, setter: Any, leading: tuple[object, ...], *bodies: tuple[Any, Any]) -> None:
+    def _attach(
+        self,
+        setter: Any,
+        leading: tuple[object, ...],
+        *bodies: tuple[Any, Any],
+        again: Callable[[Any], None] | None = None,
+    ) -> None:
         """Hands the library each (C type, body), and keeps the C functions alive while it holds them."""
         functions = tuple(kind(self._failures.guard(body)) for kind, body in bodies)
         with self._attaching:
             self._call(setter, *leading, *functions, None)
-            self._callbacks[setter.__name__] = functions
+            self._callbacks[setter.__name__] = Attached(functions, again)
 
     def _detach(self, setter: Any, *arguments: object) -> None:
         with self._attaching:

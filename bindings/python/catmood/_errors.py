@@ -83,4 +83,10 @@ class InternalError(Error):
     status = 11
 
 
+class FileError(Error, OSError):
+    """A file cannot be read or written, or is not what it should be."""
+
+    status = 12
+
+
 BY_STATUS = {kind.status: kind for kind in Error.__subclasses__()}

@@ -11,7 +11,7 @@ from contextlib import suppress
 from ctypes import c_char_p, c_double, c_int, c_int64, c_void_p, create_string_buffer
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, NoReturn, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,6 +51,14 @@ class Shape:
     scalars: int = 0
 
 
+@dataclass
+class Attached:
+    functions: tuple[object, ...]
+    """The C functions that the library holds."""
+    again: Callable[[Any], None] | None
+    """Gives the same callbacks to a copy of the solver."""
+
+
 class Handle:
     # With slots, `solver.gamma = 2` is an error and not a choice that is silently ignored.
     __slots__ = ("__weakref__", "_attaching", "_callbacks", "_equation", "_failures", "_pointer", "_shape")
@@ -75,26 +83,24 @@ class Handle:
         check(
             library.catmood_create(text(equation), sizes.size, sizes.ctypes, low.ctypes, high.ctypes, solver)
         )
-        self._adopt(solver, equation, tuple(sizes.tolist()), options)
+        self._adopt(solver, options)
 
     @classmethod
     def without_grid(cls: type[_Self], equation: str, ndim: int = 1, **options: Option) -> _Self:
         """Makes a solver with no grid of its own, for a host's rows, or its blocks of `ndim` dimensions."""
-        self, solver = cls.__new__(cls), c_void_p()
-        check(library.catmood_create_without_grid(text(equation), whole("ndim", ndim), solver))
-        self._adopt(solver, equation, (1,) * ndim, options)
-        return self
+        check(library.catmood_create_without_grid(text(equation), whole("ndim", ndim), solver := c_void_p()))
+        return cls.__new__(cls)._adopt(solver, options)
 
-    def _adopt(
-        self, solver: c_void_p, equation: str, cells: tuple[int, ...], options: dict[str, Option]
-    ) -> None:
+    def _adopt(self: _Self, solver: c_void_p, options: dict[str, Option]) -> _Self:
         self._pointer: _Pointer | None = _Pointer(solver)
-        self._equation, self._shape = equation, Shape(cells)
+        self._equation: str = self.get("equation")
+        self._shape = Shape(tuple(map(int, self.get("cells"))))
         self._failures = Failures()
-        # The C functions that the library holds, by the name of the function that set them.
-        self._callbacks: dict[str, tuple[object, ...]] = {}
+        # By the name of the function that set them.
+        self._callbacks: dict[str, Attached] = {}
         self._attaching = threading.RLock()
         self.set(**options)
+        return self
 
     def close(self) -> None:
         """Frees the solver now. Otherwise that happens when its last reference goes."""
@@ -105,12 +111,6 @@ class Handle:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-    def __reduce__(self) -> NoReturn:
-        raise TypeError(
-            "a solver cannot be copied or pickled: save its options(writable=True), get_state(), fields"
-            " and tables"
-        )
 
     def __repr__(self) -> str:
         return f"<catmood.Solver {self._equation!r}, cells {self.cells}{'' if self._pointer else ', closed'}>"
@@ -207,6 +207,10 @@ class Handle:
             self._failures.call(function, self._solver, *arguments)
         else:
             check(function(self._solver, *arguments))
+
+    def _call_together(self, function: Callable[..., int], *arguments: object) -> None:
+        """The same for one that all blocks of a grid call together."""
+        self._call(function, *arguments)
 
     def _set(self, name: str, value: Option) -> None:
         if isinstance(value, str):

@@ -79,6 +79,11 @@ PARAMETERS: dict[str, tuple[type, ...]] = {
     "catmood_set_boundary": (address, BoundaryFn, address),
     "catmood_set_monitor": (address, MonitorFn, address),
     "catmood_set_block": (address, address, address, ExchangeFn, ReduceFn, address),
+    "catmood_save": (address, c_char_p),
+    "catmood_load": (c_char_p, POINTER(address)),
+    "catmood_restore": (address, c_char_p),
+    "catmood_to_bytes": (address, *_BUFFER, POINTER(c_int64)),
+    "catmood_from_bytes": (*_BUFFER, POINTER(address)),
     "catmood_exact_riemann": (c_double, address, address, c_int64, address, address),
 }
 _RESULTS = {"catmood_version": c_char_p, "catmood_last_error": c_char_p, "catmood_destroy": None}

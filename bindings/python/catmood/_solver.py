@@ -28,6 +28,7 @@ from ._arguments import (
 )
 from ._blocks import Blocks
 from ._callbacks import Callbacks, require_callable
+from ._checkpoints import Checkpoints
 from ._errors import ArgumentError, BusyError, NotReadyError
 from ._failures import in_main_thread
 from ._library import MonitorFn, library
@@ -50,7 +51,7 @@ class Flag(IntFlag):
     """Its centre lies in a body, so it has no state."""
 
 
-class Solver(Rows, Blocks, Callbacks):
+class Solver(Rows, Blocks, Callbacks, Checkpoints):
     """A conservation law on a grid, with its options, its state and its time.
 
     >>> solver = Solver("burgers", 100, 0, 1, boundary="periodic")
@@ -79,7 +80,8 @@ class Solver(Rows, Blocks, Callbacks):
         """Splits a new solver over the ranks of an mpi4py communicator, and returns this rank's block.
 
         The other arguments are those of `Solver`, for the whole grid. The block's `cells`, `mesh()`, state
-        and fields are its own. All ranks call this, `step`, `advance` and `gather` together.
+        and fields are its own. All ranks call this, `step`, `advance` and `gather` together, and so
+        they do each method that says so.
         """
         share = Share.of(comm, counts("cells", cells).tolist())
         box = share.box()
@@ -140,7 +142,7 @@ class Solver(Rows, Blocks, Callbacks):
                 self._share.shared(failure)
                 raise
 
-    def _call_stepping(self, function: Callable[..., int], *arguments: object) -> None:
+    def _call_together(self, function: Callable[..., int], *arguments: object) -> None:
         # A solver that is closed or busy refuses the call with no message to the other ranks.
         if hasattr(self, "_share") and self._pointer and self._failures.deferred is None:
             with self._on_all_ranks():
@@ -234,7 +236,7 @@ class Solver(Rows, Blocks, Callbacks):
 
     def step(self, dt_max: float = math.inf) -> float:
         """Takes one step, as long as the options allow and at most dt_max, and returns its length."""
-        self._call_stepping(library.catmood_step, float(dt_max), taken := c_double())
+        self._call_together(library.catmood_step, float(dt_max), taken := c_double())
         return taken.value
 
     def advance(
@@ -255,7 +257,7 @@ class Solver(Rows, Blocks, Callbacks):
         t_end, failures = float(t_end), self._failures
         if not (monitor or progress or in_main_thread()):
             # No signal is handled here, so nothing is gained by waiting for the GIL at every step.
-            return self._call_stepping(library.catmood_advance, t_end)
+            return self._call_together(library.catmood_advance, t_end)
         with _progress_bar(self.time, t_end) if progress else nullcontext() as show:
 
             def after_step(time: float, dt: float, steps: int) -> object:
@@ -265,7 +267,7 @@ class Solver(Rows, Blocks, Callbacks):
 
             self._attach(library.catmood_set_monitor, (), (MonitorFn, after_step))
             try:
-                return self._call_stepping(library.catmood_advance, t_end)
+                return self._call_together(library.catmood_advance, t_end)
             finally:
                 if self._pointer:
                     self._detach(library.catmood_set_monitor, MonitorFn())

@@ -11,13 +11,14 @@ using Libdl
 export Solver, CatMoodError, set!, options, centres, set_state!, state, state!, step!, advance!, flags, orders
 export set_field!, field, field!, set_flux!, set_admissible!, set_watch!, set_eos!, set_source!, set_boundary!
 export set_block!, set_faces!, get_faces, fluxes!, limit!, pass!, detect, stable_dt, exact_riemann
-export set_table!, get_table
+export set_table!, get_table, save_checkpoint, load_checkpoint, restore_checkpoint!
 export block_load!, block_set!, block_stable_dt, block_fluxes!, block_limit!, block_get, block_get!
 
 include("library.jl")
 include("memory.jl")
 include("solver.jl")
 include("callbacks.jl")
+include("files.jl")
 include("rows.jl")
 include("blocks.jl")
 

@@ -37,7 +37,7 @@ end
 const FLAGS = (cad=1, pad=2, nad=4, rough=8, solid=16)
 
 const KINDS = (:argument, :option, :state, :not_ready, :time_step, :breakdown, :callback, :cancelled, :memory,
-               :busy, :internal)
+               :busy, :internal, :file)
 
 "A refusal by the library. Its `kind` is one of $(join(repr.(KINDS), ", ")), and its `message` names the cause."
 struct CatMoodError <: Exception

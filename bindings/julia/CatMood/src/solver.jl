@@ -30,19 +30,19 @@ function Solver(equation, cells, lower, upper; options...)
     length(lower) == length(upper) == length(counts) || refuse("each axis needs its cells and its two bounds")
     check(@c catmood_create(string(equation)::Cstring, length(counts)::Cint, counts::Ptr{Int64}, lower::Ptr{Cdouble},
                             upper::Ptr{Cdouble}, handle::Ref{Ptr{Cvoid}})::Cint)
-    adopt(handle[], Tuple(counts); options...)
+    adopt(handle[]; options...)
 end
 
 function Solver(equation; ndim, options...)
     handle = Ref(C_NULL)
     check(@c catmood_create_without_grid(string(equation)::Cstring, ndim::Cint, handle::Ref{Ptr{Cvoid}})::Cint)
-    adopt(handle[], ntuple(_ -> 1, ndim); options...)
+    adopt(handle[]; options...)
 end
 
-function adopt(handle, cells; options...)
-    solver = finalizer(close, Solver(handle, cells, 0, 0, 0, 0, Dict{Symbol,Any}(), nothing, 0))
-    solver.components = solver.arguments = solver[:components]
-    count_memory!(solver, solver.components * prod(cells))
+function adopt(handle; options...)
+    solver = finalizer(close, Solver(handle, (), 0, 0, 0, 0, Dict{Symbol,Any}(), nothing, 0))
+    solver.cells = Tuple(Int.(solver[:cells]))
+    take_stock!(solver)
     set!(solver; options...)
 end
 
@@ -51,10 +51,6 @@ function Base.close(solver::Solver)
     count_memory!(solver, 0)
     @c catmood_destroy(handle::Ptr{Cvoid})::Cvoid
 end
-
-# A copy of the fields would share the handle, and outlive it.
-Base.deepcopy_internal(::Solver, ::IdDict) =
-    refuse("a solver cannot be copied: give a new one its options(solver; writable=true), state, fields and tables")
 
 Base.cconvert(::Type{Ptr{Cvoid}}, solver::Solver) = solver
 Base.unsafe_convert(::Type{Ptr{Cvoid}}, s::Solver) = s.handle == C_NULL ? refuse("the solver is closed") : s.handle
@@ -87,6 +83,11 @@ end
 
 function Base.setindex!(solver::Solver, value, name)
     check(put(solver, string(name), value))
+    take_stock!(solver)
+end
+
+"Follows a change of the options."
+function take_stock!(solver::Solver)
     before, solver.components = solver.components, solver[:components]
     solver.components == before || count_memory!(solver, solver.components * prod(solver.cells))
     solver.arguments = solver.components + solver[:coefficients]
@@ -132,10 +133,7 @@ end
 
 are_numbers(status) = status != findfirst(==(:option), KINDS) && check(status) === nothing
 
-"""
-The options in force, with any formulas as text. The `writable` ones, the faces, the conserved state, the fields and the
-tables are a whole restart.
-"""
+"The options in force, or only those that are `writable`, with any formulas as text."
 function options(s::Solver; writable=false)
     found, name = Dict{Symbol,Any}(), Ref{Cstring}()
     for index in Iterators.countfrom(0)

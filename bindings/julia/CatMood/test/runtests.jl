@@ -15,7 +15,6 @@ end
     solver = sod(order=4, boundary=:wall, inflow_x_lower=(1, 0, 1), cfl=0.5)
     @test [solver[name] for name in (:order, :boundary, :inflow_x_lower, :cfl)] == [4, "wall", [1, 0, 1], 0.5]
     @test refused(() -> set!(solver, gama=1.3), :option, "did you mean 'gamma'?")
-    @test refused(() -> deepcopy([solver]), :argument, "cannot be copied")
     @test refused(() -> set_state!(solver, ones(100, 3)), :argument, "size")
     @test refused(() -> set_state!(solver, -ones(3, 100)), :state, "density -1 in cell 0")
     step!(solver)
@@ -259,6 +258,23 @@ end
         most = max(most, Threads.atomic_add!(alive, 1) + 1)
     end
     @test most <= 20
+end
+
+@testset "checkpoints and copies" begin
+    path, io = joinpath(mktempdir(), "run.npz"), IOBuffer()
+    decay! = (s, u, x, t) -> s .= -u
+    solver = advance!(set_source!(burgers((f, u, axis) -> f .= u .^ 2 / 2), decay!), 0.1)
+    save_checkpoint(path, solver)
+    save_checkpoint(io, solver)
+    @test read(path) == take!(copy(io))
+    @test refused(() -> step!(load_checkpoint(path)), :not_ready, "flux, source")
+    @test refused(() -> load_checkpoint(path * " "), :file, "run.npz '")
+    loaded = set_flux!(load_checkpoint(seekstart(io)), solver.callbacks[:flux], solver.callbacks[:speeds])
+    twice = deepcopy([solver, solver])
+    @test twice[1] === twice[2] !== solver
+    others = [set_source!(loaded, decay!), twice[1], restore_checkpoint!(advance!(copy(solver), 0.5), path)]
+    advance!(solver, 0.2)
+    @test all(other -> other[:time] == 0.1 && state(advance!(other, 0.2)) == state(solver), others)
 end
 
 @testset "Ctrl-C" begin

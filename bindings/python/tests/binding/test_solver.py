@@ -1,4 +1,3 @@
-import copy
 import gc
 import pickle
 
@@ -120,7 +119,7 @@ def test_options_have_native_types(sod):
         (lambda s: s.advance(-1), catmood.ArgumentError, "in the past"),
         (lambda s: (s.set(dt=1), s.step()), catmood.TimeStepError, "largest"),
         (lambda s: setattr(s, "gamma", 2), AttributeError, "gamma"),
-        (copy.copy, TypeError, "cannot be copied"),
+        (lambda s: s.save("a\0b"), catmood.ArgumentError, "NUL"),
         (lambda _: catmood.Solver("euler", 4, 0, 1).step(), catmood.NotReadyError, "no state"),
         (lambda _: catmood.Solver("eular", 4, 0, 1), catmood.ArgumentError, "did you mean 'euler'"),
         (lambda _: catmood.Solver("euler", 4.5, 0, 1), TypeError, "integer"),
