@@ -233,6 +233,7 @@ typedef int (*catmood_boundary_fn)(int axis,
 
 /**
  * Told of each step of catmood_advance. Anything but 0 stops the run there, with CATMOOD_ERROR_CANCELLED.
+ * It may make any call that takes its solver as const, and so read it, sample it and save it.
  */
 typedef int (*catmood_monitor_fn)(double time, double dt, int64_t steps, void *user_data);
 
@@ -405,6 +406,24 @@ int catmood_get_state(const struct catmood_solver *solver,
                       double *data,
                       int64_t len,
                       const int64_t *strides);
+
+/**
+ * Writes the state at n points: of the sixth order where it is smooth, with no overshoot at a jump, and NaN in a
+ * body. The blocks of a grid call this together with the same points, and each gets all the values.
+ *
+ * x: the grid's own coordinates, as x[axis * n + i].
+ * values: room for n of each component, as values[c * n + i].
+ */
+int catmood_sample(const struct catmood_solver *solver,
+                   int variables,
+                   int64_t n,
+                   const double *x,
+                   double *values);
+
+/**
+ * Gives the number of values that a field has in each cell.
+ */
+int catmood_field_rows(const struct catmood_solver *solver, const char *name, int64_t *rows);
 
 /**
  * Copies in a field: values at the cell centres, laid out like a state. "equilibrium" has a row for each

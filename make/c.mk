@@ -9,7 +9,7 @@ locale.probe = test -f /usr/share/i18n/locales/de_DE && localedef --version
 locale.hint = install the sources of the locales (Debian: apt-get install locales)
 
 PAPER_TESTS = linear burgers sod
-C_TESTS = $(addprefix $(BUILD)/c/,wrong_calls text layouts failures)
+C_TESTS = $(addprefix $(BUILD)/c/,wrong_calls text layouts failures monitors)
 # Valgrind would take too long over the whole of these.
 C_LONG_TESTS = $(addprefix $(BUILD)/c/,symmetry fuzz checkpoints)
 C_HOSTS = $(addprefix $(BUILD)/c/,runge_kutta blocks weno_gravity seams brio_wu buckley_leverett)

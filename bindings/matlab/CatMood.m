@@ -9,7 +9,7 @@ classdef CatMood < handle
   %   identifiers such as 'catmood:option'.
   %
   %   Options:     set, get, options, set_table, get_table, close
-  %   State:       centres, set_faces, get_faces, set_state, get_state, set_field, get_field
+  %   State:       centres, set_faces, get_faces, set_state, get_state, set_field, get_field, sample
   %   Steps:       step, advance, flags, orders
   %   Files:       save, restore, to_bytes, copy
   %   Physics:     set_flux, set_admissible, set_watch, set_eos, set_source, set_boundary, set_block
@@ -174,8 +174,7 @@ classdef CatMood < handle
     function set_field(self, name, values)
       %SET_FIELD  Sets a field, such as 'bed', indexed (row, x, y, z); one row needs no index. [] takes it away.
       shape = self.field_size(name);
-      % A field of no rows does not exist, and the library says why.
-      if isequal(size(values), [0, 0]) || shape(1) == 0
+      if isequal(size(values), [0, 0])
         self.call('set_field', char(name), []);
       else
         self.call('set_field', char(name), sized(values, ['field ''', char(name), ''''], shape));
@@ -185,6 +184,17 @@ classdef CatMood < handle
     function values = get_field(self, name)
       %GET_FIELD  A field as it was set, indexed (row, x, y, z).
       values = self.last('get_field', char(name), zeros(self.field_size(name)));
+    end
+
+    function values = sample(self, x, varargin)
+      %SAMPLE  sample(X) gives the conserved state at the points X(point, axis), as VALUES(point, component).
+      %   sample(X, 'primitive') gives the primitive one. It is NaN in a body. The blocks of a grid call this together.
+      ndim = self.get('ndim');
+      if ndim == 1
+        x = x(:);
+      end
+      x = sized(x, 'array of points', [size(x, 1), ndim]);
+      values = self.last('sample', variables(varargin{:}), x, zeros(size(x, 1), self.get('components')));
     end
 
     function dt = step(self, dt_max)
@@ -197,6 +207,7 @@ classdef CatMood < handle
 
     function advance(self, time, monitor)
       %ADVANCE  Steps until TIME. MONITOR(time, dt, steps), if given, cancels the run by returning true.
+      %   It may read, sample and save the solver.
       if nargin < 3
         monitor = @(time, dt, steps) false;
       end
@@ -426,15 +437,7 @@ classdef CatMood < handle
     end
 
     function extents = field_size(self, name)
-      switch lower(strtrim(char(name)))
-        case 'equilibrium'
-          rows = self.get('components');
-        case 'coefficients'
-          rows = self.get('coefficients');
-        otherwise
-          rows = 1;
-      end
-      extents = [rows, self.get('cells')];
+      extents = [double(self.last('field_rows', char(name), int64(0))), self.get('cells')];
     end
 
     function extents = block_size(self, name)

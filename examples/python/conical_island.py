@@ -23,17 +23,16 @@ solver.set_field("manning", 0.013)
 solver.set_state([np.maximum(wave - bed, 0), wave * np.sqrt(gravity / still), 0], primitive=True)
 
 figure, panels = plt.subplots(1, 3, figsize=(12, 4), sharey=True, layout="constrained")
-flooded = np.zeros(bed.shape, bool)
+solver.set(maxima="depth")
 for panel, time in zip(panels, (3, 5, 7), strict=True):
-    while solver.time < time:
-        solver.step(time - solver.time)
-        flooded |= solver.get_state()[0] > 1e-3
+    solver.advance(time)
     depth = solver.get_state()[0]
     surface = panel.pcolormesh(
         x, y, np.where(depth > 1e-3, bed + depth, np.nan), vmin=-0.05, vmax=0.05, cmap="RdBu_r"
     )
     panel.set(title=f"t = {time} s", aspect="equal", facecolor="tan", xlim=(-7, 7), ylim=(-7, 7))
 figure.colorbar(surface, ax=panels, label="surface, m")
+flooded = solver.get_field("maxima")[0] > 1e-3
 print(
     "run-up {:.3f} m in front, {:.3f} m in the lee".format(
         *(bed[flooded & side].max() for side in (x < 0, x > 2 * abs(y)))

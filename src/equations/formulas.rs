@@ -1,8 +1,8 @@
-//! What the formulas of a source and of a side may name.
+//! What the formulas of a source, of a side and of a record may name.
 
 use super::model::{Model, Problem};
 use crate::error::{Result, refuse};
-use crate::formula::{Expr, Function, Graph, Names};
+use crate::formula::{Absent, Expr, Function, Graph, Names};
 use crate::grid::Given;
 use crate::law::text::STATE;
 use crate::options::{Key, Resolver, Value};
@@ -73,6 +73,37 @@ impl Model {
         names
     }
 
+    /// Formulas in the coordinates, the time and the state; and in some `fields`, whose inputs follow those of the state. The
+    /// inner error waits for a step.
+    pub fn read_on_cells<'a>(
+        &self,
+        (option, text): (&'static str, String),
+        graph: &'a Graph,
+        problem: &Problem,
+        fields: &[&str],
+    ) -> Result<(Vec<Expr<'a>>, Result<()>)> {
+        let (mut names, first) = (problem.context.events(graph), STATE + self.layout.rows());
+        names.extend(fields.iter().map(|&name| name.into()).zip(graph.inputs(first, fields.len())));
+        names.extend(self.vocabulary(graph, problem.context.axes));
+        let absent = |name: &str| match name {
+            "pressure" | "temperature" if self.effects.tangent.is_some() => {
+                Some("is not known with this equation of state".into())
+            }
+            _ => problem.context.lacks(name),
+        };
+        let text = Value::Text(text);
+        let read = |absent: Absent| problem.context.read((option, &text), graph, (names.clone(), absent));
+        // A later option or field may yet give a name its meaning, so the formulas are counted as if each had one.
+        let (given, ready) = read(&absent).or_else(|error| match read(&|_| Some(String::new())) {
+            Ok((given, _)) => Ok((given, Err(error))),
+            Err(_) => Err(error),
+        })?;
+        if given.iter().any(|own| own.reads().last() >= Some(&(first + fields.len()))) {
+            refuse!(Option, "option '{option}' cannot take d(…): only products do");
+        }
+        Ok((given, ready))
+    }
+
     /// The sum of a system's own source and that in the text of an `option`. Its names may depend on any other option.
     pub fn read_source(
         &self,
@@ -86,16 +117,7 @@ impl Model {
         );
         let mut sum = own.map_or_else(Vec::new, |own| own.of(&graph, &|input| graph.input(input)));
         if !text.is_empty() {
-            let mut names = problem.context.events(&graph);
-            names.extend(self.vocabulary(&graph, problem.context.axes));
-            let absent = |name: &str| match name {
-                "pressure" | "temperature" if self.effects.tangent.is_some() => {
-                    Some("is not known with this equation of state".into())
-                }
-                _ => problem.context.lacks(name),
-            };
-            let (given, ready) =
-                problem.context.read((option, &Value::Text(text)), &graph, (names, &absent))?;
+            let (given, ready) = self.read_on_cells((option, text), &graph, problem, &[])?;
             ready?;
             if ![0, count].contains(&given.len()) {
                 let names = self.names(true, problem.context.axes).join(", ");
@@ -104,9 +126,6 @@ impl Model {
                     "option '{option}' needs a formula for each of {names}, and has {}",
                     given.len()
                 );
-            }
-            if given.iter().any(|own| own.reads().last() >= Some(&(STATE + self.layout.rows()))) {
-                refuse!(Option, "option '{option}' cannot take d(…): only products do");
             }
             sum.resize(sum.len().max(given.len()), graph.constant(0.0));
             sum.iter_mut().zip(given).for_each(|(sum, given)| *sum = *sum + given);

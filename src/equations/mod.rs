@@ -21,6 +21,7 @@ mod two_shock;
 pub use bodies::{SOLID, SOLID_FORCES};
 pub use eos::{EOS, Eos};
 pub use euler::{ExactRiemann, Gas};
+pub use formulas::check_count;
 pub use model::{Description, Field, Model, OwnSide, Problem};
 pub use options::{COEFFICIENTS, COMPONENTS, LOWER_BOUND, MAXIMUM_PRINCIPLE, UPPER_BOUND};
 pub use transport::WALL_FLUXES;

@@ -86,6 +86,7 @@ pub type catmood_boundary_fn = Option<
 >;
 
 /// Told of each step of catmood_advance. Anything but 0 stops the run there, with CATMOOD_ERROR_CANCELLED.
+/// It may make any call that takes its solver as const, and so read it, sample it and save it.
 pub type catmood_monitor_fn =
     Option<unsafe extern "C" fn(time: f64, dt: f64, steps: i64, user_data: *mut c_void) -> c_int>;
 
@@ -275,14 +276,13 @@ pub unsafe extern "C" fn catmood_set_monitor(
     let user = UserData(user_data);
     // SAFETY: the handle is NULL or live, and the monitor is a function of the documented type.
     unsafe {
-        changing(solver, |solver| {
+        changing(solver, |own| {
+            let loan = catmood_solver::loan(solver);
             match monitor {
-                None => solver.clear_monitor(),
-                Some(monitor) => solver.set_monitor(move |now| {
-                    match user.call("monitor", |data| monitor(now.time, now.dt, now.steps as i64, data)) {
-                        Ok(()) => ControlFlow::Continue(()),
-                        Err(_) => ControlFlow::Break(()),
-                    }
+                None => own.clear_monitor(),
+                Some(monitor) => own.set_reading_monitor(move |lent, now| {
+                    let call = |data| loan.during(lent, || monitor(now.time, now.dt, now.steps as i64, data));
+                    user.call("monitor", call).map_or(ControlFlow::Break(()), ControlFlow::Continue)
                 }),
             }
             Ok(())

@@ -2,15 +2,16 @@
 
 use super::arguments::non_null;
 use super::residence::stay_loaded;
-use crate::error::{Error, ErrorKind, Result, refuse};
+use crate::error::{Error, ErrorKind, Result};
 use crate::simd::{check_headroom, in_default_environment};
 use crate::solver::{Solver, THREAD_NAME};
 use libc::{c_char, c_int};
 use once_cell::sync::OnceCell;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{RwLock, TryLockError, TryLockResult};
+use std::ptr::{from_ref, null_mut};
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
+use std::sync::{Arc, PoisonError, RwLock, TryLockError, TryLockResult};
 
 /// cbindgen:ignore
 pub const MESSAGE_BYTES: usize = 512;
@@ -25,14 +26,52 @@ thread_local! {
 pub struct catmood_solver {
     /// The lock is only ever tried, so a second call is refused and never waits.
     solver: RwLock<Solver>,
+    loan: Arc<Loan>,
     /// A callback has destroyed the solver, which the call that is running must free.
     destroy_requested: AtomicBool,
 }
 
+/// The solver, while the call that holds it has lent it to its monitor. The loan is the handle's and not a thread's, since
+/// MATLAB's monitors run on another thread than the call.
+#[derive(Default)]
+pub(super) struct Loan(RwLock<AtomicPtr<Solver>>);
+
+impl Loan {
+    /// Lets any thread read the `solver` during the `monitor`. It then waits for those that have begun.
+    pub fn during<T>(&self, solver: &Solver, monitor: impl FnOnce() -> T) -> T {
+        struct Recall<'a>(&'a Loan);
+        impl Drop for Recall<'_> {
+            fn drop(&mut self) {
+                self.0.set(null_mut());
+            }
+        }
+        let _recall = Recall(self);
+        self.set(from_ref(solver).cast_mut());
+        monitor()
+    }
+
+    fn set(&self, solver: *mut Solver) {
+        *self.0.write().unwrap_or_else(PoisonError::into_inner).get_mut() = solver;
+    }
+
+    fn read(&self, body: impl FnOnce(&Solver) -> Result<()>) -> Result<()> {
+        let lent = unless_busy(self.0.try_read())?;
+        // SAFETY: `during` borrows the solver for as long as the pointer is set, and cannot return while this lock is held.
+        body(unsafe { lent.load(Ordering::Relaxed).as_ref() }.ok_or_else(busy)?)
+    }
+}
+
 impl catmood_solver {
+    /// That of a live handle.
+    pub(super) unsafe fn loan(handle: *const Self) -> Arc<Loan> {
+        // SAFETY: the caller has promised that it is live.
+        unsafe { (*handle).loan.clone() }
+    }
+
     pub(super) fn new(solver: Solver) -> *mut Self {
         Box::into_raw(Box::new(Self {
             solver: RwLock::new(solver),
+            loan: Arc::default(),
             destroy_requested: AtomicBool::new(false),
         }))
     }
@@ -87,12 +126,16 @@ pub fn allocating(body: impl FnOnce() -> Result<()>) -> c_int {
     entry(|| check_headroom().and_then(|()| body()))
 }
 
-/// An entry that reads a solver.
+/// An entry that reads a solver, as its monitor may.
 pub unsafe fn reading(handle: *const catmood_solver, body: impl FnOnce(&Solver) -> Result<()>) -> c_int {
     allocating(|| {
         // SAFETY: a handle that is not NULL is live.
         let shared = unsafe { non_null("solver", handle.cast_mut())?.as_ref() };
-        let result = body(&*unless_busy(shared.solver.try_read())?);
+        let result = match unless_busy(shared.solver.try_read()) {
+            Ok(solver) => body(&solver),
+            // If the monitor destroys the solver, the call that has lent it frees it.
+            Err(_) => return shared.loan.read(body),
+        };
         // SAFETY: it is still live, since `release` finds it busy during a call.
         unsafe { catmood_solver::release_if_asked(handle.cast_mut()) };
         result
@@ -122,13 +165,14 @@ fn unless_busy<Guard>(attempt: TryLockResult<Guard>) -> Result<Guard> {
         Ok(guard) => Ok(guard),
         // A step changes the solver only once it has succeeded, so a panic leaves it whole.
         Err(TryLockError::Poisoned(poisoned)) => Ok(poisoned.into_inner()),
-        Err(TryLockError::WouldBlock) => {
-            refuse!(
-                Busy,
-                "the solver is busy: it was called from one of its own callbacks, or from two threads at once"
-            )
-        }
+        Err(TryLockError::WouldBlock) => Err(busy()),
     }
+}
+
+fn busy() -> Error {
+    let message =
+        "the solver is busy: it was called from one of its own callbacks, or from two threads at once";
+    Error::formatted(ErrorKind::Busy, format_args!("{message}"))
 }
 
 /// Keeps as much of the message as fits, and returns the status.

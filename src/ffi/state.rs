@@ -1,8 +1,9 @@
 //! The state and its grid.
 
-use super::arguments::{self, Strided, count, deliver, values};
+use super::arguments::{self, Strided, count, deliver, output, values, values_mut};
 use super::guard::{catmood_solver, changing, reading};
 use crate::error::{Result, refuse};
+use crate::law::matrix;
 use crate::solver::Solver;
 use libc::{c_char, c_int};
 use ndarray::{Dimension, IxDyn};
@@ -59,6 +60,51 @@ pub unsafe extern "C" fn catmood_get_state(
                 arguments::variables(variables)?,
                 data.view_mut(shape(solver, solver.components()))?,
             )
+        })
+    }
+}
+
+/// Writes the state at n points: of the sixth order where it is smooth, with no overshoot at a jump, and NaN in a
+/// body. The blocks of a grid call this together with the same points, and each gets all the values.
+///
+/// x: the grid's own coordinates, as x[axis * n + i].
+/// values: room for n of each component, as values[c * n + i].
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_sample(
+    solver: *const catmood_solver,
+    variables: c_int,
+    n: i64,
+    x: *const f64,
+    values: *mut f64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        reading(solver, |solver| {
+            let check = || {
+                let (n, ndim) = (count("n", n)?, solver.cells().len());
+                let x = arguments::values("x", x, n.saturating_mul(ndim))?;
+                let values = values_mut("values", values, n.saturating_mul(solver.components()))?;
+                Ok((arguments::variables(variables)?, matrix(x, ndim, n), values))
+            };
+            let (variables, x, values) = solver.links().unless_failed(check())?;
+            values.iter_mut().zip(solver.sample(variables, x)?).for_each(|(slot, value)| *slot = value);
+            Ok(())
+        })
+    }
+}
+
+/// Gives the number of values that a field has in each cell.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_field_rows(
+    solver: *const catmood_solver,
+    name: *const c_char,
+    rows: *mut i64,
+) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        reading(solver, |solver| {
+            *output("rows", rows)? = solver.field_rows(&arguments::text("name", name)?)? as i64;
+            Ok(())
         })
     }
 }

@@ -186,6 +186,23 @@ impl Layout {
         self.variables.first().is_some_and(|first| first.domain[0] > 0.0)
     }
 
+    /// Whether it has a depth that can.
+    pub fn can_run_dry(&self) -> bool {
+        self.variables.first().is_some_and(|first| first.domain[0] == 0.0)
+    }
+
+    /// The nearest admissible `value` of a user's primitive variable. There is none if it must be above a bound that it is not.
+    pub fn nearest_admissible(&self, component: usize, value: f64) -> Option<f64> {
+        let (variable, _) = self.variables().find(|(_, own)| own.contains(&component))?;
+        let ([least, greatest], shift) =
+            (variable.domain, if variable.rank == Rank::Pressure { self.p_infinity } else { 0.0 });
+        if least > 0.0 {
+            (value + shift >= least).then_some(value)
+        } else {
+            Some(value.clamp(least, greatest))
+        }
+    }
+
     /// The row of the energy, which in primitive variables is that of the pressure.
     pub fn energy(&self) -> Option<usize> {
         self.find(Rank::Pressure)

@@ -2,6 +2,7 @@
 
 use super::core::{Condition, Solver};
 use super::options::{BOUNDARIES, BOUNDARY, BoundaryKind, INFLOWS, MACHINE_OPTIONS, SCHEME_OPTIONS};
+use super::records::{RECORD_OPTIONS, Record};
 use super::setup::Setup;
 use super::state::Variables;
 use crate::equations::{COEFFICIENTS, COMPONENTS, Equation};
@@ -109,7 +110,9 @@ impl Solver {
         let mut setup = self.setup.clone();
         setup.chosen.set(declaration, value);
         self.free_side(&mut setup, declaration)?;
-        self.configure(setup, declaration.scope != Scope::Step)
+        self.configure(setup, declaration.scope != Scope::Step)?;
+        self.records.iter_mut().filter(|record| record.name() == declaration.name()).for_each(Record::forget);
+        Ok(())
     }
 
     /// A restart chooses the kind of every side. Once the state is set, such a choice gives way to a `value` that selects
@@ -276,6 +279,7 @@ impl List {
             );
             n += 1;
         }
+        list.extend(RECORD_OPTIONS, Origin::Solver);
         list.extend(MACHINE_OPTIONS, Origin::Solver);
         n = 0;
         while n < STATUS.len() {

@@ -3,8 +3,8 @@
 //! Callbacks take batches: matrices in standard layout, with a row for each component or coordinate and a
 //! column for each point. An error from one ends the call, and leaves the state of the last whole step.
 
-use super::core::Solver;
-use super::setup::{Moment, Setup};
+use super::core::{Moment, Solver};
+use super::setup::Setup;
 use crate::equations::{EOS, Eos};
 use crate::error::{Result, refuse};
 use crate::grid::{Links, Neighbours, Side};
@@ -134,12 +134,20 @@ impl Solver {
 
     /// Has [`Self::advance`] call `monitor` after every step, and stop if it breaks.
     pub fn set_monitor(&mut self, monitor: impl Fn(Moment) -> ControlFlow<()> + Send + Sync + 'static) {
-        self.setup.monitor = Some(Arc::new(monitor));
+        self.set_reading_monitor(move |_, moment| monitor(moment));
+    }
+
+    /// The same for a monitor that is lent the solver, and so may read it, sample it and save it.
+    pub fn set_reading_monitor(
+        &mut self,
+        monitor: impl Fn(&Solver, Moment) -> ControlFlow<()> + Send + Sync + 'static,
+    ) {
+        self.monitor = Some(Arc::new(monitor));
     }
 
     /// Takes the monitor away.
     pub fn clear_monitor(&mut self) {
-        self.setup.monitor = None;
+        self.monitor = None;
     }
 
     /// Makes the solver's cells one block, from `offset` on, of a grid of `global_cells` between the bounds that

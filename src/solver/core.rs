@@ -2,6 +2,7 @@
 
 use super::block::Block;
 use super::clock::Clock;
+use super::records::Record;
 use super::row_buffers::RowBuffers;
 use super::settings::Settings;
 use super::setup::Setup;
@@ -13,6 +14,8 @@ use crate::grid::{Boundaries, Geometry, GridArray, Links};
 use crate::mood::WorkerPool;
 use crate::simd::check_headroom;
 use std::hash::Hash;
+use std::ops::ControlFlow;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Condition {
@@ -34,6 +37,20 @@ pub struct Progress {
     pub(super) cause: Cause,
 }
 
+/// What the monitor is told after a step.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Moment {
+    /// The time reached.
+    pub time: f64,
+    /// The length of the step.
+    pub dt: f64,
+    /// The steps taken so far.
+    pub steps: usize,
+}
+
+type MonitorFn = dyn Fn(&Solver, Moment) -> ControlFlow<()> + Send + Sync;
+
 /// A conservation law on a grid, with its options, its state and its time.
 ///
 /// The state is point values at the cell centres. A call that returns an error leaves the solver as it was
@@ -50,6 +67,8 @@ pub struct Solver {
     pub(super) progress: Progress,
     /// Of the last step.
     pub(super) marks: Marks,
+    pub(super) records: Vec<Record>,
+    pub(super) monitor: Option<Arc<MonitorFn>>,
     pub(super) workspace: Workspace,
     /// Made by the first call on a host's row.
     pub(super) rows: Option<RowBuffers>,
@@ -86,7 +105,7 @@ impl Solver {
         setup.geometry.lay_out(settings.coordinates, settings.sides.ends(&settings.model))?;
         let (state, workspace) = Workspace::allocate(&settings)?;
         let marks = Marks::new(setup.geometry.cell_count())?;
-        let pool = setup.pool(&settings)?;
+        let (records, pool) = (setup.records(&settings)?, setup.pool(&settings)?);
         let boundaries = setup.boundaries(&settings, &pool)?;
         let (condition, progress) = (Condition::Unset, Progress::default());
         Ok(Self {
@@ -98,6 +117,8 @@ impl Solver {
             condition,
             progress,
             marks,
+            records,
+            monitor: None,
             workspace,
             rows: None,
             block: None,
@@ -166,7 +187,9 @@ impl Solver {
     /// Refuses blocks that are not of one run at one moment, or that differ in some other `key`.
     pub(crate) fn check_blocks_agree(&self, key: impl Hash) -> Result<()> {
         let moment = (self.time().to_bits(), self.progress.reversed);
+        let records = Vec::from_iter(self.records.iter().map(|record| record.values().is_some()));
         if !self.links().are_alike((
+            records,
             self.settings.fingerprint,
             moment,
             self.condition == Condition::Unset,
@@ -202,6 +225,7 @@ impl Solver {
         let new_workers = new_workers
             || axes(&settings) != axes(&self.settings)
             || sides(&settings) != sides(&self.settings);
+        let mut records = setup.records(&settings)?;
         let pool = new_workers.then(|| setup.pool(&settings)).transpose()?;
         self.boundaries = setup.boundaries(&settings, pool.as_ref().unwrap_or(&self.pool))?;
         if let Some((mut state, workspace)) = storage {
@@ -219,7 +243,8 @@ impl Solver {
         if settings.model.layout.fields > 0 {
             setup.load_fields(&settings, &mut self.state);
         }
-        self.workspace.top_speeds = None;
+        records.iter_mut().for_each(|record| record.take_over(&mut self.records));
+        (self.records, self.workspace.top_speeds) = (records, None);
         self.workspace.is_untried |= new_workers;
         (self.setup, self.settings, self.workspace.is_stale) = (setup, settings, true);
         Ok(())

@@ -1,6 +1,7 @@
 //! Given values on the cells: beds, roughness, potentials, coefficients and equilibria; and their volumes.
 
 use super::core::{Condition, Solver};
+use super::records::{Record, is_record};
 use super::settings::{EQUILIBRIUM, VOLUME};
 use super::state::Variables;
 use crate::equations::{Field, SOLID_FORCES, WALL_FLUXES};
@@ -79,6 +80,16 @@ impl Solver {
                 }
             }
             None if SOLID_FORCES.contains(&field.name) => self.write_force(field.name, values)?,
+            None if is_record(field.name) => {
+                match self.records.iter().find(|own| own.name() == field.name).and_then(Record::values) {
+                    Some(own) => values.assign(&own),
+                    None => refuse!(
+                        NotReady,
+                        "the field '{}' starts with the next step, or an advance to the present time",
+                        field.name
+                    ),
+                }
+            }
             None => {
                 let Some(part) = WALL_FLUXES.iter().position(|&name| name == field.name) else {
                     refuse!(NotReady, "the field '{}' is not set", field.name);
@@ -117,7 +128,9 @@ impl Solver {
             Field { name: VOLUME, .. } => {
                 refuse!(Argument, "the field '{VOLUME}' is read-only: the geometry and the faces make it")
             }
-            Field { name, .. } if WALL_FLUXES.contains(&name) || SOLID_FORCES.contains(&name) => {
+            Field { name, .. }
+                if WALL_FLUXES.contains(&name) || SOLID_FORCES.contains(&name) || is_record(name) =>
+            {
                 refuse!(Argument, "the field '{name}' is read-only: the state makes it")
             }
             field => Ok(field),
@@ -133,7 +146,11 @@ impl Solver {
                 "the equation '{}' reads no field {}{}: it has {}",
                 self.equation().name(),
                 quoted(&name),
-                if name == "coefficients" { " while that option is 0" } else { "" },
+                match &name[..] {
+                    "coefficients" => " while that option is 0",
+                    name if is_record(name) => " while that option is empty",
+                    _ => "",
+                },
                 fields.iter().map(|field| field.name).collect::<Vec<_>>().join(", ")
             ),
         }

@@ -15,6 +15,8 @@ mod criteria;
 
 mod settings;
 
+mod records;
+
 mod driver;
 mod row_buffers;
 mod setup;
@@ -45,6 +47,7 @@ mod rows;
 
 mod host_blocks;
 
+mod sample;
 mod snapshot;
 
 #[cfg(test)]
@@ -52,9 +55,8 @@ mod tests;
 
 pub(crate) use crate::mood::THREAD_NAME;
 pub use by_name::{OPTIONS, OptionInfo};
-pub use core::Solver;
+pub use core::{Moment, Solver};
 pub(crate) use options::THREADS;
 pub use rows::{Row, RowMarks, Start};
-pub use setup::Moment;
 pub(crate) use snapshot::{Layer, Snapshot, Source};
 pub use state::Variables;

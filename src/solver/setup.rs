@@ -1,8 +1,9 @@
 //! Everything that the user has said about a solver.
 
 use super::options::GEOMETRY;
+use super::records::{self, Record};
 use super::settings::Settings;
-use crate::equations::{Description, Equation, Problem};
+use crate::equations::{Description, Equation, Problem, SOLID};
 use crate::error::{Error, ErrorKind, Result, refuse};
 use crate::formula::Tables;
 use crate::grid::{AXIS_NAMES, Boundaries, Boundary, BoundaryFn, Geometry, GridArray, Links, Side};
@@ -12,22 +13,7 @@ use crate::mood::WorkerPool;
 use crate::options::{Resolver, Values};
 use crate::schemes::Direction;
 use ndarray::{Array4, s};
-use std::ops::ControlFlow;
 use std::sync::Arc;
-
-/// What the monitor is told after a step.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Moment {
-    /// The time reached.
-    pub time: f64,
-    /// The length of the step.
-    pub dt: f64,
-    /// The steps taken so far.
-    pub steps: usize,
-}
-
-type MonitorFn = dyn Fn(Moment) -> ControlFlow<()> + Send + Sync;
 
 #[derive(Clone)]
 pub struct Setup {
@@ -44,7 +30,6 @@ pub struct Setup {
     pub fields: Vec<(&'static str, Arc<Array4<f64>>)>,
     pub source: Option<Arc<SourceFn>>,
     pub boundary: Option<Arc<BoundaryFn>>,
-    pub monitor: Option<Arc<MonitorFn>>,
     /// The callbacks that its checkpoint was saved with, and that have been neither set nor taken away since.
     pub awaited: Vec<&'static str>,
     pub geometry: Geometry,
@@ -65,7 +50,6 @@ impl Setup {
             fields: Vec::new(),
             source: None,
             boundary: None,
-            monitor: None,
             awaited: Vec::new(),
             geometry,
             has_grid: true,
@@ -74,29 +58,22 @@ impl Setup {
     }
 
     pub fn settings(&self) -> Result<Settings> {
-        let mut fields: Vec<_> = self.fields.iter().map(|&(name, _)| name).collect();
-        fields.sort_unstable();
-        self.settings_with(&fields)
+        self.settings_with(&self.field_names())
+    }
+
+    fn field_names(&self) -> Vec<&'static str> {
+        let mut names: Vec<_> = self.fields.iter().map(|&(name, _)| name).collect();
+        names.sort_unstable();
+        names
     }
 
     /// The same if these are the names of the `fields`, as for a host's block.
     pub fn settings_with(&self, fields: &[&'static str]) -> Result<Settings> {
-        let problem = Problem {
-            ndim: self.geometry.ndim,
-            cells: self.geometry.cells,
-            global_cells: self.geometry.global_cells,
-            bounds: [0, 1, 2].map(|axis| self.geometry.bounds(axis)),
-            callbacks: &self.callbacks,
-            context: Context {
-                axes: Resolver::new(&self.chosen).get(&GEOMETRY).names(),
-                ndim: self.geometry.ndim,
-                tables: &self.tables,
-            },
-            fields,
-            has_normal_field: self.has_normal_field,
-        };
+        let problem = self.problem(fields);
         let resolve = |problem, extremes| {
-            Settings::new(self.description, problem, &self.chosen, &self.source, extremes)
+            let mut settings =
+                Settings::new(self.description, problem, &self.chosen, &self.source, extremes)?;
+            records::resolve(&self.chosen, &mut settings, problem).map(|()| settings)
         };
         let mut settings = resolve(&problem, self.extremes)?;
         for (name, values) in &self.fields {
@@ -129,6 +106,34 @@ impl Setup {
             ));
         }
         Ok(settings)
+    }
+
+    fn problem<'a>(&'a self, fields: &'a [&'static str]) -> Problem<'a> {
+        Problem {
+            ndim: self.geometry.ndim,
+            cells: self.geometry.cells,
+            global_cells: self.geometry.global_cells,
+            bounds: [0, 1, 2].map(|axis| self.geometry.bounds(axis)),
+            callbacks: &self.callbacks,
+            context: Context {
+                axes: Resolver::new(&self.chosen).get(&GEOMETRY).names(),
+                ndim: self.geometry.ndim,
+                tables: &self.tables,
+            },
+            fields,
+            has_normal_field: self.has_normal_field,
+        }
+    }
+
+    /// Those that the options ask for, with nothing noted yet.
+    pub fn records(&self, settings: &Settings) -> Result<Vec<Record>> {
+        Record::all(&self.chosen, settings, &self.problem(&self.field_names()))
+    }
+
+    /// Whether the centre of a cell lies in a body.
+    pub fn is_solid(&self) -> impl Fn([usize; 3]) -> bool {
+        let (distances, least) = (self.field(SOLID), -self.geometry.touching());
+        move |[x, y, z]| distances.is_some_and(|own| own[[0, z, y, x]] < least)
     }
 
     /// Each callback that a step may depend on, and whether it is set.

@@ -97,6 +97,9 @@ impl Solver {
         for (name, values) in &self.setup.fields {
             layers.push((format!("fields/{name}"), Layer::Reals(values.view())));
         }
+        for record in &self.records {
+            layers.extend(record.values().map(|values| (record.name().into(), Layer::Reals(values))));
+        }
         let [x, y, z] = geometry.cells;
         for (name, marks) in [("flags", self.marks.flags()), ("rungs", self.marks.levels())] {
             let marks = ArrayView4::from_shape((1, z, y, x), marks).expect("the shape fits");
@@ -199,7 +202,13 @@ impl Solver {
         for (name, values) in &solver.setup.fields {
             solver.check_field_values(solver.find_writable_field(name)?, values.view())?;
         }
-        solver.progress = read_progress(source)?;
+        (solver.progress, solver.monitor) =
+            (read_progress(source)?, host.as_ref().and_then(|host| host.monitor.clone()));
+        for record in &mut solver.records {
+            if source.has(record.name()) {
+                source.read_reals(record.name(), &solver.setup.geometry, record.resume())?;
+            }
+        }
         solver.read_marks(source)?;
         if has_state {
             solver.require_grid()?;
@@ -291,8 +300,7 @@ fn read_setup(source: &mut dyn Source, mut setup: Setup, host: Option<&Setup>) -
     }
     if let Some(host) = host {
         (setup.callbacks, setup.links) = (host.callbacks.clone(), host.links.clone());
-        (setup.source, setup.boundary, setup.monitor) =
-            (host.source.clone(), host.boundary.clone(), host.monitor.clone());
+        (setup.source, setup.boundary) = (host.source.clone(), host.boundary.clone());
         for OptionInfo { declaration, .. } in
             OPTIONS.iter().filter(|own| own.declaration.scope == Scope::Machine)
         {

@@ -38,6 +38,7 @@ impl Solver {
         self.take_states(variables, values, true)?;
         self.condition = if is_checked { Condition::Admissible } else { Condition::Unchecked };
         self.marks.clear();
+        self.records.iter_mut().for_each(|record| record.is_current = false);
         (self.workspace.top_speeds, self.workspace.knows_forces) = (None, false);
         if self.components() == 1 {
             let widen = |[low, high]: [f64; 2], &u: &f64| [low.min(u), high.max(u)];

@@ -2,8 +2,7 @@
 
 use super::attempt::{Attempt, Cut, TimeStep, Try};
 use super::clock::Clock;
-use super::core::Solver;
-use super::setup::Moment;
+use super::core::{Moment, Solver};
 use super::time_step::{Cause, Limit};
 use crate::error::{Error, ErrorKind, Plain, Result, refuse};
 use crate::grid::{AXIS_NAMES, Pencil};
@@ -44,7 +43,7 @@ impl Solver {
             let dt = self.take_step(Limit::Time { end, span }, verdict)?;
             is_short = self.progress.clock.until(end) > 0.0;
             let moment = Moment { time: self.time(), dt, steps: self.steps() };
-            verdict = match self.setup.monitor.as_ref().map(|monitor| monitor(moment)) {
+            verdict = match self.monitor.as_ref().map(|monitor| monitor(self, moment)) {
                 Some(ControlFlow::Break(())) => Err(Error::formatted(
                     ErrorKind::Cancelled,
                     format_args!("the monitor stopped the run at time {}", Plain(moment.time)),
@@ -101,7 +100,22 @@ impl Solver {
         if is_stale > 0.0 || before != self.setup.has_normal_field {
             self.prepare_fields()?;
         }
-        self.set_extremes([-low, high])
+        self.set_extremes([-low, high])?;
+        self.update_records();
+        Ok(())
+    }
+
+    /// Notes the state in those that have not yet seen it.
+    fn update_records(&mut self) {
+        let Self { records, setup, state, progress, .. } = self;
+        for record in records.iter_mut().filter(|record| !record.is_current) {
+            record.note(
+                (&setup.geometry, &|name| setup.field(name)),
+                setup.is_solid(),
+                state,
+                progress.clock.time,
+            );
+        }
     }
 
     fn check_ready(&mut self) -> Result<()> {
@@ -198,6 +212,8 @@ impl Solver {
         progress.cause = if retries > 0 { Cause::Retry } else { cause };
         progress.steps += 1;
         progress.retries += retries;
+        self.records.iter_mut().for_each(|record| record.is_current = false);
+        self.update_records();
         Ok(dt)
     }
 }

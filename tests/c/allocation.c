@@ -52,7 +52,8 @@ static void formulas_in_built_in_equations(void) {
   const flow gas = {"euler", 2, "rxyp", "boundary=no_slip", NULL, 0}, water = {"shallow_water", 1, "hx", "", "bed", 0};
   const char *const viscous[] = {"viscosity", "1e-3 * sqrt(T)", "inflow_x_lower", "1, gust(t), 0, 1 + y",
                                  "wall_velocity_y_upper", "gust(t), 0", "source", "0, 0, 0, x * gust(t)", NULL};
-  const char *const tidal[] = {"level_x_upper", "gust(t)", "source", "0, -discharge_x", "stiff", "1", NULL};
+  const char *const tidal[] = {"level_x_upper", "gust(t)", "source", "0, -discharge_x", "stiff", "1",
+                               "maxima", "depth + bed, gust(t) * x", "arrivals", "depth > 1", NULL};
   nor_does_one_with_formulas(&gas, viscous);
   nor_does_one_with_formulas(&water, tidal);
 }

@@ -1,12 +1,39 @@
-!> Checkpoints. Usage: files FOLDER
+module gauges
+  use, intrinsic :: iso_fortran_env, only: dp => real64, int64
+  use catmood
+  implicit none
+  real(dp) :: highest(1, 4) = -1
+contains
+
+  !> Its context is its own solver, which it destroys at the time 1.
+  integer function gauge(time, dt, steps, context) result(status)
+    real(dp), intent(in) :: time, dt
+    integer(int64), intent(in) :: steps
+    class(*), intent(inout) :: context
+    real(dp) :: gas(1, 4)
+    gas = dt + real(steps, dp)
+    status = 1
+    select type (context)
+    type is (catmood_solver)
+      status = context%sample(CATMOOD_CONSERVED, reshape([6.5_dp, 2.5_dp], [1, 2]), gas)
+      if (context%step() /= CATMOOD_ERROR_BUSY) status = 1
+      if (time >= 1) call context%destroy()
+    end select
+    highest = max(highest, gas)
+  end function
+end module
+
+!> Checkpoints and monitors. Usage: files FOLDER
 program files
   use, intrinsic :: iso_fortran_env, only: dp => real64, int8, int64
   use catmood
+  use gauges
   implicit none
   character(4096) :: folder
 
   call get_command_argument(1, folder)
   call checkpoints()
+  call watching()
 contains
 
   subroutine check(holds, what)
@@ -61,6 +88,20 @@ contains
     call check(all(bits(gas(:, :, :, 2)) == bits(gas(:, :, :, 1))), 'from bytes')
     call check(all(bits(gas(:, :, :, 3)) == bits(gas(:, :, :, 1))), 'restored')
     call check(all(bits(turned(:, :, 2)) == bits(gas(2, :, :, 1))) .and. turned(6, 1, 2) > 0.1_dp, 'loaded')
+  end subroutine
+
+  subroutine watching()
+    type(catmood_solver), target :: solver
+    real(dp) :: maxima(2, 12, 5), values(2, 4)
+    call start(solver)
+    call check(solver%sample(CATMOOD_CONSERVED, maxima(:, :3, 1), values) == CATMOOD_ERROR_ARGUMENT, 'three coordinates')
+    call ok(solver%set('maxima', 'density, momentum_x'))
+    call ok(solver%set_monitor(gauge, solver))
+    call ok(solver%advance(0.9_dp))
+    call ok(solver%get_field('maxima', maxima))
+    call check(all(abs(maxima(:, 7, 3) - highest(1, :2)) < 1e-14_dp) .and. highest(1, 1) > 1.1_dp, 'maxima')
+    call ok(solver%advance(1.0_dp))
+    call check(solver%step() == CATMOOD_ERROR_ARGUMENT, 'destroyed')
   end subroutine
 
   elemental integer(int64) function bits(value)

@@ -1,4 +1,5 @@
 """The ranks write one checkpoint together, whole or not at all, and any others read it.
+They sample the bits of a serial run.
 
 Usage: files.py FOLDER
 """
@@ -50,3 +51,23 @@ resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 world.Barrier()
 assert path.read_bytes() == saved
 assert list(folder.iterdir()) == [path]
+
+
+def watched(solver, path):
+    """A monitor samples it and saves it."""
+    seen, x = [], np.linspace(0, 1, 60)
+
+    def monitor(time, dt, steps):
+        seen.append(solver.sample(x, 1 - x, 0.4, primitive=True))
+        solver.save(path)
+
+    solver.set(maxima="pressure", arrivals="density > 1.01")
+    solver.advance(0.06, monitor=monitor)
+    return np.array(seen), path.read_bytes()
+
+
+world.Barrier()
+gauges, saved = watched(block, path)
+alone = watched(serial, folder / f"alone-{world.rank}.npz")
+assert np.array_equal(gauges, alone[0])
+assert saved == alone[1]

@@ -4,6 +4,7 @@ use crate::blocks::in_blocks;
 use crate::cases::lopsided_blast;
 use crate::support::*;
 use catmood::Equation::{self, *};
+use catmood::ndarray::Axis;
 use catmood::{ErrorKind, OPTIONS, Solver, Variables};
 use proptest::prelude::*;
 use std::f64::consts::{PI, TAU};
@@ -26,6 +27,7 @@ fn estuary() -> Solver {
     let options =
         "boundary=wall; level_x_lower=tide(t); source=0.1 * (t > 0.02), 0, 0; rotation=0.3; time=1e-3";
     let mut water = unset(ShallowWater, &[(24, 0.0, 1.0), (14, 0.0, 1.0)], options);
+    set(&mut water, "maxima=depth + bed, abs(velocity_x); arrivals=depth > 0.3");
     water.set_table("tide", &[0.0, 0.03, 1.0], &[0.6, 0.7, 0.5]).unwrap();
     stretch(&mut water, 0, |x| x * (0.7 + 0.3 * x));
     water.set_state_with(Variables::Primitive, |x, u| u[0] = (0.6 - x[0] + 0.2 * hill(x)).max(0.0)).unwrap();
@@ -33,7 +35,7 @@ fn estuary() -> Solver {
 }
 
 /// Between them they have every kind of thing that a step remembers.
-fn flows() -> Vec<Solver> {
+pub fn flows() -> Vec<Solver> {
     let gas = |options| cube(Euler, &[24, 18], options, lopsided_blast::<4>);
     let air = |x: &[f64]| [(-x[0]).exp(), 0.0, (-x[0]).exp()];
     let mut star =
@@ -101,6 +103,51 @@ fn every_kind_of_run_goes_on_with_its_bits() {
     }
 }
 
+/// A step finds the fastest waves for the next, and a loaded solver finds them anew. The ghost cells must count alike in both.
+#[test]
+fn the_fastest_wave_may_lie_beyond_a_side() {
+    let mut ring = cube(Burgers, &[9], "boundary=periodic", |x| [2.0 - x[0]]);
+    stretch(&mut ring, 0, |x| x.powf(1.3));
+    let falling = cube(Euler, &[9], "acceleration=-1", |x| [1.0, -2.0 + x[0], 1.0]);
+    let tied = cube(Mhd, &[9, 8], "boundary=wall", |x| [1.0, 0.0, 0.0, 0.0, 1.0, 3.0 + x[1], x[0], 0.0, 0.0]);
+    for (n, mut flow) in [ring, falling, tied].into_iter().enumerate() {
+        for _ in 0..12 {
+            assert_eq!(
+                reloaded(&flow).step(f64::INFINITY).unwrap(),
+                flow.step(f64::INFINITY).unwrap(),
+                "flow {n}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_first_version_of_the_format_opens() {
+    let mut pond = Solver::load(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/checkpoint-1.npz")).unwrap();
+    let mass = |pond: &Solver| {
+        (conserved(pond).index_axis(Axis(0), 0).to_owned()
+            * pond.field("volume").unwrap().index_axis(Axis(0), 0))
+        .sum()
+    };
+    assert_eq!([pond.time(), number(&pond, "order"), number(&pond, "gravity")], [0.25, 4.0, 2.0]);
+    assert_eq!(faces(&pond, 1), [0.0, 0.1, 0.25, 0.45, 0.7, 1.0]);
+    assert!(
+        pond.field("bed").unwrap().iter().eq(places(&pond)
+            .iter()
+            .map(|x| x[0] / 4.0)
+            .collect::<Vec<_>>()
+            .iter())
+    );
+    assert!(pond.steps() > 1 && pond.orders().any(|order| order < 4));
+    // The dam held water 1 deep behind x = 1, and the rain adds t² to the depth on an area of 3.
+    assert!((mass(&pond) - (1.0 + 3.0 * 0.25 * 0.25)).abs() < 1e-12);
+    pond.advance(0.5).unwrap();
+    assert!((mass(&pond) - (1.0 + 3.0 * 0.5 * 0.5)).abs() < 1e-12);
+    let [maxima, arrivals] = ["maxima", "arrivals"].map(|name| pond.field(name).unwrap());
+    assert!(maxima[[0, 3, 0]] >= 1.0 && conserved(&pond)[[0, 3, 0]] < 1.0);
+    assert!(arrivals[[0, 0, 0]] == 0.0 && (0.01..0.25).contains(&arrivals[[0, 4, 0]]));
+}
+
 #[test]
 fn blocks_write_the_file_of_one_grid_and_read_that_of_other_blocks() {
     let folder = folder("blocks");
@@ -119,6 +166,7 @@ fn blocks_write_the_file_of_one_grid_and_read_that_of_other_blocks() {
         let is_fluid = flow.field("volume").unwrap().mapv(|volume| f64::from(volume > 0.0));
         assert!(conserved(&joined) * &is_fluid == conserved(&flow) * &is_fluid, "flow {n}");
         assert!(joined.flags() == flow.flags() && joined.time() == flow.time(), "flow {n}");
+        assert!(joined.field("maxima").ok() == flow.field("maxima").ok(), "flow {n}");
     }
     assert_eq!(fs::read_dir(folder).unwrap().count(), 2);
 }

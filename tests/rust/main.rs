@@ -44,3 +44,4 @@ mod thin_grids;
 mod time_order;
 mod treatments;
 mod verification;
+mod watching;

@@ -72,7 +72,6 @@ module catmood_c_api
   procedure(c_callback_setter), bind(c, name='catmood_set_eos') :: c_set_eos
   procedure(c_callback_setter), bind(c, name='catmood_set_source') :: c_set_source
   procedure(c_callback_setter), bind(c, name='catmood_set_boundary') :: c_set_boundary
-  procedure(c_callback_setter), bind(c, name='catmood_set_monitor') :: c_set_monitor
 
   interface
     pure integer(c_size_t) function c_strlen(text) bind(c, name='strlen')
@@ -302,6 +301,25 @@ module catmood_c_api
       type(c_ptr), value :: solver, user_data
       integer(i8), intent(in) :: global_cells(*), offset(*)
       type(c_funptr), value :: exchange, reduce
+    end function
+    integer(c_int) function c_set_monitor(solver, callback, user_data) bind(c, name='catmood_set_monitor')
+      import
+      type(c_ptr), value :: solver, user_data
+      type(c_funptr), value :: callback
+    end function
+    integer(c_int) function c_field_rows(solver, name, rows) bind(c, name='catmood_field_rows')
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: name(*)
+      integer(i8), intent(out) :: rows
+    end function
+    integer(c_int) function c_sample(solver, variables, n, x, values) bind(c, name='catmood_sample')
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: variables
+      integer(i8), value :: n
+      real(dp), intent(in) :: x(*)
+      real(dp), intent(inout) :: values(*)
     end function
     integer(c_int) function c_save(solver, path) bind(c, name='catmood_save')
       import

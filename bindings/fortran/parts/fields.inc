@@ -74,12 +74,9 @@
     integer(i8) :: rows
     v = values
     status = check_created(self)
-    if (status /= CATMOOD_OK) return
-    rows = 1
-    if (is_named(name, 'equilibrium')) rows = self%host%components
-    if (is_named(name, 'coefficients')) rows = self%host%arguments - self%host%components
-    ! A field of no rows does not exist, and the library says why.
-    if (rows > 0) status = describe(v, trim(name), rows, self%host%cells(:self%host%ndim), self%host%components_last)
+    if (status == CATMOOD_OK) status = c_field_rows(self%c, name // c_null_char, rows)
+    if (status == CATMOOD_OK) &
+      status = describe(v, trim(name), rows, self%host%cells(:self%host%ndim), self%host%components_last)
     if (status /= CATMOOD_OK) return
     if (to_host) then
       status = c_get_field(self%c, name // c_null_char, v%data, v%length, v%strides)
@@ -87,15 +84,4 @@
     else
       status = c_set_field(self%c, name // c_null_char, v%data, v%length, v%strides)
     end if
-  end function
-
-  !> Whether `text` holds the lower-case `name`, in any letter case and with any padding.
-  logical function is_named(text, name)
-    character(*), intent(in) :: text, name
-    character(len(text)) :: lower
-    integer :: i
-    do i = 1, len(text)
-      lower(i:i) = merge(achar(ior(iachar(text(i:i)), 32)), text(i:i), lge(text(i:i), 'A') .and. lle(text(i:i), 'Z'))
-    end do
-    is_named = index(lower, name) > 0
   end function

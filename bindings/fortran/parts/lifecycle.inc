@@ -56,7 +56,7 @@
     logical :: running
     if (.not. associated(self%host)) return
     ! From one of the solver's own callbacks, the running call still needs the host data, so it is left allocated.
-    running = cache_components(self) == CATMOOD_ERROR_BUSY
+    running = c_set_monitor(self%c, c_null_funptr, c_null_ptr) == CATMOOD_ERROR_BUSY
     call c_destroy(self%c)
     if (.not. running) deallocate (self%host)
     self%c = c_null_ptr

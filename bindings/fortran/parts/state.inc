@@ -75,6 +75,20 @@
     end if
   end function
 
+  !> The state at any points. As in a callback, the arrays are x(point, axis) and values(point, component).
+  recursive integer function sample(self, variables, x, values) result(status)
+    class(catmood_solver), intent(in) :: self
+    integer, intent(in) :: variables
+    real(dp), intent(in) :: x(:, :)
+    real(dp), intent(inout) :: values(:, :)
+    integer(i8) :: n
+    n = size(x, 1, i8)
+    status = check_created(self)
+    if (status == CATMOOD_OK) status = check_shape('x', shape(x, i8), [n, int(self%host%ndim, i8)])
+    if (status == CATMOOD_OK) status = check_shape('values', shape(values, i8), [n, self%host%components])
+    if (status == CATMOOD_OK) status = c_sample(self%c, int(variables, c_int), n, x, values)
+  end function
+
   integer function get_centres(self, axis, centres) result(status)
     class(catmood_solver), intent(in) :: self
     integer, intent(in) :: axis

@@ -123,6 +123,9 @@ COMMAND(set_state, 1, catmood_set_state(s->solver, WHOLE(0), ARRAY(1), NULL))
 COMMAND(get_state, 1, catmood_get_state(s->solver, WHOLE(0), ARRAY(1), NULL))
 COMMAND(set_field, 1, catmood_set_field(s->solver, DATA(0), s->len[1] ? DATA(1) : NULL, s->len[1], NULL))
 COMMAND(get_field, 1, catmood_get_field(s->solver, DATA(0), ARRAY(1), NULL))
+COMMAND(field_rows, s->len[1] == 1, catmood_field_rows(s->solver, DATA(0), DATA(1)))
+COMMAND(sample, s->len[1] * s->components == s->len[2] * s->ndim && s->ndim > 0,
+        catmood_sample(s->solver, WHOLE(0), s->len[1] / s->ndim, DATA(1), DATA(2)))
 COMMAND(set_faces, 1, catmood_set_faces(s->solver, WHOLE(0), ARRAY(1)))
 COMMAND(get_faces, 1, catmood_get_faces(s->solver, WHOLE(0), ARRAY(1)))
 COMMAND(get_centres, 1, catmood_get_centres(s->solver, WHOLE(0), ARRAY(1)))
@@ -187,5 +190,5 @@ static const command commands[] = {
     PLAIN(set_table, "sdd"),     PLAIN(get_table, "sdd"),     PLAIN(get_table_length, "sl"),
     PLAIN(get_text_length, "sl"),
     CALLING(save, "s"),          PLAIN(load, "s"),            CALLING(restore, "s"),      PLAIN(count_bytes, "l"),
-    PLAIN(to_bytes, "b"),        PLAIN(from_bytes, "b"),
+    PLAIN(to_bytes, "b"),        PLAIN(from_bytes, "b"),      PLAIN(field_rows, "sl"),    CALLING(sample, "ndd"),
     {NULL, NULL, NULL, 0}};

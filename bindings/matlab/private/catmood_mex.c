@@ -4,7 +4,8 @@
  *
  * An error or Ctrl-C in MATLAB code unwinds the stack, which must never hold the library's frames. So a call
  * that may run callbacks gets a thread of its own. At each callback the gateway returns its name as `request`,
- * with its inputs, and the thread waits until the commands "resume" or "abort" bring the answer. */
+ * with its inputs, and the thread waits until the commands "resume" or "abort" bring the answer.
+ * A monitor may call its own solver meanwhile. Such a call runs in a second slot, `inner`. */
 
 #include "mex.h"
 #include "catmood_turns.h"
@@ -29,7 +30,7 @@ typedef struct {
 } question;
 
 typedef struct slot {
-  struct slot *next;
+  struct slot *next, *inner;
   uint64_t handle[3];
   catmood_solver *solver;
   int64_t ndim, components, watched, scalars, rows; /* a callback's states have their coefficients too */
@@ -59,7 +60,10 @@ static void refuse(int status, const char *message) {
   mexErrMsgIdAndTxt(identifier, "%s", message);
 }
 
+static int is_in_monitor(const slot *s) { return s->asked && !strcmp(s->asked->name, "monitor"); }
+
 static int ask(slot *s, question asked) {
+  if (is_in_monitor(s)) s = s->inner;
   s->asked = &asked;
   hand_over(&s->turns, 0, 1);
   s->asked = NULL;
@@ -76,6 +80,7 @@ static void run(void *argument) {
 
 /* Fails every callback until the running call has ended, and forgets it. */
 static void end_call(slot *s) {
+  if (s->inner) end_call(s->inner), free(s->inner), s->inner = NULL;
   for (s->answer = 1; s->asked;) hand_over(&s->turns, 1, 1);
   end_turns(&s->turns);
   while (s->count > 0) mxDestroyArray(s->arguments[--s->count]);
@@ -179,21 +184,37 @@ static void reply(slot *s, mxArray **outputs) {
   if (s->status) refuse(s->status, s->message);
 }
 
+static slot *inner_of(slot *s) {
+  if (!s->inner && !(s->inner = calloc(1, sizeof *s))) refuse(CATMOOD_ERROR_MEMORY, "out of memory for a call");
+  s->inner->solver = s->solver, s->inner->has_callbacks = s->has_callbacks;
+  return s->inner;
+}
+
 void mexFunction(int wanted, mxArray **outputs, int given, const mxArray **inputs) {
   static slot none;
   char name[32];
   if (given < 2 || mxGetString(inputs[0], name, sizeof name)) refuse(CATMOOD_ERROR_ARGUMENT, "no such command");
   slot **link = find(inputs[1]), *s = mxIsEmpty(inputs[1]) ? &none : *link;
   if (!strcmp(name, "destroy") || !strcmp(name, "abort")) {
-    if (*link) name[0] == 'd' ? destroy(link) : end_call(s);
+    if (*link && name[0] == 'd')
+      destroy(link);
+    else if (*link && given > 2 && mxIsLogicalScalarTrue(inputs[2]))
+      s->inner ? end_call(s->inner) : (void)0;
+    else if (*link)
+      end_call(s);
     return;
   }
   if (!s) mexErrMsgIdAndTxt("catmood:stale", "the solver no longer exists: it was closed, or cleared");
-  if (s->asked && strcmp(name, "resume"))
+  const int is_answer = !strcmp(name, "resume"), is_from_monitor = is_in_monitor(s);
+  if (is_from_monitor && (!is_answer || (s->inner && s->inner->asked))) s = inner_of(s);
+  if (s->asked && !is_answer)
     refuse(CATMOOD_ERROR_BUSY, "the solver is busy: it was called from one of its own callbacks");
-  if (!strcmp(name, "check")) return;
+  if (!strcmp(name, "check")) {
+    outputs[0] = mxCreateLogicalScalar(is_from_monitor);
+    return;
+  }
   if (wanted != 2) refuse(CATMOOD_ERROR_ARGUMENT, "a command has two outputs");
-  if (!strcmp(name, "resume"))
+  if (is_answer)
     resume(s, given - 2, inputs + 2);
   else
     begin_call(s, name, given - 2, inputs + 2);

@@ -14,6 +14,7 @@ function test_catmood()
   rows();
   hosts_block();
   checkpoints();
+  watching();
   stale_handles();
   interrupts();
 end
@@ -325,6 +326,40 @@ function checkpoints()
   unlink(path);
   cellfun(@(own) own.advance(0.2), {s, twin, restored});
   assert(isequal(s.get_state(), twin.get_state(), restored.get_state()));
+end
+
+function stop = watch_gas(s, seen, steps)
+  gas = s.sample(0.05, 'primitive');
+  state = s.get_state('primitive');
+  seen(steps) = [gas(1), state(1, 11)];
+  refused(@() s.step(), 'catmood:busy', 'own callbacks');
+  refused(@() s.advance(9), 'catmood:busy', 'own callbacks');
+  stop = false;
+end
+
+function stop = closed(s)
+  s.get('time');
+  s.close();
+  stop = false;
+end
+
+function watching()
+  plane = CatMood('advection', [8, 9], 0, 1);
+  plane.set_state(plane.centres(1)' .^ 2 + 3 * plane.centres(2));
+  assert(plane.sample([0.1, 0; 0.5, 1]), [0.01; 3.25], 1e-13);
+  refused(@() plane.sample([0.1; 0]), 'catmood:argument', 'size');
+  % With an equation of state, a call from the monitor runs callbacks of its own.
+  for eos = {[], @(density, energy, y) deal(0.4 * density .* energy, sqrt(0.56 * energy))}
+    [s, seen] = deal(sod(20, 'maxima', {'density', 'x'}), containers.Map('KeyType', 'double', 'ValueType', 'any'));
+    s.set_eos(eos{1});
+    s.advance(0.1, @(time, dt, steps) watch_gas(s, seen, steps));
+    maxima = s.get_field('maxima');
+    assert(seen.Count == s.get('steps') && isequal(maxima(2, :), s.centres()));
+    assert(max(cell2mat(seen.values()')), maxima(1, [11, 11]), 1e-14);
+  end
+  refused(@() s.advance(1, @(time, dt, steps) s.sample(7)), 'catmood:argument', 'x = 7');
+  assert(s.step() > 0);
+  refused(@() s.advance(1, @(time, dt, steps) closed(s)), 'catmood:stale', 'no longer exists');
 end
 
 function output = in_new_octave(script)

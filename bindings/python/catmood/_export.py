@@ -21,6 +21,8 @@ _AXES = {
     "polar": ("r", "phi", "z"),
     "spherical": ("r", "theta", "phi"),
 }
+_GIVEN_FIELDS = "volume", "solid", "bed", "manning", "potential", "equilibrium", "coefficients"
+_RECORDS = "maxima", "arrivals"
 
 
 def _extra(name: str) -> Any:
@@ -39,12 +41,13 @@ def _variables(solver: "Solver", primitive: bool) -> dict[str, Any]:
 def _other_arrays(solver: "Solver") -> dict[str, Any]:
     """The fields that are set, the flags and the orders, each of the shape of the cells."""
     arrays: dict[str, Any] = {}
-    labels = {"equilibrium": solver.names(), "coefficients": range(solver.get("coefficients"))}
-    for name in "volume", "solid", "bed", "manning", "potential", "equilibrium", "coefficients":
+    for name in *_GIVEN_FIELDS, *_RECORDS:
         # The equation has no such field, or it is not set.
         with suppress(ArgumentError, NotReadyError):
-            names = [f"{name}_{label}" for label in labels[name]] if name in labels else [name]
-            arrays |= zip(names, solver.get_field(name), strict=True)
+            rows = solver.get_field(name)
+            labels = solver.names() if name == "equilibrium" else range(len(rows))
+            is_single = name not in ("equilibrium", "coefficients", *_RECORDS)
+            arrays |= zip([name] if is_single else [f"{name}_{label}" for label in labels], rows, strict=True)
     return arrays | {"flags": solver.flags(), "orders": solver.orders()}
 
 
@@ -85,6 +88,27 @@ def to_xarray(solver: "Solver", equation: str, primitive: bool, flags: dict[str,
     masks = np.array(list(flags.values()), np.int32)
     dataset[free["flags"]].attrs.update(flag_masks=masks, flag_meanings=" ".join(flags))
     return dataset.transpose(*reversed(axes)) if cf_order else dataset
+
+
+class Series:
+    """The datasets of one solver at several times. Its given fields do not change, and are kept once."""
+
+    def __init__(self, solver: "Solver") -> None:
+        # A package that is missing must not be found out after hours of steps.
+        self._xarray, self._solver = _extra("xarray"), solver
+        self._datasets: list[Any] = []
+        self._given: dict[str, Any] = {}
+
+    def add(self) -> None:
+        dataset, variables = self._solver.to_xarray(), self._solver.names(primitive=True)
+        given = [name for name in dataset if name.startswith(_GIVEN_FIELDS) and name not in variables]
+        self._given = {name: dataset[name].variable for name in given}
+        self._datasets.append(dataset.drop_vars(given))
+
+    def joined(self) -> Any:
+        last = self._datasets[-1]
+        [time] = (name for name, coordinate in last.coords.items() if coordinate.ndim == 0)
+        return self._xarray.concat(self._datasets, time).assign(self._given).assign_attrs(last.attrs)
 
 
 def _in_space(geometry: str, along: list[Reals]) -> tuple[Reals, Reals]:

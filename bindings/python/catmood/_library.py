@@ -52,6 +52,8 @@ PARAMETERS: dict[str, tuple[type, ...]] = {
     "catmood_get_state": (address, c_int, *_STRIDED),
     "catmood_set_field": (*_OPTION, *_STRIDED),
     "catmood_get_field": (*_OPTION, *_STRIDED),
+    "catmood_field_rows": (*_OPTION, POINTER(c_int64)),
+    "catmood_sample": (address, c_int, c_int64, address, address),
     "catmood_get_centres": (address, c_int, *_BUFFER),
     "catmood_set_faces": (address, c_int, *_BUFFER),
     "catmood_get_faces": (address, c_int, *_BUFFER),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from ctypes import c_double
+from ctypes import c_double, c_int64
 from enum import IntFlag
 from typing import Any
 
@@ -213,8 +213,7 @@ class Solver(Rows, Blocks, Callbacks, Checkpoints):
             that option says, and the others one.
         """
         key, shape = text(name), self._field_shape(name)
-        # A field of no rows does not exist, and the library says why.
-        if values is None or shape[0] == 0:
+        if values is None:
             return self._call(library.catmood_set_field, key, None, 0, None)
         field = components(f"the field '{name}'", values, shape)
         return self._call(library.catmood_set_field, key, *strided(field))
@@ -223,6 +222,7 @@ class Solver(Rows, Blocks, Callbacks, Checkpoints):
         """Copies out a field as it was set, into a new array of shape (rows, *cells) or into `out`.
 
         "volume" is always there, and holds the weights under which sums over the cells are conserved.
+        "maxima" and "arrivals" have a row for each formula in the options of those names.
         """
         key, shape = text(name), self._field_shape(name)
         field = np.empty(shape) if out is None else out
@@ -231,8 +231,27 @@ class Solver(Rows, Blocks, Callbacks, Checkpoints):
         return field
 
     def _field_shape(self, name: str) -> tuple[int, ...]:
-        rows = {"equilibrium": self.components, "coefficients": self._shape.arguments - self.components}
-        return (rows.get(name.strip().lower(), 1), *self.cells)
+        self._call(library.catmood_field_rows, text(name), rows := c_int64())
+        return (rows.value, *self.cells)
+
+    def sample(self, *coordinates: ArrayLike, primitive: bool = False) -> Reals:
+        """The state at any points, as an array of shape (components, *points).
+
+        It has the sixth order where the state is smooth, and no overshoot at a jump. A point in a body gets
+        NaN. The ranks of a solver that is `split` call this together with the same points, and each gets all.
+
+        coordinates: a number or an array for each axis. They are broadcast against each other.
+        """
+        if len(coordinates) != len(self.cells):
+            raise ArgumentError(f"a point has {len(self.cells)} coordinates, not {len(coordinates)}")
+        along = [reals("the coordinates", own) for own in coordinates]
+        try:
+            x = np.array(np.broadcast_arrays(*along), order="C")
+        except ValueError:
+            raise ArgumentError(f"the coordinates differ in shape: {[own.shape for own in along]}") from None
+        values = np.empty((self.components, *x.shape[1:]))
+        self._call_together(library.catmood_sample, bool(primitive), x[0].size, x.ctypes, values.ctypes)
+        return values
 
     def step(self, dt_max: float = math.inf) -> float:
         """Takes one step, as long as the options allow and at most dt_max, and returns its length."""
@@ -241,36 +260,54 @@ class Solver(Rows, Blocks, Callbacks, Checkpoints):
 
     def advance(
         self,
-        t_end: float,
+        t_end: float | Sequence[float] | Reals,
         *,
         monitor: Callable[[float, float, int], object] | None = None,
         progress: bool = False,
-    ) -> None:
+    ) -> Any:
         """Steps until the time is exactly t_end. Ctrl-C stops it after a whole step, and it can go on later.
 
+        t_end: a time; or a list of rising times, for which this returns an xarray.Dataset. That holds what
+            `to_xarray` gives at each, along the dimension "time".
         monitor(time, dt, steps) is called after each step. If it returns a true value, the run stops there
-            with `CancelledError`. It may not call the solver.
+            with `CancelledError`. It may read, sample and save the solver, but not change it.
         progress: whether to show a progress bar, which needs the package tqdm.
         """
         if monitor is not None:
             require_callable(monitor=monitor)
-        t_end, failures = float(t_end), self._failures
-        if not (monitor or progress or in_main_thread()):
+        is_series = np.ndim(t_end) > 0
+        times = _rising_times(t_end) if is_series else [float(t_end)]  # type: ignore[arg-type]
+        series = _export.Series(self) if is_series else None
+        with _progress_bar(self.time, times[-1]) if progress else nullcontext() as show:
+            for time in times:
+                self._advance(time, monitor, show)
+                if series:
+                    series.add()
+        return series.joined() if series else None
+
+    def _advance(
+        self,
+        t_end: float,
+        monitor: Callable[[float, float, int], object] | None,
+        show: Callable[[float], object] | None,
+    ) -> None:
+        if not (monitor or show or in_main_thread()):
             # No signal is handled here, so nothing is gained by waiting for the GIL at every step.
             return self._call_together(library.catmood_advance, t_end)
-        with _progress_bar(self.time, t_end) if progress else nullcontext() as show:
+        failures = self._failures
 
-            def after_step(time: float, dt: float, steps: int) -> object:
-                if show:
-                    show(time)
-                return failures.caught or failures.deferred or (monitor and monitor(time, dt, steps))
+        def after_step(time: float, dt: float, steps: int) -> object:
+            if show:
+                show(time)
+            # A rank with a deferred signal still calls the monitor, in which the others may wait for it.
+            return failures.caught or (monitor and monitor(time, dt, steps)) or failures.deferred
 
-            self._attach(library.catmood_set_monitor, (), (MonitorFn, after_step))
-            try:
-                return self._call_together(library.catmood_advance, t_end)
-            finally:
-                if self._pointer:
-                    self._detach(library.catmood_set_monitor, MonitorFn())
+        self._attach(library.catmood_set_monitor, (), (MonitorFn, after_step))
+        try:
+            return self._call_together(library.catmood_advance, t_end)
+        finally:
+            if self._pointer:
+                self._detach(library.catmood_set_monitor, MonitorFn())
 
     def flags(self) -> Integers:
         """The `Flag` bits of the detectors that fired in each cell during the last step."""
@@ -309,6 +346,13 @@ class Solver(Rows, Blocks, Callbacks, Checkpoints):
         values = np.empty(self.cells, np.int32, order="F")
         self._call(getter, values.ctypes, values.size)
         return values
+
+
+def _rising_times(given: object) -> list[float]:
+    times = reals("the times", given)
+    if times.ndim != 1 or times.size == 0 or not (np.isfinite(times).all() and (np.diff(times) > 0).all()):
+        raise ArgumentError("the times must be a list of one or more finite numbers that rise")
+    return [float(time) for time in times]
 
 
 @contextmanager

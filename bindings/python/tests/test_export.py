@@ -176,7 +176,21 @@ def test_a_missing_package_is_named(lake, monkeypatch):
         lake.to_xarray()
 
 
-@pytest.mark.parametrize("page", ["tutorial", "results", "rotation"])
+@pytest.mark.parametrize("page", ["tutorial", "results", "rotation", "watching"])
 def test_the_manual_runs(python, documented, page, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     python("-c", documented(page=page))
+
+
+def test_a_list_of_times_gives_a_dataset():
+    solver = catmood.Solver("advection", 64, 0, 1, boundary="periodic", maxima="x * t")
+    solver.set_state(np.sin(2 * np.pi * solver.centres()))
+    for times in [], [0.2, 0.1], [[0.1]], [0.1, np.inf]:
+        with pytest.raises(catmood.ArgumentError, match="that rise"):
+            solver.advance(times)
+    run = solver.advance([0, 0.25, 0.4])
+    assert (run.time.values.tolist(), run.attrs["steps"]) == ([0, 0.25, 0.4], solver.steps)
+    assert (run.flags.dims, run.volume.dims) == (("time", "x"), ("x",))
+    assert abs(run[solver.names()[0]] - np.sin(2 * np.pi * (run.x - run.time))).max() < 1e-6
+    assert (run.maxima_0 == run.x * run.time).all()
+    assert solver.advance(0.5) is None

@@ -113,7 +113,7 @@ end
     advance!(solver, time; monitor=nothing)
 
 Steps until `time`. `monitor(time, dt, steps)` is called after each step, and cancels the run by returning
-`true`. Ctrl-C stops it too, at the last whole step.
+`true`. It may read, sample and save the solver. Ctrl-C stops the run too, at the last whole step.
 """
 function advance!(s::Solver, time; monitor=nothing)
     run = @cfunction(run_monitor, Cint, (Cdouble, Cdouble, Int64, Any))

@@ -217,7 +217,7 @@ set_state!(f, s::Solver; primitive=false) = set_state!(s, sampled(f, s, s.compon
 function sampled(f, s::Solver, rows)
     array, axes = zeros(rows, s.cells...), [centres(s, axis) for axis in eachindex(s.cells)]
     for (cell, x) in zip(CartesianIndices(s.cells), Iterators.product(axes...))
-        rows > 0 && (array[:, cell] .= f(x...))
+        array[:, cell] .= f(x...)
     end
     array
 end
@@ -235,9 +235,27 @@ end
 "The state, as a new array `[component, x, y, z]`."
 state(s::Solver; primitive=false) = state!(zeros(s.components, s.cells...), s; primitive=primitive)
 
+"""
+    sample_state(solver, x, y, z; primitive=false)
+
+The state at any points, as an array `[component, point...]`. Each axis takes a number or an array, and they are broadcast. It has
+the sixth order where the state is smooth, no overshoot at a jump, and `NaN` in a body. The blocks of a grid call this together.
+"""
+function sample_state(s::Solver, coordinates...; primitive=false)
+    length(coordinates) == length(s.cells) || refuse("a point has $(length(s.cells)) coordinates, not $(length(coordinates))")
+    shape = length.(Broadcast.combine_axes(coordinates...))
+    x, values = zeros(prod(shape), length(s.cells)), zeros(prod(shape), s.components)
+    foreach(axis -> reshape(view(x, :, axis), shape) .= coordinates[axis], eachindex(coordinates))
+    guarded(s) do
+        @c catmood_sample(s::Ptr{Cvoid}, primitive::Cint, prod(shape)::Int64, x::Ptr{Cdouble}, values::Ptr{Cdouble})::Cint
+    end
+    reshape(permutedims(values), s.components, shape...)
+end
+
 function field_size(s::Solver, name)
-    rows = Dict("equilibrium" => s.components, "coefficients" => s.arguments - s.components)
-    (get(rows, lowercase(strip(string(name))), 1), s.cells...)
+    rows = Ref{Int64}()
+    check(@c catmood_field_rows(s::Ptr{Cvoid}, string(name)::Cstring, rows::Ref{Int64})::Cint)
+    (Int(rows[]), s.cells...)
 end
 
 """
@@ -251,9 +269,7 @@ function set_field!(s::Solver, name, array::Union{AbstractArray,Nothing})
     give(data, len, steps) = guarded(s) do
         @c catmood_set_field(s::Ptr{Cvoid}, string(name)::Cstring, data::Ptr{Cdouble}, len::Int64, steps::Ptr{Int64})::Cint
     end
-    shape = field_size(s, name)
-    # A field of no rows does not exist, and the library says why.
-    array === nothing || shape[1] == 0 ? give(C_NULL, 0, C_NULL) : lend(give, "the field '$name'", array, shape)
+    array === nothing ? give(C_NULL, 0, C_NULL) : lend(give, "the field '$name'", array, field_size(s, name))
     s
 end
 

@@ -277,6 +277,16 @@ end
     @test all(other -> other[:time] == 0.1 && state(advance!(other, 0.2)) == state(solver), others)
 end
 
+@testset "watching" begin
+    plane = set_state!((x, y) -> x^2 + 3y, Solver(:advection, (8, 9), 0, 1))
+    @test sample_state(plane, [0.1, 0.5], [0 0.3 1]) ≈ reshape([0.1, 0.5] .^ 2 .+ [0 0.9 3], 1, 2, 3)
+    @test sample_state(plane, 0.5, 1) ≈ [3.25]
+    @test refused(() -> sample_state(plane, 0.5), :argument, "2 coordinates")
+    solver, seen = sod(maxima=(:pressure, :density)), []
+    advance!(solver, 0.1; monitor=(_...) -> push!(seen, sample_state(solver, centres(solver)[52]; primitive=true)[[3, 1]]))
+    @test length(seen) == solver[:steps] && field(solver, :maxima)[:, 52] ≈ max.(seen...)
+end
+
 @testset "Ctrl-C" begin
     Base.exit_on_sigint(false)
     solver = advance!(sod(20_000, boundary=:wall), 1e-4)

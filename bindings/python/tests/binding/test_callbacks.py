@@ -188,9 +188,9 @@ def test_a_callback_may_keep_and_change_its_arguments(sod):
     assert {value for u in kept for value in u.flat} == {7}
 
 
-def test_a_callback_may_not_call_its_solver_but_may_close_it(sod):
+def test_a_callback_may_not_change_its_solver_but_may_close_it(sod):
     with pytest.raises(catmood.BusyError, match="its own callbacks"):
-        sod.advance(0.1, monitor=lambda *_: sod.get_state())
+        sod.advance(0.1, monitor=lambda *_: sod.set(order=4))
     sod.advance(0.1, monitor=lambda *_: sod.close())
     assert "closed" in repr(sod)
 
