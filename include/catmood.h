@@ -775,6 +775,16 @@ int catmood_to_bytes(const struct catmood_solver *solver, void *bytes, int64_t l
  */
 int catmood_from_bytes(const void *bytes, int64_t len, struct catmood_solver **solver);
 
+/**
+ * Writes the primitive state, the fields, the flags and the time, for ParaView and VisIt. The blocks of a grid
+ * call this together.
+ *
+ * path: it ends in .vtr for an XML RectilinearGrid, in the grid's own coordinates; in .vts for a StructuredGrid,
+ * in space; in .pvtr or .pvts for the same with a piece for each block; or in .pvd to add a frame to a series.
+ */
+int catmood_write_vtk(const struct catmood_solver *solver,
+                      const char *path);
+
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus

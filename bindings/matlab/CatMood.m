@@ -11,7 +11,7 @@ classdef CatMood < handle
   %   Options:     set, get, options, set_table, get_table, close
   %   State:       centres, set_faces, get_faces, set_state, get_state, set_field, get_field, sample
   %   Steps:       step, advance, flags, orders
-  %   Files:       save, restore, to_bytes, copy
+  %   Files:       save, restore, to_bytes, copy, write_vtk
   %   Physics:     set_flux, set_admissible, set_watch, set_eos, set_source, set_boundary, set_block
   %   Host's rows: fluxes, limit, pass, detect, stable_dt
   %   Its blocks:  block_load, block_set, block_stable_dt, block_fluxes, block_limit, block_get
@@ -252,6 +252,12 @@ classdef CatMood < handle
         end
       end
       [twin.callbacks, twin.watched] = deal(given, self.watched);
+    end
+
+    function write_vtk(self, path)
+      %WRITE_VTK  Writes the state, the fields and the flags to a PATH that ends in .vtr, .vts, .pvtr, .pvts or .pvd.
+      %   The last adds a frame to a series. The blocks of a grid call this together.
+      self.call('write_vtk', as_path(path));
     end
 
     function set_flux(self, flux, speeds)

@@ -1,4 +1,4 @@
-//! Checkpoints.
+//! Checkpoints and pictures.
 
 use super::arguments::{self, buffer, count, optional, output, values};
 use super::guard::{allocating, catmood_solver, computing, reading};
@@ -79,4 +79,17 @@ pub unsafe extern "C" fn catmood_from_bytes(
         *handle = catmood_solver::new(Solver::from_bytes(bytes)?);
         Ok(())
     })
+}
+
+/// Writes the primitive state, the fields, the flags and the time, for ParaView and VisIt. The blocks of a grid
+/// call this together.
+///
+/// path: it ends in .vtr for an XML RectilinearGrid, in the grid's own coordinates; in .vts for a StructuredGrid,
+/// in space; in .pvtr or .pvts for the same with a piece for each block; or in .pvd to add a frame to a series.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn catmood_write_vtk(solver: *const catmood_solver, path: *const c_char) -> c_int {
+    // SAFETY: each pointer is NULL or valid as documented.
+    unsafe {
+        reading(solver, |solver| solver.write_vtk(solver.links().unless_failed(arguments::path(path))?))
+    }
 }

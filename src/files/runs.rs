@@ -23,7 +23,7 @@ pub struct Run<'a, T> {
     pub cells: [Range<usize>; 3],
     /// The bytes before it in the whole.
     pub start: u64,
-    values: &'a mut [T],
+    pub values: &'a mut [T],
 }
 
 impl Part {
@@ -45,7 +45,7 @@ impl Part {
         let Self { size, offset, whole } = *self;
         let (mut span, mut room) = ([1; 3], BUFFER_BYTES / (rows * size_of::<T>()));
         for axis in 0..3 {
-            span[axis] = size[axis].min(room);
+            span[axis] = size[axis].clamp(1, room);
             room = if span[axis] == whole[axis] { room / span[axis] } else { 1 };
         }
         let mut buffer = zeroed::<T>(rows * span.iter().product::<usize>())?;

@@ -43,6 +43,30 @@ impl Coordinates {
         }
     }
 
+    /// Where a point of a grid lies in space, and the unit vectors of the three axes there. The angles that the grid leaves out
+    /// put it in the plane y = 0, or along x.
+    pub fn in_space(self, point: &[f64]) -> ([f64; 3], [[f64; 3]; 3]) {
+        let [first, second, third] = [0, 1, 2].map(|axis| point.get(axis).copied().unwrap_or(0.0));
+        let [x, y, z] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        match self {
+            Self::Cartesian => ([first, second, third], [x, y, z]),
+            Self::Cylindrical => ([first, 0.0, second], [x, z, y]),
+            Self::Polar => {
+                let (sin, cos) = libm::sincos(second);
+                ([first * cos, first * sin, third], [[cos, sin, 0.0], [-sin, cos, 0.0], z])
+            }
+            Self::Spherical => {
+                let (sin, cos) = if point.len() > 1 { libm::sincos(second) } else { (1.0, 0.0) };
+                let (along_y, along_x) = libm::sincos(third);
+                let outwards = [sin * along_x, sin * along_y, cos];
+                (
+                    outwards.map(|part| first * part),
+                    [outwards, [cos * along_x, cos * along_y, -sin], [-along_y, along_x, 0.0]],
+                )
+            }
+        }
+    }
+
     /// The angles whose arcs grow along `axis`, with its scale factor h: r, or sin θ. Areas go with h to their count.
     pub fn arcs(self, axis: usize) -> Range<usize> {
         match (self, axis) {

@@ -9,6 +9,7 @@ use crate::equations::{COEFFICIENTS, COMPONENTS, Equation};
 use crate::error::{Result, refuse};
 use crate::formula;
 use crate::options::{Declaration, Key, Kind, Scope, Setting, Value, look_up, option, quoted, tidy};
+use std::ops::Range;
 
 /// The description of an option.
 pub struct OptionInfo {
@@ -174,6 +175,16 @@ impl Solver {
     /// The name of each component of a state, such as `momentum_x` or `pressure`.
     pub fn variable_names(&self, variables: Variables) -> Vec<String> {
         self.settings.model.names(variables == Variables::Conserved, self.settings.coordinates.names())
+    }
+
+    /// The components of each vector.
+    pub(crate) fn vectors(&self) -> impl Iterator<Item = Range<usize>> {
+        self.settings
+            .model
+            .layout
+            .variables()
+            .filter(|(variable, _)| variable.rank.is_vector())
+            .map(|own| own.1)
     }
 
     fn find_option(&self, name: &str) -> Result<&'static OptionInfo> {

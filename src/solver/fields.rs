@@ -118,6 +118,17 @@ impl Solver {
         Ok(values)
     }
 
+    /// Those that a picture shows, if they can be read yet.
+    pub(crate) fn shown_fields(&self) -> impl Iterator<Item = &'static str> {
+        let names = self.settings.model.fields.iter().map(|field| field.name);
+        names.filter(|&name| name == VOLUME || is_record(name) || self.setup.field(name).is_some())
+    }
+
+    /// Whether the centre of a cell lies in a body.
+    pub(crate) fn is_solid(&self) -> impl Fn([usize; 3]) -> bool {
+        self.setup.is_solid()
+    }
+
     /// How many values a field has in each cell.
     pub fn field_rows(&self, name: &str) -> Result<usize> {
         self.find_field(name).map(|field| field.rows)

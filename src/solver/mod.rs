@@ -57,6 +57,8 @@ pub(crate) use crate::mood::THREAD_NAME;
 pub use by_name::{OPTIONS, OptionInfo};
 pub use core::{Moment, Solver};
 pub(crate) use options::THREADS;
+pub(crate) use records::is_record;
 pub use rows::{Row, RowMarks, Start};
+pub(crate) use settings::{EQUILIBRIUM, VOLUME};
 pub(crate) use snapshot::{Layer, Snapshot, Source};
 pub use state::Variables;

@@ -49,6 +49,8 @@ static void wrong_calls(void) {
   REFUSED(catmood_save(solver, NULL), ARGUMENT, "'path' is NULL");
   REFUSED(catmood_restore(solver, NULL), ARGUMENT, "'path' is NULL");
   REFUSED(catmood_load(path, NULL), ARGUMENT, "'solver' is NULL");
+  REFUSED(catmood_write_vtk(solver, NULL), ARGUMENT, "'path' is NULL");
+  REFUSED(catmood_write_vtk(solver, path), ARGUMENT, "must end in .vtr");
   REFUSED(catmood_save(solver, folder), FILE, "not a plain file");
   /* The blank is part of the name. */
   REFUSED(catmood_load(strcat(path, " "), &loaded), FILE, ".npz '");

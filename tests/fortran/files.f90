@@ -23,7 +23,7 @@ contains
   end function
 end module
 
-!> Checkpoints and monitors. Usage: files FOLDER
+!> Checkpoints, monitors and pictures. Usage: files FOLDER
 program files
   use, intrinsic :: iso_fortran_env, only: dp => real64, int8, int64
   use catmood
@@ -93,7 +93,11 @@ contains
   subroutine watching()
     type(catmood_solver), target :: solver
     real(dp) :: maxima(2, 12, 5), values(2, 4)
+    integer :: bytes
     call start(solver)
+    call ok(solver%write_vtk(trim(folder) // '/gas.pvd   '))
+    inquire (file=trim(folder) // '/gas_000000.vtr', size=bytes)
+    call check(bytes > 8 * 4 * 12 * 5, 'a frame')
     call check(solver%sample(CATMOOD_CONSERVED, maxima(:, :3, 1), values) == CATMOOD_ERROR_ARGUMENT, 'three coordinates')
     call ok(solver%set('maxima', 'density, momentum_x'))
     call ok(solver%set_monitor(gauge, solver))

@@ -1,5 +1,5 @@
 """The ranks write one checkpoint together, whole or not at all, and any others read it.
-They sample the bits of a serial run.
+They sample and draw the bits of a serial run.
 
 Usage: files.py FOLDER
 """
@@ -71,3 +71,10 @@ gauges, saved = watched(block, path)
 alone = watched(serial, folder / f"alone-{world.rank}.npz")
 assert np.array_equal(gauges, alone[0])
 assert saved == alone[1]
+
+for ending in "vtr", "vts":
+    block.write_vtk(shared := folder / f"run.{ending}")
+    serial.write_vtk(own := folder / f"alone-{world.rank}.{ending}")
+    assert shared.read_bytes() == own.read_bytes()
+block.write_vtk(folder / "run.pvd")
+assert len(list(folder.glob("run_000000_block?.vtr"))) == world.size

@@ -326,6 +326,11 @@ module catmood_c_api
       type(c_ptr), value :: solver
       character(kind=c_char), intent(in) :: path(*)
     end function
+    integer(c_int) function c_write_vtk(solver, path) bind(c, name='catmood_write_vtk')
+      import
+      type(c_ptr), value :: solver
+      character(kind=c_char), intent(in) :: path(*)
+    end function
     integer(c_int) function c_load(path, solver) bind(c, name='catmood_load')
       import
       character(kind=c_char), intent(in) :: path(*)

@@ -1,4 +1,4 @@
-  ! ---- Checkpoints. A path loses the blanks at its end, as in OPEN.
+  ! ---- Checkpoints and pictures. A path loses the blanks at its end, as in OPEN.
 
   !> Writes all that a step depends on, but for callbacks. The blocks of a grid call this together.
   integer function save(self, path) result(status)
@@ -51,4 +51,11 @@
     type(catmood_solver) :: new
     status = c_from_bytes(bytes, size(bytes, kind=i8), new%c)
     if (status == CATMOOD_OK) status = adopt(self, new, components_last)
+  end function
+
+  !> Writes the state, the fields and the flags to a path that ends in .vtr, .vts, .pvtr, .pvts or .pvd.
+  integer function write_vtk(self, path) result(status)
+    class(catmood_solver), intent(in) :: self
+    character(*), intent(in) :: path
+    status = c_write_vtk(self%c, trim(path) // c_null_char)
   end function

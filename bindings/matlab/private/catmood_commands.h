@@ -161,6 +161,7 @@ COMMAND(restore, 1, catmood_restore(s->solver, DATA(0)))
 COMMAND(count_bytes, s->len[0] == 1, catmood_to_bytes(s->solver, NULL, 0, DATA(0)))
 COMMAND(to_bytes, s->len[0] > 0, catmood_to_bytes(s->solver, ARRAY(0), NULL))
 COMMAND(from_bytes, !s->solver, catmood_from_bytes(ARRAY(0), &s->solver))
+COMMAND(write_vtk, 1, catmood_write_vtk(s->solver, DATA(0)))
 COMMAND(exact_riemann, s->len[1] == 3 && s->len[2] == 3 && s->len[4] == 3 * s->len[3],
         catmood_exact_riemann(NUMBER(0), DATA(1), DATA(2), s->len[3], DATA(3), DATA(4)))
 
@@ -191,4 +192,5 @@ static const command commands[] = {
     PLAIN(get_text_length, "sl"),
     CALLING(save, "s"),          PLAIN(load, "s"),            CALLING(restore, "s"),      PLAIN(count_bytes, "l"),
     PLAIN(to_bytes, "b"),        PLAIN(from_bytes, "b"),      PLAIN(field_rows, "sl"),    CALLING(sample, "ndd"),
+    CALLING(write_vtk, "s"),
     {NULL, NULL, NULL, 0}};

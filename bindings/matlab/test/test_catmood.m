@@ -348,6 +348,10 @@ function watching()
   plane.set_state(plane.centres(1)' .^ 2 + 3 * plane.centres(2));
   assert(plane.sample([0.1, 0; 0.5, 1]), [0.01; 3.25], 1e-13);
   refused(@() plane.sample([0.1; 0]), 'catmood:argument', 'size');
+  picture = [tempname(), '.vtr'];
+  plane.write_vtk(picture);
+  assert(~isempty(strfind(fileread(picture), char(typecast(plane.get_state()(:)', 'uint8')))));
+  unlink(picture);
   % With an equation of state, a call from the monitor runs callbacks of its own.
   for eos = {[], @(density, energy, y) deal(0.4 * density .* energy, sqrt(0.56 * energy))}
     [s, seen] = deal(sod(20, 'maxima', {'density', 'x'}), containers.Map('KeyType', 'double', 'ValueType', 'any'));

@@ -86,6 +86,7 @@ PARAMETERS: dict[str, tuple[type, ...]] = {
     "catmood_restore": (address, c_char_p),
     "catmood_to_bytes": (address, *_BUFFER, POINTER(c_int64)),
     "catmood_from_bytes": (*_BUFFER, POINTER(address)),
+    "catmood_write_vtk": (address, c_char_p),
     "catmood_exact_riemann": (c_double, address, address, c_int64, address, address),
 }
 _RESULTS = {"catmood_version": c_char_p, "catmood_last_error": c_char_p, "catmood_destroy": None}

@@ -15,11 +15,13 @@ from numpy.typing import ArrayLike
 from . import _export
 from ._arguments import (
     Components,
+    FilePath,
     Integers,
     Option,
     Reals,
     components,
     counts,
+    file_path,
     reals,
     strided,
     text,
@@ -335,12 +337,21 @@ class Solver(Rows, Blocks, Callbacks, Checkpoints):
         return _export.to_xarray(self, self._equation, primitive, flags, cf_order)
 
     def to_pyvista(self, *, primitive: bool = True) -> Any:
-        """Copies out the same as the cell data of a PyVista grid, which `save` writes for ParaView.
+        """Copies out the same as the cell data of a PyVista grid, in memory. `write_vtk` writes a file.
 
-        A Cartesian grid is saved as .vtr, and a curved one as .vts. Each vector is there once more as a
-        whole, in Cartesian components. An end cell that spans over 3 radians is drawn as a quarter turn.
+        Each vector is there once more as a whole, in Cartesian components. An end cell that spans over 3
+        radians is drawn as a quarter turn.
         """
         return _export.to_pyvista(self, primitive)
+
+    def write_vtk(self, path: FilePath) -> None:
+        """Writes the primitive state, the fields, the flags and the time for ParaView. It needs no package.
+
+        path: it ends in .vtr for a box in the grid's own coordinates; in .vts for a curved grid in space; in
+            .pvtr or .pvts for the same with a piece for each rank; or in .pvd to add a frame to a series.
+            The ranks of a solver that is `split` call this together.
+        """
+        self._call_together(library.catmood_write_vtk, file_path(path))
 
     def _per_cell(self, getter: Callable[..., int]) -> Integers:
         values = np.empty(self.cells, np.int32, order="F")

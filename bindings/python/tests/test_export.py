@@ -176,7 +176,7 @@ def test_a_missing_package_is_named(lake, monkeypatch):
         lake.to_xarray()
 
 
-@pytest.mark.parametrize("page", ["tutorial", "results", "rotation", "watching"])
+@pytest.mark.parametrize("page", ["tutorial", "results", "rotation", "watching", "vtk"])
 def test_the_manual_runs(python, documented, page, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     python("-c", documented(page=page))

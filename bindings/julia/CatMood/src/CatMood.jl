@@ -11,7 +11,7 @@ using Libdl
 export Solver, CatMoodError, set!, options, centres, set_state!, state, state!, step!, advance!, flags, orders
 export set_field!, field, field!, set_flux!, set_admissible!, set_watch!, set_eos!, set_source!, set_boundary!
 export set_block!, set_faces!, get_faces, fluxes!, limit!, pass!, detect, stable_dt, exact_riemann
-export set_table!, get_table, sample_state, save_checkpoint, load_checkpoint, restore_checkpoint!
+export set_table!, get_table, sample_state, save_checkpoint, load_checkpoint, restore_checkpoint!, write_vtk
 export block_load!, block_set!, block_stable_dt, block_fluxes!, block_limit!, block_get, block_get!
 
 include("library.jl")

@@ -1,4 +1,4 @@
-# Checkpoints, and the copies that rest on them.
+# Checkpoints, the copies that rest on them, and pictures.
 
 """
     save_checkpoint(path, solver)
@@ -72,3 +72,12 @@ function Base.copy(s::Solver)
 end
 
 Base.deepcopy_internal(s::Solver, seen::IdDict) = get!(() -> copy(s), seen, s)
+
+"""
+    write_vtk(path, solver)
+
+Writes the primitive state, the fields, the flags and the time for ParaView. The path ends in `.vtr` for a box in the grid's own
+coordinates; in `.vts` for a curved grid in space; in `.pvtr` or `.pvts` for the same with a piece for each block; or in `.pvd` to
+add a frame to a series. The blocks of a grid call this together.
+"""
+write_vtk(path::AbstractString, s::Solver) = guarded(() -> @c(catmood_write_vtk(s::Ptr{Cvoid}, path::Cstring)::Cint), s)

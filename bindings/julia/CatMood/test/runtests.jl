@@ -282,6 +282,9 @@ end
     @test sample_state(plane, [0.1, 0.5], [0 0.3 1]) ≈ reshape([0.1, 0.5] .^ 2 .+ [0 0.9 3], 1, 2, 3)
     @test sample_state(plane, 0.5, 1) ≈ [3.25]
     @test refused(() -> sample_state(plane, 0.5), :argument, "2 coordinates")
+    picture = joinpath(mktempdir(), "plane.vtr")
+    write_vtk(picture, plane)
+    @test occursin(bytes2hex(collect(reinterpret(UInt8, vec(state(plane))))), bytes2hex(read(picture)))
     solver, seen = sod(maxima=(:pressure, :density)), []
     advance!(solver, 0.1; monitor=(_...) -> push!(seen, sample_state(solver, centres(solver)[52]; primitive=true)[[3, 1]]))
     @test length(seen) == solver[:steps] && field(solver, :maxima)[:, 52] ≈ max.(seen...)
