@@ -1,7 +1,7 @@
 //! The value at a point from those in the cells round it, one axis after another.
 //!
 //! Along a line, a polynomial matches up to six cells, as point values or as averages. Where they are rough, a straight line
-//! between the nearest two takes its place. The result may leave the range of the nearest cells only where the line is smooth,
+//! between the nearest two takes its place. The result may leave the range of the nearest cells only where the line is resolved,
 //! and then by no more than the next cells do, so monotone values have no overshoot.
 
 use super::{Geometry, Role};
@@ -16,6 +16,8 @@ pub const WIDEST_WINDOW: usize = 2 * NODES - 1;
 /// A line is smooth if its fourth differences are within the sum of these parts of its first and its second ones. Beside
 /// a jump all three are equal. A line of three or four cells has only its first differences to go by.
 const SMOOTH: [f64; 2] = [0.05, 0.8];
+/// The same for one whose peak is trusted, which takes a wave of eleven cells. A shell between two jumps looks like one of eight.
+const RESOLVED: [f64; 2] = [0.025, 0.3];
 const SMOOTH_IF_SHORT: f64 = 0.25;
 const ROUND_OFF: f64 = 1e-12;
 
@@ -154,7 +156,8 @@ impl Line {
         }
     }
 
-    fn is_smooth(&self, values: &[f64], noise: f64) -> bool {
+    /// Whether it is smooth, and whether it is resolved.
+    fn judge(&self, values: &[f64], noise: f64) -> [bool; 2] {
         let (first, count) = (self.nodes.start, self.nodes.len());
         let (mut differences, mut largest): ([_; NODES], _) =
             (from_fn(|n| values[first + n.min(count - 1)]), [0.0f64; 5]);
@@ -165,11 +168,11 @@ impl Line {
                 largest[order] = largest[order].max(differences[n].abs());
             }
         }
-        match count {
+        [SMOOTH, RESOLVED].map(|[of_first, of_second]| match count {
             ..=2 => false,
             3 | 4 => largest[count - 1] <= SMOOTH_IF_SHORT * largest[1] + noise,
-            _ => largest[4] <= SMOOTH[0] * largest[1] + SMOOTH[1] * largest[2] + noise,
-        }
+            _ => largest[4] <= of_first * largest[1] + of_second * largest[2] + noise,
+        })
     }
 
     /// Values that come from a rough line may look like a smooth peak or slope, and must then stay `in_range`.
@@ -182,7 +185,8 @@ impl Line {
         };
         let other = beyond.unwrap_or(home);
         let (mut first, mut last) = (home.min(other), home.max(other));
-        if !self.is_smooth(values, noise) {
+        let [is_smooth, is_resolved] = self.judge(values, noise);
+        if !is_smooth {
             let share =
                 beyond.map_or(0.0, |other| self.offset(home) / (self.offset(home) - self.offset(other)));
             let value =
@@ -194,14 +198,12 @@ impl Line {
             (first, last) =
                 (home.saturating_sub(1).max(self.nodes.start), (home + 1).min(self.nodes.end - 1));
         }
-        let (own, rise) =
-            (&values[self.nodes.clone()], |cell: usize| (values[cell + 1] - values[cell]).abs());
+        let rise = |cell: usize| (values[cell + 1] - values[cell]).abs();
         let reach = match () {
-            _ if in_range => 0.0,
+            _ if in_range || !is_resolved => 0.0,
             _ if first == self.nodes.start => AT_END * (rise(first) + rise(first + 1)),
             _ if last + 1 == self.nodes.end => AT_END * (rise(last - 1) + rise(last - 2)),
-            _ if own.is_sorted() || own.iter().rev().is_sorted() => rise(first - 1).min(rise(last)),
-            _ => rise(first - 1).max(rise(last)),
+            _ => rise(first - 1).min(rise(last)),
         };
         let changes =
             self.nodes.clone().zip(self.weights).map(|(cell, weight)| weight * (values[cell] - values[home]));

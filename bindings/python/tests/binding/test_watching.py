@@ -129,6 +129,22 @@ def test_a_round_jump_has_no_overshoot(unknowns, radius):
     assert -1e-14 < shares.min() < shares.max() < 1 + 1e-14
 
 
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [((1, 0, 1), (0.125, 0, 0.1)), ((0.445, 0.698, 3.528), (0.5, 0, 0.571)), ((1, 0, 1000), (1, 0, 0.01))],
+)
+def test_a_shock_tube_overshoots_only_by_its_ripples(left, right):
+    tube = catmood.Solver("euler", 100, -1, 1)
+    tube.set_state(np.where(tube.centres()[:, None] < 0, left, right).T, primitive=True)
+    for _ in range(50):
+        tube.step()
+        cells, found = tube.get_state(primitive=True), tube.sample(np.linspace(-1, 1, 801), primitive=True)
+        # Those at the tail of a fan are smooth, and peak between the centres. A jump would ring by 10%.
+        slack = 5e-3 * np.ptp(cells, axis=1)
+        assert (found.max(1) <= cells.max(1) + slack).all()
+        assert (found.min(1) >= cells.min(1) - slack).all()
+
+
 def test_a_gauge_beside_a_shock_does_not_feel_it():
     solver = catmood.Solver("burgers", 40, 0, 40)
     solver.set_state(solver.centres() + 100 * (solver.centres() > 20))
