@@ -201,7 +201,7 @@ impl Strided {
                     "the strides {given:?} of '{name}' reach before its start: none may be negative"
                 );
             };
-            (strides[axis], steps[axis]) = (stride, (stride, shape[axis] - 1));
+            (strides[axis], steps[axis]) = (stride, (stride, shape[axis].saturating_sub(1)));
         }
         steps.sort_unstable();
         let mut last: usize = 0;

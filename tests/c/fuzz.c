@@ -57,7 +57,8 @@ static int set_option(catmood_solver *solver) {
       {"cascade", "full"}, {"scalars", "2"}, {"velocities", "3"}, {"components", "3"}, {"simd", "scalar"},
       {"boundary", "diode"}, {"stiff", "1"}, {"coefficients", "2"}, {"acceleration", "-1"}, {"acceleration", "0.5 -2"},
       {"discharge_x_lower", "2"}, {"discharge_y_upper", "-1"}, {"level_x_upper", "3"}, {"level_y_lower", "-1"},
-      {"boundary_x_upper", "absorbing"}, {"profile", "positive"}, {"seams", "1"}, {"whole_grid", "1"}};
+      {"boundary_x_upper", "absorbing"}, {"profile", "positive"}, {"seams", "1"}, {"whole_grid", "1"},
+      {"maxima", "x * t, tide(t)"}, {"arrivals", "t > x"}};
   const double list[4] = {real_near(1), real_near(0.5), real_near(1), real_near(1)};
   char buffers[2][64];
   const char *name = NULL, *const *pair = ANY(pairs);
@@ -365,6 +366,38 @@ static int riemann(catmood_solver *solver) {
 
 static int step(catmood_solver *solver) { return catmood_step(solver, real_near(1), NULL); }
 
+static char *bytes_of(const catmood_solver *solver, int64_t *len) {
+  OK(catmood_to_bytes(solver, NULL, 0, len));
+  char *bytes = malloc(*len);
+  OK(catmood_to_bytes(solver, bytes, *len, NULL));
+  return bytes;
+}
+
+/* Whatever has been done to a solver, its checkpoint loads, and takes the same step unless it lacks a callback. */
+static int step_beside_a_copy(catmood_solver *solver) {
+  int64_t len, again;
+  catmood_solver *copy;
+  char *bytes = bytes_of(solver, &len);
+  OK(catmood_from_bytes(bytes, len, &copy));
+  char *saved = bytes_of(copy, &again);
+  CHECK(again == len && memcmp(saved, bytes, len) == 0);
+  const int expected = catmood_step(copy, 1, NULL), waits = expected && strstr(catmood_last_error(), "set them again");
+  const int status = catmood_step(solver, 1, NULL);
+  CHECK(waits || (status == expected && fingerprint(solver) == fingerprint(copy)));
+  free(bytes), free(saved), catmood_destroy(copy);
+  return status;
+}
+
+static int sample(catmood_solver *solver) {
+  const int n = below(5), variables = (int)int_near(below(2));
+  double *x = malloc(ndim * n * sizeof *x + 1), *values = calloc(components * n + 1, sizeof *values);
+  for (int i = 0; i < ndim * n; i++) x[i] = real_near(below(101) / 100.0);
+  const int status = catmood_sample(solver, variables, n, x, values);
+  for (int i = 0; i < components * n; i++) CHECK(status == CATMOOD_OK ? !isnan(values[i]) : values[i] == 0);
+  free(x), free(values);
+  return status;
+}
+
 static int advance(catmood_solver *solver) {
   double time;
   OK(catmood_get_real(solver, "time", &time));
@@ -377,8 +410,10 @@ static void sequence(int typed) {
                                           "shallow_water", "custom",  "isothermal", "mhd"};
   static int (*const actions[])(catmood_solver *) = {set_option, set_option, set_option, on_the_state, on_the_state,
                                                      on_a_field, on_a_field, on_a_row, on_a_row, set_callback, riemann,
-                                                     on_a_block, on_a_block, step, step, advance, set_formula, on_a_table};
-  static int (*const typing[])(catmood_solver *) = {set_formula, set_formula, on_a_table, on_the_state, on_the_state, step, advance};
+                                                     on_a_block, on_a_block, step, step_beside_a_copy, advance, set_formula, on_a_table,
+                                                     sample};
+  static int (*const typing[])(catmood_solver *) = {set_formula, set_formula, on_a_table, on_the_state, on_the_state,
+                                                    step_beside_a_copy, advance};
   const double points[2] = {0.05, 2};
   int64_t cells[3], value;
   double lower[3], upper[3];

@@ -125,10 +125,47 @@ static void a_formula_on_a_full_heap(void) {
   catmood_destroy(solver);
 }
 
+static catmood_solver *large;
+static char folder[] = "/tmp/catmood-XXXXXX", checkpoint[64], picture[64];
+
+static int save(void) { return catmood_save(large, checkpoint); }
+static int restore(void) { return catmood_restore(large, checkpoint); }
+static int draw(void) { return catmood_write_vtk(large, picture); }
+
+static int sample(void) {
+  static double x[100000], gas[3 * 100000];
+  return catmood_sample(large, CATMOOD_CONSERVED, 100000, x, gas);
+}
+
+/* However little is left, each of these calls succeeds or is refused. */
+static void files_on_a_full_heap(void) {
+  enum { PIECE = 1 << 18, MOST = 1 << 12, POINTS = 200000 };
+  static void *pieces[MOST];
+  static double x[POINTS];
+  int (*const calls[])(void) = {save, restore, draw, sample}, count = 0, status;
+  for (int i = 0; i < POINTS; i++) x[i] = i;
+  large = parting_gas(100000);
+  OK(catmood_set_table(large, "tide", x, x, POINTS) || catmood_set_text(large, "maxima", "density"));
+  OK(catmood_set_field(large, "potential", x, 100000, NULL) || catmood_advance(large, 0));
+  CHECK(mkdtemp(folder));
+  sprintf(checkpoint, "%s/run.npz", folder), sprintf(picture, "%s/run.vts", folder);
+  for (int n = 0; n < 4; n++) {
+    while (count < MOST && (pieces[count] = malloc(PIECE))) count++;
+    CHECK(count < MOST && calls[n]() == CATMOOD_ERROR_MEMORY);
+    while ((status = calls[n]()) == CATMOOD_ERROR_MEMORY) {
+      CHECK(count > 0);
+      free(pieces[--count]);
+    }
+    OK(status);
+  }
+  CHECK(!remove(checkpoint) && !remove(picture) && !rmdir(folder));
+}
+
 /* Each case gets a process of its own: a heap that has once been full may never shrink, and leave no room for a stack. */
 int main(void) {
   void (*const cases[])(void) = {a_field_that_does_not_fit, a_full_heap, grids_and_options, the_most_cells,
-                                 a_heap_that_is_wholly_full, a_table_that_does_not_fit, a_formula_on_a_full_heap};
+                                 a_heap_that_is_wholly_full, a_table_that_does_not_fit, a_formula_on_a_full_heap,
+                                 files_on_a_full_heap};
   const struct rlimit limit = {512 << 20, 512 << 20};
   CHECK(setrlimit(RLIMIT_AS, &limit) == 0);
   for (size_t n = 0; n < sizeof cases / sizeof *cases; n++) {
