@@ -269,11 +269,13 @@ impl Solver {
             let is_plain = geometry.any_metric(axis).is_none()
                 && !settings.plan.has_gains
                 && !settings.plan.has_gradients
+                && settings.model.effects.potential.is_none()
+                && !setup.has_normal_field[axis]
                 && settings.model.effects.rotation.is_none()
                 && !settings.model.effects.outlets.is_on();
             let has_other_waves = |side: &Side| match boundaries.sides[axis][side.end()] {
                 _ if ghosts == 0 => false,
-                Boundary::Periodic | Boundary::Seam => false,
+                Boundary::Periodic | Boundary::Seam => geometry.stretched_faces(axis).is_some(),
                 Boundary::Outflow | Boundary::Wall(_) => !is_plain,
                 _ => true,
             };
