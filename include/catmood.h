@@ -69,6 +69,10 @@ typedef enum catmood_status {
    * A defect in this library.
    */
   CATMOOD_ERROR_INTERNAL = 11,
+  /**
+   * A file cannot be read or written, or is not what it should be.
+   */
+  CATMOOD_ERROR_FILE = 12,
 } catmood_status;
 
 /**
@@ -229,6 +233,7 @@ typedef int (*catmood_boundary_fn)(int axis,
 
 /**
  * Told of each step of catmood_advance. Anything but 0 stops the run there, with CATMOOD_ERROR_CANCELLED.
+ * It may make any call that takes its solver as const, and so read it, sample it and save it.
  */
 typedef int (*catmood_monitor_fn)(double time, double dt, int64_t steps, void *user_data);
 
@@ -401,6 +406,24 @@ int catmood_get_state(const struct catmood_solver *solver,
                       double *data,
                       int64_t len,
                       const int64_t *strides);
+
+/**
+ * Writes the state at n points: of the sixth order where it is smooth, with no overshoot at a jump, and NaN in a
+ * body. The blocks of a grid call this together with the same points, and each gets all the values.
+ *
+ * x: the grid's own coordinates, as x[axis * n + i].
+ * values: room for n of each component, as values[c * n + i].
+ */
+int catmood_sample(const struct catmood_solver *solver,
+                   int variables,
+                   int64_t n,
+                   const double *x,
+                   double *values);
+
+/**
+ * Gives the number of values that a field has in each cell.
+ */
+int catmood_field_rows(const struct catmood_solver *solver, const char *name, int64_t *rows);
 
 /**
  * Copies in a field: values at the cell centres, laid out like a state. "equilibrium" has a row for each
@@ -779,6 +802,48 @@ int catmood_exact_riemann(double gamma,
                           int64_t n,
                           const double *speeds,
                           double *states);
+
+/**
+ * Writes a checkpoint: all that a step depends on, but for callbacks. NumPy opens it as an .npz. A file at path
+ * is replaced only once the new one is whole. The blocks of a grid call this together, and write one file.
+ */
+int catmood_save(const struct catmood_solver *solver,
+                 const char *path);
+
+/**
+ * Makes the solver of a checkpoint, which goes on with the same bits. The caller owns it. If it had callbacks,
+ * a step gives CATMOOD_ERROR_NOT_READY until they are set again.
+ */
+int catmood_load(const char *path,
+                 struct catmood_solver **solver);
+
+/**
+ * Loads a checkpoint of the same equation and the same whole grid into a solver. That keeps its block, its
+ * callbacks, its monitor, and any choice of threads, thread_safe or simd. The blocks of a grid call this
+ * together, and need not be those that saved it.
+ */
+int catmood_restore(struct catmood_solver *solver, const char *path);
+
+/**
+ * Writes what catmood_save would into a buffer of len bytes. found, which may be NULL, gets their count; if
+ * bytes is NULL, nothing else is written. A block is refused.
+ */
+int catmood_to_bytes(const struct catmood_solver *solver, void *bytes, int64_t len, int64_t *found);
+
+/**
+ * As catmood_load, from the len bytes of a checkpoint.
+ */
+int catmood_from_bytes(const void *bytes, int64_t len, struct catmood_solver **solver);
+
+/**
+ * Writes the primitive state, the fields, the flags and the time, for ParaView and VisIt. The blocks of a grid
+ * call this together.
+ *
+ * path: it ends in .vtr for an XML RectilinearGrid, in the grid's own coordinates; in .vts for a StructuredGrid,
+ * in space; in .pvtr or .pvts for the same with a piece for each block; or in .pvd to add a frame to a series.
+ */
+int catmood_write_vtk(const struct catmood_solver *solver,
+                      const char *path);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -9,12 +9,13 @@ classdef CatMood < handle
   %   identifiers such as 'catmood:option'.
   %
   %   Options:     set, get, options, set_table, get_table, close
-  %   State:       centres, set_faces, get_faces, set_state, get_state, set_field, get_field
+  %   State:       centres, set_faces, get_faces, set_state, get_state, set_field, get_field, sample
   %   Steps:       step, advance, flags, orders
+  %   Files:       save, restore, to_bytes, copy, write_vtk
   %   Physics:     set_flux, set_admissible, set_watch, set_eos, set_source, set_boundary, set_block
   %   Host's rows: fluxes, limit, pass, detect, stable_dt
   %   Its blocks:  block_load, block_set, block_stable_dt, block_fluxes, block_limit, block_get
-  %   Static:      exact_riemann, version
+  %   Static:      load, from_bytes, exact_riemann, version
 
   properties (Constant)
     FLAGS = struct('cad', 1, 'pad', 2, 'nad', 4, 'rough', 8, 'solid', 16)
@@ -24,12 +25,16 @@ classdef CatMood < handle
   properties (Hidden)
     id = zeros(1, 3, 'uint64')
     callbacks = struct()
+    watched = 0
     owner
   end
 
   methods
     function self = CatMood(equation, cells, lower, varargin)
-      if strcmp(cells, 'ndim')
+      if nargin == 1
+        % The command of a static method, and its argument.
+        made = call_library(equation{1}, [], [], equation{2});
+      elseif strcmp(cells, 'ndim')
         made = call_library('create_without_grid', [], [], char(equation), double(whole(lower)));
       else
         [each, upper, varargin] = deal(zeros(1, numel(cells)), varargin{1}, varargin(2:end));
@@ -38,6 +43,7 @@ classdef CatMood < handle
       [id, gateway] = deal(made{1}, @catmood_mex);
       % Octave cannot run a delete method during `clear all`.
       [self.id, self.owner] = deal(id, onCleanup(@() gateway('destroy', id)));
+      self.keep_callbacks_on_one_thread();
       self.set(varargin{:});
     end
 
@@ -69,8 +75,7 @@ classdef CatMood < handle
           self.call('set_real', name, double(value));
         end
       end
-      if self.get('thread_safe')
-        self.call('set_real', 'thread_safe', 0);
+      if self.keep_callbacks_on_one_thread()
         error('catmood:option', 'callbacks cannot run on the library''s threads here: leave thread_safe off');
       end
     end
@@ -101,7 +106,6 @@ classdef CatMood < handle
 
     function [writable, reports] = options(self)
       %OPTIONS  Two structs: the options that can be set, and the others.
-      %   The first, the faces, the state, the fields and the tables are a restart.
       found = {struct(), struct()};
       for index = 0:intmax('int16')
         name = as_text(self.last('option_name', double(index), zeros(1, 64, 'uint8')));
@@ -170,8 +174,7 @@ classdef CatMood < handle
     function set_field(self, name, values)
       %SET_FIELD  Sets a field, such as 'bed', indexed (row, x, y, z); one row needs no index. [] takes it away.
       shape = self.field_size(name);
-      % A field of no rows does not exist, and the library says why.
-      if isequal(size(values), [0, 0]) || shape(1) == 0
+      if isequal(size(values), [0, 0])
         self.call('set_field', char(name), []);
       else
         self.call('set_field', char(name), sized(values, ['field ''', char(name), ''''], shape));
@@ -181,6 +184,17 @@ classdef CatMood < handle
     function values = get_field(self, name)
       %GET_FIELD  A field as it was set, indexed (row, x, y, z).
       values = self.last('get_field', char(name), zeros(self.field_size(name)));
+    end
+
+    function values = sample(self, x, varargin)
+      %SAMPLE  sample(X) gives the conserved state at the points X(point, axis), as VALUES(point, component).
+      %   sample(X, 'primitive') gives the primitive one. It is NaN in a body. The blocks of a grid call this together.
+      ndim = self.get('ndim');
+      if ndim == 1
+        x = x(:);
+      end
+      x = sized(x, 'array of points', [size(x, 1), ndim]);
+      values = self.last('sample', variables(varargin{:}), x, zeros(size(x, 1), self.get('components')));
     end
 
     function dt = step(self, dt_max)
@@ -193,6 +207,7 @@ classdef CatMood < handle
 
     function advance(self, time, monitor)
       %ADVANCE  Steps until TIME. MONITOR(time, dt, steps), if given, cancels the run by returning true.
+      %   It may read, sample and save the solver.
       if nargin < 3
         monitor = @(time, dt, steps) false;
       end
@@ -208,6 +223,41 @@ classdef CatMood < handle
     function marks = orders(self)
       %ORDERS  The order that each cell ended the last step on.
       marks = self.marks('get_orders');
+    end
+
+    function save(self, path)
+      %SAVE  Writes a checkpoint: all that a step depends on, but for callbacks.
+      %   A file at PATH is replaced only once the new one is whole. The blocks of a grid call this together.
+      self.call('save', as_path(path));
+    end
+
+    function restore(self, path)
+      %RESTORE  Loads a checkpoint of the same equation and whole grid. The solver keeps its block and its callbacks.
+      self.call('restore', as_path(path));
+      self.keep_callbacks_on_one_thread();
+    end
+
+    function bytes = to_bytes(self)
+      %TO_BYTES  What save would write, as a row of uint8.
+      bytes = self.last('to_bytes', zeros(1, self.last('count_bytes', int64(0)), 'uint8'));
+    end
+
+    function twin = copy(self)
+      %COPY  A second solver, with the same callbacks, which goes on with the same bits.
+      [twin, given] = deal(CatMood.from_bytes(self.to_bytes()), self.callbacks);
+      for name = {'flux', 'admissible', 'watch', 'eos', 'source', 'boundary'}
+        if isfield(given, name{1}) && ~isempty(given.(name{1}))
+          count = repmat({double(self.watched)}, 1, strcmp(name{1}, 'watch'));
+          twin.attach(name{1}, given.(name{1}), count{:});
+        end
+      end
+      [twin.callbacks, twin.watched] = deal(given, self.watched);
+    end
+
+    function write_vtk(self, path)
+      %WRITE_VTK  Writes the state, the fields and the flags to a PATH that ends in .vtr, .vts, .pvtr, .pvts or .pvd.
+      %   The last adds a frame to a series. The blocks of a grid call this together.
+      self.call('write_vtk', as_path(path));
     end
 
     function set_flux(self, flux, speeds)
@@ -228,6 +278,7 @@ classdef CatMood < handle
         count = 1;
       end
       self.attach('watch', watch, double(count));
+      self.watched = count;
     end
 
     function set_eos(self, eos)
@@ -345,6 +396,16 @@ classdef CatMood < handle
   end
 
   methods (Static)
+    function solver = load(path)
+      %LOAD  The solver of a checkpoint, which goes on with the same bits once its callbacks are set again.
+      solver = CatMood({'load', as_path(path)});
+    end
+
+    function solver = from_bytes(bytes)
+      %FROM_BYTES  As load, from the bytes of a checkpoint.
+      solver = CatMood({'from_bytes', bytes});
+    end
+
     function states = exact_riemann(gamma, left, right, speeds)
       %EXACT_RIEMANN  The exact density, velocity and pressure of a gas on each ray x / t of SPEEDS.
       found = call_library('exact_riemann', [], [], double(gamma), double(left), double(right), double(speeds), zeros(3, numel(speeds)));
@@ -368,21 +429,21 @@ classdef CatMood < handle
       value = values{end};
     end
 
+    % A user may have chosen thread_safe, and so may a checkpoint from another language.
+    function was_chosen = keep_callbacks_on_one_thread(self)
+      was_chosen = self.get('thread_safe');
+      if was_chosen
+        self.call('set_real', 'thread_safe', 0);
+      end
+    end
+
     function text = get_text(self, name)
       bytes = self.last('get_text_length', char(name), int64(0));
       text = as_text(self.last('get_text', char(name), zeros(1, bytes, 'uint8')));
     end
 
     function extents = field_size(self, name)
-      switch lower(strtrim(char(name)))
-        case 'equilibrium'
-          rows = self.get('components');
-        case 'coefficients'
-          rows = self.get('coefficients');
-        otherwise
-          rows = 1;
-      end
-      extents = [rows, self.get('cells')];
+      extents = [double(self.last('field_rows', char(name), int64(0))), self.get('cells')];
     end
 
     function extents = block_size(self, name)
@@ -431,6 +492,15 @@ end
 
 function text = as_text(bytes)
   text = char(bytes(bytes ~= 0));
+end
+
+% Unlike other text, a path keeps the blanks at its ends.
+function bytes = as_path(path)
+  if ~(isa(path, 'string') || ischar(path)) || size(char(path), 1) > 1 || any(char(path) == 0)
+    error('catmood:argument', 'a path must be one line of text, with no NUL');
+  end
+  bytes = uint8(unicode2native([char(path), ' '], 'UTF-8'));
+  bytes(end) = 0;
 end
 
 function text = one_text(name, value)

@@ -2,12 +2,14 @@
 
 use super::core::{Condition, Solver};
 use super::options::{BOUNDARIES, BOUNDARY, BoundaryKind, INFLOWS, MACHINE_OPTIONS, SCHEME_OPTIONS};
+use super::records::{RECORD_OPTIONS, Record};
 use super::setup::Setup;
 use super::state::Variables;
 use crate::equations::{COEFFICIENTS, COMPONENTS, Equation};
 use crate::error::{Result, refuse};
 use crate::formula;
 use crate::options::{Declaration, Key, Kind, Scope, Setting, Value, look_up, option, quoted, tidy};
+use std::ops::Range;
 
 /// The description of an option.
 pub struct OptionInfo {
@@ -53,6 +55,11 @@ impl OptionInfo {
     /// Whether it can be set.
     pub fn is_writable(&self) -> bool {
         !matches!(self.origin, Origin::Report(_))
+    }
+
+    /// Whether it is among a solver's choices, once it is set.
+    pub(super) fn is_choice(&self) -> bool {
+        matches!(self.origin, Origin::Solver | Origin::Equation)
     }
 
     /// Whether solvers of `equation` have it.
@@ -104,7 +111,9 @@ impl Solver {
         let mut setup = self.setup.clone();
         setup.chosen.set(declaration, value);
         self.free_side(&mut setup, declaration)?;
-        self.configure(setup, declaration.scope != Scope::Step)
+        self.configure(setup, declaration.scope != Scope::Step)?;
+        self.records.iter_mut().filter(|record| record.name() == declaration.name()).for_each(Record::forget);
+        Ok(())
     }
 
     /// A restart chooses the kind of every side. Once the state is set, such a choice gives way to a `value` that selects
@@ -168,6 +177,16 @@ impl Solver {
         self.settings.model.names(variables == Variables::Conserved, self.settings.coordinates.names())
     }
 
+    /// The components of each vector.
+    pub(crate) fn vectors(&self) -> impl Iterator<Item = Range<usize>> {
+        self.settings
+            .model
+            .layout
+            .variables()
+            .filter(|(variable, _)| variable.rank.is_vector())
+            .map(|own| own.1)
+    }
+
     fn find_option(&self, name: &str) -> Result<&'static OptionInfo> {
         let option = OptionInfo::find(name)?;
         if !option.applies_to(self.equation()) {
@@ -225,6 +244,7 @@ const STATUS: &[OptionInfo] = &[
     report!("divergence", Kind::FINITE, |s| s.divergence(), "The mean size of Δx ∇·B over that of B, inside this block. It is 0 without a magnetic field."),
     report!("ghosts", COUNT, |s| s.settings.ghosts, "The ghost cells that a host's row needs at each end, and a block to be limited."),
     report!("block_ghosts", COUNT, |s| s.settings.block_ghosts, "The same for the fluxes of a block, corners included unless it is the `whole_grid`."),
+    report!("equation", Kind::Names, |s| s.equation().name(), "The name of the equation."),
     report!("ndim", COUNT, |s| s.setup.geometry.ndim, "The dimensions of the grid."),
     report!("axis_names", Kind::Names, |s| &*s.settings.coordinates.names()[..s.cells().len()].join(" "), "What the axes stand for, such as `r z`."),
     report!("conserved_names", Kind::Names, |s| &*s.variable_names(Variables::Conserved).join(" "), "The conserved variables, such as `density momentum_x energy`."),
@@ -270,6 +290,7 @@ impl List {
             );
             n += 1;
         }
+        list.extend(RECORD_OPTIONS, Origin::Solver);
         list.extend(MACHINE_OPTIONS, Origin::Solver);
         n = 0;
         while n < STATUS.len() {

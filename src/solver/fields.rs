@@ -2,27 +2,23 @@
 
 use super::core::{Condition, Solver};
 use super::ghosts::extend_fields;
+use super::records::{Record, is_record};
 use super::settings::{EQUILIBRIUM, VOLUME};
 use super::state::Variables;
 use crate::equations::{Field, SOLID_FORCES, WALL_FLUXES};
 use crate::error::{Error, Plain, Result, refuse};
 use crate::law::Rank;
 use crate::options::{quoted, tidy};
-use ndarray::{ArrayBase, ArrayD, ArrayView, ArrayViewMut, Axis, Dimension, Ix4, RawData};
+use ndarray::{ArrayBase, ArrayD, ArrayView, ArrayView4, ArrayViewMut, Axis, Dimension, Ix4, RawData};
 use std::sync::Arc;
 
 impl Solver {
     /// Sets a field from its values at the cell centres, indexed by row, x, y and z. One with a single row needs no
     /// axis for it. `docs/forces.md` lists the fields of each equation.
     pub fn set_field<D: Dimension>(&mut self, name: &str, values: ArrayView<f64, D>) -> Result<()> {
-        let field @ Field { name, rows, least, .. } = self.find_writable_field(name)?;
+        let field @ Field { name, rows, .. } = self.find_writable_field(name)?;
         let values = self.arranged_field(field, values)?;
-        if let Some(((_, z, y, x), &value)) =
-            values.indexed_iter().find(|(_, value)| !(least..=f64::MAX).contains(value))
-        {
-            let cell = self.setup.geometry.name_cell([x, y, z].map(|index| index as isize));
-            refuse!(Argument, "the field '{name}' cannot be {} in {cell}", Plain(value));
-        }
+        self.check_field_values(field, values)?;
         if name == EQUILIBRIUM {
             let explain = |error: Error| Error::new(error.kind(), format!("the field '{name}': {error}"));
             self.take_states(Variables::Conserved, values, false).map_err(explain)?;
@@ -49,6 +45,20 @@ impl Solver {
         Ok(())
     }
 
+    pub(super) fn check_field_values(
+        &self,
+        Field { name, least, .. }: Field,
+        values: ArrayView4<f64>,
+    ) -> Result<()> {
+        if let Some(((_, z, y, x), &value)) =
+            values.indexed_iter().find(|(_, value)| !(least..=f64::MAX).contains(value))
+        {
+            let cell = self.setup.geometry.name_cell([x, y, z].map(|index| index as isize));
+            refuse!(Argument, "the field '{name}' cannot be {} in {cell}", Plain(value));
+        }
+        Ok(())
+    }
+
     /// Takes a field away.
     pub fn clear_field(&mut self, name: &str) -> Result<()> {
         let (name, mut setup) = (self.find_writable_field(name)?.name, self.setup.clone());
@@ -71,6 +81,16 @@ impl Solver {
                 }
             }
             None if SOLID_FORCES.contains(&field.name) => self.write_force(field.name, values)?,
+            None if is_record(field.name) => {
+                match self.records.iter().find(|own| own.name() == field.name).and_then(Record::values) {
+                    Some(own) => values.assign(&own),
+                    None => refuse!(
+                        NotReady,
+                        "the field '{}' starts with the next step, or an advance to the present time",
+                        field.name
+                    ),
+                }
+            }
             None => {
                 let Some(part) = WALL_FLUXES.iter().position(|&name| name == field.name) else {
                     refuse!(NotReady, "the field '{}' is not set", field.name);
@@ -99,17 +119,30 @@ impl Solver {
         Ok(values)
     }
 
+    /// Those that a picture shows, if they can be read yet.
+    pub(crate) fn shown_fields(&self) -> impl Iterator<Item = &'static str> {
+        let names = self.settings.model.fields.iter().map(|field| field.name);
+        names.filter(|&name| name == VOLUME || is_record(name) || self.setup.field(name).is_some())
+    }
+
+    /// Whether the centre of a cell lies in a body.
+    pub(crate) fn is_solid(&self) -> impl Fn([usize; 3]) -> bool {
+        self.setup.is_solid()
+    }
+
     /// How many values a field has in each cell.
     pub fn field_rows(&self, name: &str) -> Result<usize> {
         self.find_field(name).map(|field| field.rows)
     }
 
-    fn find_writable_field(&self, name: &str) -> Result<Field> {
+    pub(super) fn find_writable_field(&self, name: &str) -> Result<Field> {
         match self.find_field(name)? {
             Field { name: VOLUME, .. } => {
                 refuse!(Argument, "the field '{VOLUME}' is read-only: the geometry and the faces make it")
             }
-            Field { name, .. } if WALL_FLUXES.contains(&name) || SOLID_FORCES.contains(&name) => {
+            Field { name, .. }
+                if WALL_FLUXES.contains(&name) || SOLID_FORCES.contains(&name) || is_record(name) =>
+            {
                 refuse!(Argument, "the field '{name}' is read-only: the state makes it")
             }
             field => Ok(field),
@@ -125,7 +158,11 @@ impl Solver {
                 "the equation '{}' reads no field {}{}: it has {}",
                 self.equation().name(),
                 quoted(&name),
-                if name == "coefficients" { " while that option is 0" } else { "" },
+                match &name[..] {
+                    "coefficients" => " while that option is 0",
+                    name if is_record(name) => " while that option is empty",
+                    _ => "",
+                },
                 fields.iter().map(|field| field.name).collect::<Vec<_>>().join(", ")
             ),
         }

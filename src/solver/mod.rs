@@ -15,6 +15,8 @@ mod criteria;
 
 mod settings;
 
+mod records;
+
 mod driver;
 mod ghosts;
 mod point_values;
@@ -48,14 +50,19 @@ mod rows;
 mod host_blocks;
 mod host_states;
 
+mod sample;
+mod snapshot;
+
 #[cfg(test)]
 mod tests;
 
 pub(crate) use crate::mood::THREAD_NAME;
 pub use block::Place;
 pub use by_name::{OPTIONS, OptionInfo};
-pub use core::Solver;
+pub use core::{Moment, Solver};
 pub(crate) use options::THREADS;
+pub(crate) use records::is_record;
 pub use rows::{Row, RowMarks, Start};
-pub use setup::Moment;
+pub(crate) use settings::{EQUILIBRIUM, VOLUME};
+pub(crate) use snapshot::{Layer, Snapshot, Source};
 pub use state::Variables;

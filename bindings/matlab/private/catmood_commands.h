@@ -123,6 +123,9 @@ COMMAND(set_state, 1, catmood_set_state(s->solver, WHOLE(0), ARRAY(1), NULL))
 COMMAND(get_state, 1, catmood_get_state(s->solver, WHOLE(0), ARRAY(1), NULL))
 COMMAND(set_field, 1, catmood_set_field(s->solver, DATA(0), s->len[1] ? DATA(1) : NULL, s->len[1], NULL))
 COMMAND(get_field, 1, catmood_get_field(s->solver, DATA(0), ARRAY(1), NULL))
+COMMAND(field_rows, s->len[1] == 1, catmood_field_rows(s->solver, DATA(0), DATA(1)))
+COMMAND(sample, s->len[1] * s->components == s->len[2] * s->ndim && s->ndim > 0,
+        catmood_sample(s->solver, WHOLE(0), s->len[1] / s->ndim, DATA(1), DATA(2)))
 COMMAND(set_faces, 1, catmood_set_faces(s->solver, WHOLE(0), ARRAY(1)))
 COMMAND(get_faces, 1, catmood_get_faces(s->solver, WHOLE(0), ARRAY(1)))
 COMMAND(get_centres, 1, catmood_get_centres(s->solver, WHOLE(0), ARRAY(1)))
@@ -152,6 +155,13 @@ COMMAND(set_source, 1, catmood_set_source(s->solver, IF_SET(source), s))
 COMMAND(set_boundary, 1, catmood_set_boundary(s->solver, IF_SET(boundary), s))
 COMMAND(set_block, s->len[1] == s->ndim && s->len[2] == s->ndim,
         catmood_set_block(s->solver, DATA(1), DATA(2), IF_SET(exchange), reduce, s))
+COMMAND(save, 1, catmood_save(s->solver, DATA(0)))
+COMMAND(load, !s->solver, catmood_load(DATA(0), &s->solver))
+COMMAND(restore, 1, catmood_restore(s->solver, DATA(0)))
+COMMAND(count_bytes, s->len[0] == 1, catmood_to_bytes(s->solver, NULL, 0, DATA(0)))
+COMMAND(to_bytes, s->len[0] > 0, catmood_to_bytes(s->solver, ARRAY(0), NULL))
+COMMAND(from_bytes, !s->solver, catmood_from_bytes(ARRAY(0), &s->solver))
+COMMAND(write_vtk, 1, catmood_write_vtk(s->solver, DATA(0)))
 COMMAND(exact_riemann, s->len[1] == 3 && s->len[2] == 3 && s->len[4] == 3 * s->len[3],
         catmood_exact_riemann(NUMBER(0), DATA(1), DATA(2), s->len[3], DATA(3), DATA(4)))
 
@@ -180,4 +190,7 @@ static const command commands[] = {
     PLAIN(set_eos, "n"),         PLAIN(create_without_grid, "sn"),
     PLAIN(set_table, "sdd"),     PLAIN(get_table, "sdd"),     PLAIN(get_table_length, "sl"),
     PLAIN(get_text_length, "sl"),
+    CALLING(save, "s"),          PLAIN(load, "s"),            CALLING(restore, "s"),      PLAIN(count_bytes, "l"),
+    PLAIN(to_bytes, "b"),        PLAIN(from_bytes, "b"),      PLAIN(field_rows, "sl"),    CALLING(sample, "ndd"),
+    CALLING(write_vtk, "s"),
     {NULL, NULL, NULL, 0}};

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from ctypes import c_double
+from ctypes import c_double, c_int64
 from enum import IntFlag
 from typing import Any
 
@@ -15,11 +15,13 @@ from numpy.typing import ArrayLike
 from . import _export
 from ._arguments import (
     Components,
+    FilePath,
     Integers,
     Option,
     Reals,
     components,
     counts,
+    file_path,
     reals,
     strided,
     text,
@@ -28,6 +30,7 @@ from ._arguments import (
 )
 from ._blocks import Blocks
 from ._callbacks import Callbacks, require_callable
+from ._checkpoints import Checkpoints
 from ._errors import ArgumentError, BusyError, NotReadyError
 from ._failures import in_main_thread
 from ._library import MonitorFn, library
@@ -50,7 +53,7 @@ class Flag(IntFlag):
     """Its centre lies in a body, so it has no state."""
 
 
-class Solver(Rows, Blocks, Callbacks):
+class Solver(Rows, Blocks, Callbacks, Checkpoints):
     """A conservation law on a grid, with its options, its state and its time.
 
     >>> solver = Solver("burgers", 100, 0, 1, boundary="periodic")
@@ -79,7 +82,8 @@ class Solver(Rows, Blocks, Callbacks):
         """Splits a new solver over the ranks of an mpi4py communicator, and returns this rank's block.
 
         The other arguments are those of `Solver`, for the whole grid. The block's `cells`, `mesh()`, state
-        and fields are its own. All ranks call this, `step`, `advance` and `gather` together.
+        and fields are its own. All ranks call this, `step`, `advance` and `gather` together, and so
+        they do each method that says so.
         """
         share = Share.of(comm, counts("cells", cells).tolist())
         box = share.box()
@@ -140,7 +144,7 @@ class Solver(Rows, Blocks, Callbacks):
                 self._share.shared(failure)
                 raise
 
-    def _call_stepping(self, function: Callable[..., int], *arguments: object) -> None:
+    def _call_together(self, function: Callable[..., int], *arguments: object) -> None:
         # A solver that is closed or busy refuses the call with no message to the other ranks.
         if hasattr(self, "_share") and self._pointer and self._failures.deferred is None:
             with self._on_all_ranks():
@@ -211,8 +215,7 @@ class Solver(Rows, Blocks, Callbacks):
             that option says, and the others one.
         """
         key, shape = text(name), self._field_shape(name)
-        # A field of no rows does not exist, and the library says why.
-        if values is None or shape[0] == 0:
+        if values is None:
             return self._call(library.catmood_set_field, key, None, 0, None)
         field = components(f"the field '{name}'", values, shape)
         return self._call(library.catmood_set_field, key, *strided(field))
@@ -221,6 +224,7 @@ class Solver(Rows, Blocks, Callbacks):
         """Copies out a field as it was set, into a new array of shape (rows, *cells) or into `out`.
 
         "volume" is always there, and holds the weights under which sums over the cells are conserved.
+        "maxima" and "arrivals" have a row for each formula in the options of those names.
         """
         key, shape = text(name), self._field_shape(name)
         field = np.empty(shape) if out is None else out
@@ -229,46 +233,83 @@ class Solver(Rows, Blocks, Callbacks):
         return field
 
     def _field_shape(self, name: str) -> tuple[int, ...]:
-        rows = {"equilibrium": self.components, "coefficients": self._shape.arguments - self.components}
-        return (rows.get(name.strip().lower(), 1), *self.cells)
+        self._call(library.catmood_field_rows, text(name), rows := c_int64())
+        return (rows.value, *self.cells)
+
+    def sample(self, *coordinates: ArrayLike, primitive: bool = False) -> Reals:
+        """The state at any points, as an array of shape (components, *points).
+
+        It has the sixth order where the state is smooth, and no overshoot at a jump. A point in a body gets
+        NaN. The ranks of a solver that is `split` call this together with the same points, and each gets all.
+
+        coordinates: a number or an array for each axis. They are broadcast against each other.
+        """
+        if len(coordinates) != len(self.cells):
+            raise ArgumentError(f"a point has {len(self.cells)} coordinates, not {len(coordinates)}")
+        along = [reals("the coordinates", own) for own in coordinates]
+        try:
+            x = np.array(np.broadcast_arrays(*along), order="C")
+        except ValueError:
+            raise ArgumentError(f"the coordinates differ in shape: {[own.shape for own in along]}") from None
+        values = np.empty((self.components, *x.shape[1:]))
+        self._call_together(library.catmood_sample, bool(primitive), x[0].size, x.ctypes, values.ctypes)
+        return values
 
     def step(self, dt_max: float = math.inf) -> float:
         """Takes one step, as long as the options allow and at most dt_max, and returns its length."""
-        self._call_stepping(library.catmood_step, float(dt_max), taken := c_double())
+        self._call_together(library.catmood_step, float(dt_max), taken := c_double())
         return taken.value
 
     def advance(
         self,
-        t_end: float,
+        t_end: float | Sequence[float] | Reals,
         *,
         monitor: Callable[[float, float, int], object] | None = None,
         progress: bool = False,
-    ) -> None:
+    ) -> Any:
         """Steps until the time is exactly t_end. Ctrl-C stops it after a whole step, and it can go on later.
 
+        t_end: a time; or a list of rising times, for which this returns an xarray.Dataset. That holds what
+            `to_xarray` gives at each, along the dimension "time".
         monitor(time, dt, steps) is called after each step. If it returns a true value, the run stops there
-            with `CancelledError`. It may not call the solver.
+            with `CancelledError`. It may read, sample and save the solver, but not change it.
         progress: whether to show a progress bar, which needs the package tqdm.
         """
         if monitor is not None:
             require_callable(monitor=monitor)
-        t_end, failures = float(t_end), self._failures
-        if not (monitor or progress or in_main_thread()):
+        is_series = np.ndim(t_end) > 0
+        times = _rising_times(t_end) if is_series else [float(t_end)]  # type: ignore[arg-type]
+        series = _export.Series(self) if is_series else None
+        with _progress_bar(self.time, times[-1]) if progress else nullcontext() as show:
+            for time in times:
+                self._advance(time, monitor, show)
+                if series:
+                    series.add()
+        return series.joined() if series else None
+
+    def _advance(
+        self,
+        t_end: float,
+        monitor: Callable[[float, float, int], object] | None,
+        show: Callable[[float], object] | None,
+    ) -> None:
+        if not (monitor or show or in_main_thread()):
             # No signal is handled here, so nothing is gained by waiting for the GIL at every step.
-            return self._call_stepping(library.catmood_advance, t_end)
-        with _progress_bar(self.time, t_end) if progress else nullcontext() as show:
+            return self._call_together(library.catmood_advance, t_end)
+        failures = self._failures
 
-            def after_step(time: float, dt: float, steps: int) -> object:
-                if show:
-                    show(time)
-                return failures.caught or failures.deferred or (monitor and monitor(time, dt, steps))
+        def after_step(time: float, dt: float, steps: int) -> object:
+            if show:
+                show(time)
+            # A rank with a deferred signal still calls the monitor, in which the others may wait for it.
+            return failures.caught or (monitor and monitor(time, dt, steps)) or failures.deferred
 
-            self._attach(library.catmood_set_monitor, (), (MonitorFn, after_step))
-            try:
-                return self._call_stepping(library.catmood_advance, t_end)
-            finally:
-                if self._pointer:
-                    self._detach(library.catmood_set_monitor, MonitorFn())
+        self._attach(library.catmood_set_monitor, (), (MonitorFn, after_step))
+        try:
+            return self._call_together(library.catmood_advance, t_end)
+        finally:
+            if self._pointer:
+                self._detach(library.catmood_set_monitor, MonitorFn())
 
     def flags(self) -> Integers:
         """The `Flag` bits of the detectors that fired in each cell during the last step."""
@@ -296,17 +337,33 @@ class Solver(Rows, Blocks, Callbacks):
         return _export.to_xarray(self, self._equation, primitive, flags, cf_order)
 
     def to_pyvista(self, *, primitive: bool = True) -> Any:
-        """Copies out the same as the cell data of a PyVista grid, which `save` writes for ParaView.
+        """Copies out the same as the cell data of a PyVista grid, in memory. `write_vtk` writes a file.
 
-        A Cartesian grid is saved as .vtr, and a curved one as .vts. Each vector is there once more as a
-        whole, in Cartesian components. An end cell that spans over 3 radians is drawn as a quarter turn.
+        Each vector is there once more as a whole, in Cartesian components. An end cell that spans over 3
+        radians is drawn as a quarter turn.
         """
         return _export.to_pyvista(self, primitive)
+
+    def write_vtk(self, path: FilePath) -> None:
+        """Writes the primitive state, the fields, the flags and the time for ParaView. It needs no package.
+
+        path: it ends in .vtr for a box in the grid's own coordinates; in .vts for a curved grid in space; in
+            .pvtr or .pvts for the same with a piece for each rank; or in .pvd to add a frame to a series.
+            The ranks of a solver that is `split` call this together.
+        """
+        self._call_together(library.catmood_write_vtk, file_path(path))
 
     def _per_cell(self, getter: Callable[..., int]) -> Integers:
         values = np.empty(self.cells, np.int32, order="F")
         self._call(getter, values.ctypes, values.size)
         return values
+
+
+def _rising_times(given: object) -> list[float]:
+    times = reals("the times", given)
+    if times.ndim != 1 or times.size == 0 or not (np.isfinite(times).all() and (np.diff(times) > 0).all()):
+        raise ArgumentError("the times must be a list of one or more finite numbers that rise")
+    return [float(time) for time in times]
 
 
 @contextmanager

@@ -30,19 +30,19 @@ function Solver(equation, cells, lower, upper; options...)
     length(lower) == length(upper) == length(counts) || refuse("each axis needs its cells and its two bounds")
     check(@c catmood_create(string(equation)::Cstring, length(counts)::Cint, counts::Ptr{Int64}, lower::Ptr{Cdouble},
                             upper::Ptr{Cdouble}, handle::Ref{Ptr{Cvoid}})::Cint)
-    adopt(handle[], Tuple(counts); options...)
+    adopt(handle[]; options...)
 end
 
 function Solver(equation; ndim, options...)
     handle = Ref(C_NULL)
     check(@c catmood_create_without_grid(string(equation)::Cstring, ndim::Cint, handle::Ref{Ptr{Cvoid}})::Cint)
-    adopt(handle[], ntuple(_ -> 1, ndim); options...)
+    adopt(handle[]; options...)
 end
 
-function adopt(handle, cells; options...)
-    solver = finalizer(close, Solver(handle, cells, 0, 0, 0, 0, Dict{Symbol,Any}(), nothing, 0))
-    solver.components = solver.arguments = solver[:components]
-    count_memory!(solver, solver.components * prod(cells))
+function adopt(handle; options...)
+    solver = finalizer(close, Solver(handle, (), 0, 0, 0, 0, Dict{Symbol,Any}(), nothing, 0))
+    solver.cells = Tuple(Int.(solver[:cells]))
+    take_stock!(solver)
     set!(solver; options...)
 end
 
@@ -51,10 +51,6 @@ function Base.close(solver::Solver)
     count_memory!(solver, 0)
     @c catmood_destroy(handle::Ptr{Cvoid})::Cvoid
 end
-
-# A copy of the fields would share the handle, and outlive it.
-Base.deepcopy_internal(::Solver, ::IdDict) =
-    refuse("a solver cannot be copied: give a new one its options(solver; writable=true), state, fields and tables")
 
 Base.cconvert(::Type{Ptr{Cvoid}}, solver::Solver) = solver
 Base.unsafe_convert(::Type{Ptr{Cvoid}}, s::Solver) = s.handle == C_NULL ? refuse("the solver is closed") : s.handle
@@ -87,6 +83,11 @@ end
 
 function Base.setindex!(solver::Solver, value, name)
     check(put(solver, string(name), value))
+    take_stock!(solver)
+end
+
+"Follows a change of the options."
+function take_stock!(solver::Solver)
     before, solver.components = solver.components, solver[:components]
     solver.components == before || count_memory!(solver, solver.components * prod(solver.cells))
     solver.arguments = solver.components + solver[:coefficients]
@@ -132,10 +133,7 @@ end
 
 are_numbers(status) = status != findfirst(==(:option), KINDS) && check(status) === nothing
 
-"""
-The options in force, with any formulas as text. The `writable` ones, the faces, the conserved state, the fields and the
-tables are a whole restart.
-"""
+"The options in force, or only those that are `writable`, with any formulas as text."
 function options(s::Solver; writable=false)
     found, name = Dict{Symbol,Any}(), Ref{Cstring}()
     for index in Iterators.countfrom(0)
@@ -219,7 +217,7 @@ set_state!(f, s::Solver; primitive=false) = set_state!(s, sampled(f, s, s.compon
 function sampled(f, s::Solver, rows)
     array, axes = zeros(rows, s.cells...), [centres(s, axis) for axis in eachindex(s.cells)]
     for (cell, x) in zip(CartesianIndices(s.cells), Iterators.product(axes...))
-        rows > 0 && (array[:, cell] .= f(x...))
+        array[:, cell] .= f(x...)
     end
     array
 end
@@ -237,9 +235,27 @@ end
 "The state, as a new array `[component, x, y, z]`."
 state(s::Solver; primitive=false) = state!(zeros(s.components, s.cells...), s; primitive=primitive)
 
+"""
+    sample_state(solver, x, y, z; primitive=false)
+
+The state at any points, as an array `[component, point...]`. Each axis takes a number or an array, and they are broadcast. It has
+the sixth order where the state is smooth, no overshoot at a jump, and `NaN` in a body. The blocks of a grid call this together.
+"""
+function sample_state(s::Solver, coordinates...; primitive=false)
+    length(coordinates) == length(s.cells) || refuse("a point has $(length(s.cells)) coordinates, not $(length(coordinates))")
+    shape = length.(Broadcast.combine_axes(coordinates...))
+    x, values = zeros(prod(shape), length(s.cells)), zeros(prod(shape), s.components)
+    foreach(axis -> reshape(view(x, :, axis), shape) .= coordinates[axis], eachindex(coordinates))
+    guarded(s) do
+        @c catmood_sample(s::Ptr{Cvoid}, primitive::Cint, prod(shape)::Int64, x::Ptr{Cdouble}, values::Ptr{Cdouble})::Cint
+    end
+    reshape(permutedims(values), s.components, shape...)
+end
+
 function field_size(s::Solver, name)
-    rows = Dict("equilibrium" => s.components, "coefficients" => s.arguments - s.components)
-    (get(rows, lowercase(strip(string(name))), 1), s.cells...)
+    rows = Ref{Int64}()
+    check(@c catmood_field_rows(s::Ptr{Cvoid}, string(name)::Cstring, rows::Ref{Int64})::Cint)
+    (Int(rows[]), s.cells...)
 end
 
 """
@@ -253,9 +269,7 @@ function set_field!(s::Solver, name, array::Union{AbstractArray,Nothing})
     give(data, len, steps) = guarded(s) do
         @c catmood_set_field(s::Ptr{Cvoid}, string(name)::Cstring, data::Ptr{Cdouble}, len::Int64, steps::Ptr{Int64})::Cint
     end
-    shape = field_size(s, name)
-    # A field of no rows does not exist, and the library says why.
-    array === nothing || shape[1] == 0 ? give(C_NULL, 0, C_NULL) : lend(give, "the field '$name'", array, shape)
+    array === nothing ? give(C_NULL, 0, C_NULL) : lend(give, "the field '$name'", array, field_size(s, name))
     s
 end
 

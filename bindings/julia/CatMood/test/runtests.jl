@@ -15,7 +15,6 @@ end
     solver = sod(order=4, boundary=:wall, inflow_x_lower=(1, 0, 1), cfl=0.5)
     @test [solver[name] for name in (:order, :boundary, :inflow_x_lower, :cfl)] == [4, "wall", [1, 0, 1], 0.5]
     @test refused(() -> set!(solver, gama=1.3), :option, "did you mean 'gamma'?")
-    @test refused(() -> deepcopy([solver]), :argument, "cannot be copied")
     @test refused(() -> set_state!(solver, ones(100, 3)), :argument, "size")
     @test refused(() -> set_state!(solver, -ones(3, 100)), :state, "density -1 in cell 0")
     step!(solver)
@@ -259,6 +258,36 @@ end
         most = max(most, Threads.atomic_add!(alive, 1) + 1)
     end
     @test most <= 20
+end
+
+@testset "checkpoints and copies" begin
+    path, io = joinpath(mktempdir(), "run.npz"), IOBuffer()
+    decay! = (s, u, x, t) -> s .= -u
+    solver = advance!(set_source!(burgers((f, u, axis) -> f .= u .^ 2 / 2), decay!), 0.1)
+    save_checkpoint(path, solver)
+    save_checkpoint(io, solver)
+    @test read(path) == take!(copy(io))
+    @test refused(() -> step!(load_checkpoint(path)), :not_ready, "flux, source")
+    @test refused(() -> load_checkpoint(path * " "), :file, "run.npz '")
+    loaded = set_flux!(load_checkpoint(seekstart(io)), solver.callbacks[:flux], solver.callbacks[:speeds])
+    twice = deepcopy([solver, solver])
+    @test twice[1] === twice[2] !== solver
+    others = [set_source!(loaded, decay!), twice[1], restore_checkpoint!(advance!(copy(solver), 0.5), path)]
+    advance!(solver, 0.2)
+    @test all(other -> other[:time] == 0.1 && state(advance!(other, 0.2)) == state(solver), others)
+end
+
+@testset "watching" begin
+    plane = set_state!((x, y) -> x^2 + 3y, Solver(:advection, (8, 9), 0, 1))
+    @test sample_state(plane, [0.1, 0.5], [0 0.3 1]) ≈ reshape([0.1, 0.5] .^ 2 .+ [0 0.9 3], 1, 2, 3)
+    @test sample_state(plane, 0.5, 1) ≈ [3.25]
+    @test refused(() -> sample_state(plane, 0.5), :argument, "2 coordinates")
+    picture = joinpath(mktempdir(), "plane.vtr")
+    write_vtk(picture, plane)
+    @test occursin(bytes2hex(collect(reinterpret(UInt8, vec(state(plane))))), bytes2hex(read(picture)))
+    solver, seen = sod(maxima=(:pressure, :density)), []
+    advance!(solver, 0.1; monitor=(_...) -> push!(seen, sample_state(solver, centres(solver)[52]; primitive=true)[[3, 1]]))
+    @test length(seen) == solver[:steps] && field(solver, :maxima)[:, 52] ≈ max.(seen...)
 end
 
 @testset "Ctrl-C" begin
