@@ -25,7 +25,9 @@ def refined(program: Path, deck: str) -> tuple[Array, float, str]:
     """The density on the cells of the finest level, the seconds of its steps, and its last line."""
     with tempfile.TemporaryDirectory() as folder:
         command = [program, DECKS / deck, "tiny_profiler.enabled=0"]
-        output = subprocess.check_output(command, cwd=folder, text=True, env=os.environ | {"OMP_NUM_THREADS": "1"})
+        output = subprocess.check_output(
+            command, cwd=folder, text=True, env=os.environ | {"OMP_NUM_THREADS": "1"}
+        )
         dataset = yt.load(next(Path(folder).glob("plt*")))
         cells = dataset.domain_dimensions.copy()
         cells[: dataset.dimensionality] *= 4
@@ -44,7 +46,11 @@ def timed(solver: catmood.Solver, end: float) -> tuple[Array, float]:
 def mach_reflection(cells: int, splitting: str = "none") -> tuple[Array, float]:
     behind = "1.4 + 6.6 * s, 8.25 * cos(pi / 6) * s, -4.125 * s, 1 + 115.5 * s"
     solver = catmood.Solver("euler", (3 * cells, cells), 0, (3, 1), unknowns="averages", splitting=splitting)
-    solver.set(boundary_y_lower="wall", inflow_x_lower=f"s = 1; {behind}", inflow_y_upper=f"s = x < (y + 20 * t) / sqrt(3); {behind}")
+    solver.set(
+        boundary_y_lower="wall",
+        inflow_x_lower=f"s = 1; {behind}",
+        inflow_y_upper=f"s = x < (y + 20 * t) / sqrt(3); {behind}",
+    )
     x, y = solver.mesh()
     s = 1.0 * (x < y / np.sqrt(3))
     solver.set_state((1.4 + 6.6 * s, 8.25 * np.cos(np.pi / 6) * s, -4.125 * s, 1 + 115.5 * s), primitive=True)
@@ -54,7 +60,9 @@ def mach_reflection(cells: int, splitting: str = "none") -> tuple[Array, float]:
 def blast(cells: int, ndim: int) -> tuple[Array, float]:
     """In one dimension, along the radius of a sphere."""
     geometry, upper = ("spherical", 2) if ndim == 1 else ("cartesian", 1)
-    solver = catmood.Solver("euler", (cells,) * ndim, 0, upper, unknowns="averages", boundary="wall", geometry=geometry)
+    solver = catmood.Solver(
+        "euler", (cells,) * ndim, 0, upper, unknowns="averages", boundary="wall", geometry=geometry
+    )
     inside = solver.centres() < 0.15 if ndim == 1 else ball(cells, lambda r: 1.0 * (r < 0.15))
     solver.set_state((1, *[0] * ndim, 0.1 + 9.9 * inside), primitive=True)
     return timed(solver, 0.25)
@@ -63,14 +71,21 @@ def blast(cells: int, ndim: int) -> tuple[Array, float]:
 def ball(cells: int, profile: Callable[[Array], Array]) -> Array:
     """The averages of a function of the radius, by Gauss's rule."""
     points = [(np.arange(cells) + 0.5 + way / np.sqrt(12)) / cells for way in (-1, 1)]
-    radii = (np.sqrt(x[:, None, None] ** 2 + y[:, None] ** 2 + z**2) for x in points for y in points for z in points)
+    radii = (
+        np.sqrt(x[:, None, None] ** 2 + y[:, None] ** 2 + z**2)
+        for x in points
+        for y in points
+        for z in points
+    )
     return np.asarray(sum(profile(radius) for radius in radii) / 8)
 
 
 def report(title: str, exact: Array, uniform: tuple[Array, float], levels: tuple[Array, float, str]) -> None:
     errors = [np.abs(run[0] - exact).mean() for run in (levels, uniform)]
     print(f"{title}: error {errors[0] / errors[1]:.3f} ({errors[0]:.3g} / {errors[1]:.3g}),", end=" ")
-    print(f"time {levels[1] / uniform[1]:.3f} ({levels[1]:.0f} s / {uniform[1]:.0f} s); {levels[2]}", flush=True)
+    print(
+        f"time {levels[1] / uniform[1]:.3f} ({levels[1]:.0f} s / {uniform[1]:.0f} s); {levels[2]}", flush=True
+    )
 
 
 if __name__ == "__main__":
@@ -79,7 +94,12 @@ if __name__ == "__main__":
     if "2" in dimensions:
         # It has no exact solution, so a grid twice as fine stands in for one.
         finer = mach_reflection(512, "strang")[0].reshape(768, 2, 256, 2).mean(axis=(1, 3))
-        report("double Mach reflection", finer, mach_reflection(256), refined(programs / "refine_2d", "double_mach.inputs"))
+        report(
+            "double Mach reflection",
+            finer,
+            mach_reflection(256),
+            refined(programs / "refine_2d", "double_mach.inputs"),
+        )
     if "3" in dimensions:
         line = blast(8000, 1)[0]
         exact = ball(128, lambda r: np.interp(r, (np.arange(8000) + 0.5) / 4000, line))

@@ -700,6 +700,7 @@ int catmood_block_limit(struct catmood_solver *solver,
  * "half_step": the state of those cells after half of it.
  * "flags", "orders": the detectors that fired in them, and the order of their rung. The host's flux counts as the
  * option "order", and a blend as 1.
+ * "severity": 0 in a cell with no flag. In the others, the largest second difference of a watched variable over its size, up to 1.
  */
 int catmood_block_get(struct catmood_solver *solver,
                       const char *name,

@@ -25,10 +25,13 @@ $(YARDSTICK):
 	mkdir -p $(BENCH)/796a8f8 && git archive 796a8f8 | tar -x -C $(BENCH)/796a8f8
 	cd $(BENCH)/796a8f8 && $(CARGO) build --release --lib --target-dir target
 
-bench: $(SHARED) $(YARDSTICK) $(BUILD)/c/costs $(BUILD)/c/block_costs | $(BENCH_PYTHON)
+bench: $(SHARED) $(YARDSTICK) $(BUILD)/c/costs $(BUILD)/c/block_costs $(BUILD)/c/boxes | $(BENCH_PYTHON)
 	$(RUN_BENCH) $(CURDIR)/benches/athena.py $(YARDSTICK)
 	$(BUILD)/c/costs
 	$(BUILD)/c/block_costs
+	$(BUILD)/c/boxes
+	$(RUN_BENCH) $(CURDIR)/benches/time_to_error.py
+	$(RUN_BENCH) $(CURDIR)/benches/averages.py
 	$(RUN_BENCH) $(CURDIR)/benches/flows.py
 	$(RUN_BENCH) $(CURDIR)/benches/balance.py
 	$(RUN_BENCH) $(CURDIR)/benches/grids.py
@@ -56,4 +59,4 @@ pictures: $(SHARED) | $(BENCH_PYTHON)
 	done
 
 lint-bench:
-	$(STRICT_C) -fsyntax-only benches/costs.c benches/block_costs.c
+	$(STRICT_C) -fsyntax-only benches/costs.c benches/block_costs.c benches/boxes.c

@@ -46,9 +46,10 @@ $(F)/after: examples/legacy/before.f examples/legacy/use-catmood.patch $(F)/catm
 	patch --output=$@.f examples/legacy/before.f examples/legacy/use-catmood.patch
 	$(FIXED_FORM) $@.f $(LINK_CATMOOD) -o $@
 
-test-fortran: $(addprefix $(F)/,module plain files page-1 page-2 traps trapping before after sphere) \
+test-fortran: $(addprefix $(F)/,module plain boxes files page-1 page-2 traps trapping before after sphere) \
               $(foreach in,c fortran rust,$(PAPER_TESTS:%=$(BUILD)/$(in)/%.csv))
-	$(SILENT) $(F)/module && $(SILENT) $(F)/plain && $(SILENT) $(F)/page-1 && $(SILENT) $(F)/page-2 && $(F)/sphere
+	for test in module plain boxes page-1 page-2; do $(SILENT) $(F)/$$test || exit; done
+	$(F)/sphere
 	rm -rf $(F)/written && mkdir $(F)/written && $(SILENT) $(F)/files $(F)/written
 	for test in $(PAPER_TESTS); do \
 	    tests/tools/same-numbers.sh $(BUILD)/rust/$$test.csv $(F)/$$test.csv && \

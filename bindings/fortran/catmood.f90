@@ -41,7 +41,7 @@ module catmood
     procedure, public :: create, destroy, handle, option_name, get_text, get_centres, clear_field, step, advance
     procedure, public :: set_faces, get_faces, create_without_grid, block_stable_dt, block_fluxes, block_limit
     procedure, public :: set_flux, set_admissible, set_watch, set_eos, set_source, set_boundary, set_monitor, set_block
-    procedure, public :: set_table, get_table, clear_table
+    procedure, public :: set_table, get_table, clear_table, block_select, block_place, block_pass, admissible, convert
     procedure, public :: save, load, restore, to_bytes, from_bytes, write_vtk, sample
     generic, public :: set => set_real, set_int32, set_int64, set_text, set_reals, set_formulas
     generic, public :: get => get_real, get_int32, get_int64, get_padded_text, get_reals

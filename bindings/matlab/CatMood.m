@@ -15,6 +15,7 @@ classdef CatMood < handle
   %   Physics:     set_flux, set_admissible, set_watch, set_eos, set_source, set_boundary, set_block
   %   Host's rows: fluxes, limit, pass, detect, stable_dt
   %   Its blocks:  block_load, block_set, block_stable_dt, block_fluxes, block_limit, block_get
+  %   Many blocks: block_select, block_place, block_pass, admissible, convert
   %   Static:      load, from_bytes, exact_riemann, version
 
   properties (Constant)
@@ -324,8 +325,7 @@ classdef CatMood < handle
       %PASS  One pass, for a host with several blocks. START is 'cat', 'host' or 'continue'.
       %   LEVELS holds the cells and one ghost at each end.
       [row, marks] = self.row(u, dx, dt, varargin);
-      starts = {'cat', 'host', 'continue'};
-      row{2}(4) = find(strcmp(validatestring(start, starts), starts)) - 1;
+      row{2}(4) = start_code(start);
       flux = sized(flux, 'flux', [size(u, 1), numel(marks) + 1]);
       found = self.call('pass', row{:}, flux, marks, marks, int32(levels), int64(0));
       [flux, flags, orders, levels, demotions] = found{4:8};
@@ -357,6 +357,24 @@ classdef CatMood < handle
       self.block_set(varargin{:});
     end
 
+    function block_select(self, number)
+      %BLOCK_SELECT  Has the other calls on blocks act on the one of this number, from 0 on. Each keeps what it holds.
+      self.call('block_select', double(whole(number)));
+    end
+
+    function block_place(self, time, lower, global_cells, offset)
+      %BLOCK_PLACE  block_place(TIME, LOWER, GLOBAL_CELLS, OFFSET) says where the loaded block lies, and when.
+      %   It has OFFSET cells before it in a whole grid, whose sides the library then fills. Without the last two, LOWER is
+      %   the corner of the block's own cells, and the sides stay the host's.
+      if nargin == 3
+        [global_cells, offset] = deal([]);
+      end
+      if isscalar(lower)
+        lower = repmat(lower, 1, self.get('ndim'));
+      end
+      self.call('block_place', double(time), double(lower), whole(global_cells), whole(offset));
+    end
+
     function block_set(self, varargin)
       %BLOCK_SET  block_set(NAME, ARRAY, ...) copies in more arrays of the block, such as 'rates' or 'bed'.
       if mod(numel(varargin), 2)
@@ -378,6 +396,11 @@ classdef CatMood < handle
       varargout = self.run_block('block_fluxes', dt);
     end
 
+    function demotions = block_pass(self, start, dt)
+      %BLOCK_PASS  One pass of block_fluxes, for blocks that exchange their 'levels'. START is 'cat' or 'continue'.
+      demotions = double(self.last('block_pass', start_code(start), double(dt), int64(0)));
+    end
+
     function varargout = block_limit(self, dt, varargin)
       %BLOCK_LIMIT  [FX, FY, FZ] = block_limit(DT, FX, FY, FZ) changes the host's own fluxes at troubled cells.
       names = self.flux_names();
@@ -392,6 +415,16 @@ classdef CatMood < handle
     function values = block_get(self, name)
       %BLOCK_GET  A result of either, indexed (row, x, y, z): 'gain', 'half_step', 'flags', 'orders' or 'pressure_x'.
       values = self.last('block_get', char(name), zeros(self.block_size(name)));
+    end
+
+    function verdicts = admissible(self, states)
+      %ADMISSIBLE  Whether each of the conserved STATES(point, component) is admissible. Any coefficients are further columns.
+      verdicts = self.last('are_admissible', self.batch(states), zeros(size(states, 1), 1, 'int32')) ~= 0;
+    end
+
+    function converted = convert(self, states, wanted)
+      %CONVERT  Turns such STATES into the WANTED variables, 'primitive' or 'conserved', from the other kind.
+      converted = self.last('convert', variables(wanted), self.batch(states), zeros(size(states, 1), self.get('components')));
     end
   end
 
@@ -448,6 +481,10 @@ classdef CatMood < handle
 
     function extents = block_size(self, name)
       extents = double(self.last('block_shape', char(name), zeros(1, 1 + self.get('ndim'), 'int64')));
+    end
+
+    function states = batch(self, states)
+      states = sized(states, 'array of states', [size(states, 1), self.get('components') + self.get('coefficients')]);
     end
 
     function names = flux_names(self)
@@ -517,6 +554,11 @@ function text = one_text(name, value)
   else
     error('catmood:option', 'each item of option ''%s'' must be a formula or one real number', name);
   end
+end
+
+function code = start_code(start)
+  starts = {'cat', 'host', 'continue'};
+  code = find(strcmp(validatestring(start, starts), starts)) - 1;
 end
 
 function code = variables(name)

@@ -39,7 +39,9 @@ class Run:
         """The values on a uniform grid of a level's cells."""
         cells = self.dataset.domain_dimensions.copy()
         cells[: self.dataset.dimensionality] <<= level
-        return self.dataset.covering_grid(level, self.dataset.domain_left_edge, cells)["boxlib", name].d.squeeze()
+        return self.dataset.covering_grid(level, self.dataset.domain_left_edge, cells)[
+            "boxlib", name
+        ].d.squeeze()
 
     def has_bits_of(self, other):
         names = [name for _, name in self.dataset.field_list]
@@ -55,7 +57,14 @@ def start(folder, deck, ndim=2, ranks=(), example=None):
         lines += [f"{key} = " + " ".join(f'"{each}"' for each in values)] * (value is not None)
     (own / "inputs").write_text("\n".join(lines) + "\n")
     command = [*ranks, Path(os.environ["REFINE"]) / f"refine_{ndim}d", "inputs"]
-    done = subprocess.run(command, cwd=own, capture_output=True, text=True, env=os.environ | {"OMP_NUM_THREADS": "1"}, check=False)
+    done = subprocess.run(
+        command,
+        cwd=own,
+        capture_output=True,
+        text=True,
+        env=os.environ | {"OMP_NUM_THREADS": "1"},
+        check=False,
+    )
     return done.returncode, Run(own, done.stdout + done.stderr)
 
 

@@ -7,7 +7,13 @@ from runs import run, start
 
 import catmood
 
-SQUARE = {"geometry.prob_hi": (1, 1), "amr.n_cell": (16, 16), "amr.max_level": 2, "amr.max_grid_size": 32, "stop_time": 1e9}
+SQUARE = {
+    "geometry.prob_hi": (1, 1),
+    "amr.n_cell": (16, 16),
+    "amr.max_level": 2,
+    "amr.max_grid_size": 32,
+    "stop_time": 1e9,
+}
 RING = SQUARE | {"geometry.is_periodic": (1, 1)}
 FIXED = {"refine.detectors": 0, "amr.n_error_buf": 0, "amr.regrid_int": 0}
 DISC = "(x - 0.44)^2 + (y - 0.47)^2 < 0.07^2"
@@ -15,7 +21,11 @@ PATCH = {"amr.n_cell": (32, 32), "refine.where": "abs(x - 0.44) < 0.05 and abs(y
 
 
 def blast(ratio, where=DISC):
-    return {"catmood.equation": "euler", "initial.density": 1, "initial.pressure": f"if({where}, 1, {1 / ratio})"}
+    return {
+        "catmood.equation": "euler",
+        "initial.density": 1,
+        "initial.pressure": f"if({where}, 1, {1 / ratio})",
+    }
 
 
 def assert_conserved(result, rows=slice(None)):
@@ -45,7 +55,12 @@ def test_a_strong_shock_crosses_the_edges_of_fixed_patches(tmp_path, ratio, wher
 
 
 def test_so_does_one_in_three_dimensions(tmp_path):
-    cube = {"geometry.prob_hi": (1, 1, 1), "amr.n_cell": (16, 16, 16), "catmood.boundary": "wall", "max_step": 6}
+    cube = {
+        "geometry.prob_hi": (1, 1, 1),
+        "amr.n_cell": (16, 16, 16),
+        "catmood.boundary": "wall",
+        "max_step": 6,
+    }
     patch = FIXED | {"refine.where": "x + y + z < 0.15"}
     result = run(tmp_path, SQUARE | cube | patch | blast(1e8, "x^2 + y^2 + z^2 < 0.1^2"), ndim=3)
     assert_conserved(result, [0, 4])
@@ -56,7 +71,8 @@ def test_so_does_one_in_three_dimensions(tmp_path):
 
 SYSTEM = "variables = u, v; coefficients = a; flux_x = a * u^2 / 2, u * v; flux_y = u, v; admissible = v > 0"
 OTHERS = {
-    "mhd": blast(1e3) | {"catmood.equation": "mhd", "initial.magnetic_field_x": 0.3, "initial.magnetic_field_y": 0.2},
+    "mhd": blast(1e3)
+    | {"catmood.equation": "mhd", "initial.magnetic_field_x": 0.3, "initial.magnetic_field_y": 0.2},
     "tracer": blast(1e3) | {"catmood.scalars": 1, "initial.mass_fraction_0": f"if({DISC}, 1, 0)"},
     "viscous": blast(10) | {"catmood.viscosity": 1e-3, "catmood.prandtl": 0.7, "amr.blocking_factor": 16},
     "dry land": {"catmood.equation": "shallow_water", "initial.depth": f"if({DISC}, 1, 0)"},
@@ -95,7 +111,11 @@ WANDERING = "(x - 0.8 + 4 * t)^2 + (y - 0.75)^2 < 0.003"
     [
         {"field.bed": ISLAND, "refine.where": WANDERING},
         {"field.bed": ISLAND, "refine.where": "x < 0.1 and abs(y - 0.3) < 0.03"} | FIXED,
-        {"field.bed": "0.3 * sin(40 * x * y) + if(x > 0.6, 0.5, 0)", "refine.where": WANDERING, "refine.detectors": 0},
+        {
+            "field.bed": "0.3 * sin(40 * x * y) + if(x > 0.6, 0.5, 0)",
+            "refine.where": WANDERING,
+            "refine.detectors": 0,
+        },
     ],
     ids=["shore", "shore across the levels", "rough bed"],
 )
@@ -110,7 +130,11 @@ def test_a_lake_stays_at_rest_across_levels(tmp_path, more):
 
 @pytest.mark.parametrize("grids", [{}, PATCH], ids=["following", "fixed"])
 def test_a_flood_over_dry_land_keeps_its_water(tmp_path, grids):
-    flood = {"field.bed": "0.5 * x + 0.1 * sin(9 * y)", "field.manning": 0.03, "initial.depth": f"if({DISC}, 0.4, 0)"}
+    flood = {
+        "field.bed": "0.5 * x + 0.1 * sin(9 * y)",
+        "field.manning": 0.03,
+        "initial.depth": f"if({DISC}, 0.4, 0)",
+    }
     result = run(tmp_path, LAKE | flood | grids | {"max_step": 24})
     assert_conserved(result, [0])
     assert result["depth"][result["x"] < 0.25].max() > 1e-3
@@ -136,7 +160,9 @@ def vortex_error(result, has_averages=True):
     density = result.dataset.index.grids[0]["boxlib", "density"].d.squeeze()
     width = 20 / len(density)
     centres = np.meshgrid(*[np.arange(-10 + width / 2, 10, width)] * 2, indexing="ij")
-    return np.abs(density - mean(lambda x, y: vortex(x, y - 3), centres, [width * has_averages] * 2)[0]).mean()
+    return np.abs(
+        density - mean(lambda x, y: vortex(x, y - 3), centres, [width * has_averages] * 2)[0]
+    ).mean()
 
 
 @pytest.mark.parametrize("side", ["x > -2", "x < -1"], ids=["entering", "leaving"])
@@ -147,7 +173,13 @@ def test_a_vortex_crosses_the_edge_of_a_patch_with_no_more_error(tmp_path, side)
 
 
 def test_one_level_takes_the_steps_of_a_solver(tmp_path):
-    options = {"boundary": "wall", "acceleration": "0 -1", "dt": 0.01, "source": "0, 0, 0, t * x", "inflow_x_lower": "2, 1 + t, 0, 1"}
+    options = {
+        "boundary": "wall",
+        "acceleration": "0 -1",
+        "dt": 0.01,
+        "source": "0, 0, 0, t * x",
+        "inflow_x_lower": "2, 1 + t, 0, 1",
+    }
     deck = SQUARE | {f"catmood.{name}": value for name, value in options.items()}
     deck |= blast(5, "x < 0.5 and y < 0.25") | {"amr.max_level": 0, "amr.max_grid_size": 8, "max_step": 5}
     solver = catmood.Solver("euler", (16, 16), 0, 1, unknowns="averages", **options)
@@ -158,7 +190,11 @@ def test_one_level_takes_the_steps_of_a_solver(tmp_path):
     assert run(tmp_path, deck).on_level(0, "density") == pytest.approx(solver.get_state()[0], abs=1e-3)
 
 
-@pytest.mark.parametrize("deck", [RING | blast(100), LAKE | {"field.bed": ISLAND, "initial.depth": "max(0, 1 + 0.2 * x - bed)"}], ids=["gas", "water"])
+@pytest.mark.parametrize(
+    "deck",
+    [RING | blast(100), LAKE | {"field.bed": ISLAND, "initial.depth": "max(0, 1 + 0.2 * x - bed)"}],
+    ids=["gas", "water"],
+)
 def test_a_restart_has_the_same_bits(tmp_path, deck):
     deck = deck | {"amr.n_cell": (32, 32), "max_step": 8}
     whole = run(tmp_path, deck | {"amr.check_int": 3})
@@ -183,7 +219,9 @@ def test_a_step_that_the_finest_level_refuses_is_redone_with_nothing_lost(tmp_pa
     assert redone.has_bits_of(short)
 
 
-@pytest.mark.parametrize(("example", "ndim"), [("double_mach", 2), ("island", 2), ("orszag_tang", 2), ("blast", 3)])
+@pytest.mark.parametrize(
+    ("example", "ndim"), [("double_mach", 2), ("island", 2), ("orszag_tang", 2), ("blast", 3)]
+)
 def test_each_example_starts(tmp_path, example, ndim):
     result = run(tmp_path, {"max_step": 1}, ndim=ndim, example=example)
     assert result.dataset.dimensionality == ndim

@@ -24,7 +24,9 @@ class Boxes:
     def padded(self, values, layers, filler):
         for axis, wraps in enumerate(self.wraps):
             widths = [(layers, layers) if own == 1 + axis else (0, 0) for own in range(values.ndim)]
-            values = np.pad(values, widths, "wrap") if wraps else np.pad(values, widths, constant_values=filler)
+            values = (
+                np.pad(values, widths, "wrap") if wraps else np.pad(values, widths, constant_values=filler)
+            )
         return values
 
     def each(self):
@@ -34,7 +36,9 @@ class Boxes:
 
     @staticmethod
     def part(values, box, more=0):
-        return values[:, *(slice(start, end + own) for (start, end), own in zip(box, more + 0 * box[:, 0], strict=True))]
+        return values[
+            :, *(slice(start, end + own) for (start, end), own in zip(box, more + 0 * box[:, 0], strict=True))
+        ]
 
     def load(self):
         # What lies beyond the sides is the library's to fill.
@@ -42,7 +46,9 @@ class Boxes:
         fields = {name: self.padded(values, self.ghosts, np.nan) for name, values in self.fields.items()}
         for box in self.each():
             arrays = {name: self.part(values, box, 2 * self.ghosts) for name, values in fields.items()}
-            self.scheme.block_load(self.part(state, box, 2 * self.ghosts), dx=self.dx, ghosts=self.ghosts, **arrays)
+            self.scheme.block_load(
+                self.part(state, box, 2 * self.ghosts), dx=self.dx, ghosts=self.ghosts, **arrays
+            )
             self.scheme.block_place(self.time, self.lower, self.cells, box[:, 0])
 
     def settle(self, dt):
@@ -68,7 +74,10 @@ class Boxes:
         for box in self.each():
             losses = []
             for axis, unit in enumerate(units):
-                flux, known = self.scheme.block_get("flux_" + "xyz"[axis]), self.part(self.fluxes[axis], box, unit)
+                flux, known = (
+                    self.scheme.block_get("flux_" + "xyz"[axis]),
+                    self.part(self.fluxes[axis], box, unit),
+                )
                 assert np.all(np.isnan(known) | (known == flux))
                 known[...] = flux
                 losses.append(dt / self.dx[axis] * np.diff(flux, axis=1 + axis))

@@ -19,7 +19,9 @@ def mean(function, centres, widths):
     rules = [np.polynomial.legendre.leggauss(points if width else 1) for width in widths]
     total = 0
     for nodes in product(*(zip(*rule, strict=True) for rule in rules)):
-        x = [centre + width * node / 2 for centre, width, (node, _) in zip(centres, widths, nodes, strict=True)]
+        x = [
+            centre + width * node / 2 for centre, width, (node, _) in zip(centres, widths, nodes, strict=True)
+        ]
         total = total + np.prod([weight / 2 for _, weight in nodes]) * stacked(function(*x), sum(x))
     return total
 
@@ -28,7 +30,9 @@ def on_cells(solver, function):
     """What the solver's unknowns make of a function."""
     mesh = np.reshape(solver.mesh(), (-1, *solver.cells))
     has_averages = solver.get("unknowns") == "averages"
-    return mean(function, mesh, [has_averages * np.ptp(solver.faces(axis)) / n for axis, n in enumerate(solver.cells)])
+    return mean(
+        function, mesh, [has_averages * np.ptp(solver.faces(axis)) / n for axis, n in enumerate(solver.cells)]
+    )
 
 
 def started(equation, cells, primitive, fields=None, lower=0, upper=1, **options):

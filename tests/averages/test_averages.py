@@ -4,7 +4,22 @@ import numpy as np
 import pytest
 from boxes import Boxes
 from growth import STABLE, by_jacobian, by_noise
-from means import TAU, conserved, error, hill, isentropic, mean, oblique, on_cells, order, river, stacked, started, vortex, wind
+from means import (
+    TAU,
+    conserved,
+    error,
+    hill,
+    isentropic,
+    mean,
+    oblique,
+    on_cells,
+    order,
+    river,
+    stacked,
+    started,
+    vortex,
+    wind,
+)
 from states import FAMILIES
 
 import catmood
@@ -53,9 +68,25 @@ def test_a_line_has_the_full_order(options, exact, least):
 
 def test_so_has_a_system_as_text():
     gas = catmood.Solver.without_grid("euler", 1, gamma=3)
-    assert observed(lambda n: started("custom", n, conserved(gas, wave(0)), system=GAS), 0.1, conserved(gas, wave(0.1)), 40) > 5.6
+    assert (
+        observed(
+            lambda n: started("custom", n, conserved(gas, wave(0)), system=GAS),
+            0.1,
+            conserved(gas, wave(0.1)),
+            40,
+        )
+        > 5.6
+    )
     stream = conserved(catmood.Solver.without_grid("shallow_water", 1), river)
-    assert observed(lambda n: started("custom", n, stream, {"coefficients": lambda x: [hill(x)]}, system=WATER), 0.2, stream, 20) > 5.6
+    assert (
+        observed(
+            lambda n: started("custom", n, stream, {"coefficients": lambda x: [hill(x)]}, system=WATER),
+            0.2,
+            stream,
+            20,
+        )
+        > 5.6
+    )
 
 
 def test_a_system_as_text_takes_the_step_of_the_built_in_one_in_a_plane():
@@ -77,13 +108,25 @@ def steady(name, ndim, **options):
         "source": ("euler", wind, {}, {"source": pull}),
         "bed": ("shallow_water", river, {"bed": lambda *x: [hill(sum(x))]}, {"gravity": 1}),
     }[name]
-    return lambda n: started(equation, (n,) * ndim, oblique(flow, ndim), fields, **more | options), oblique(flow, ndim)
+    return lambda n: started(equation, (n,) * ndim, oblique(flow, ndim), fields, **more | options), oblique(
+        flow, ndim
+    )
 
 
-@pytest.mark.parametrize(("name", "ndim"), [(name, ndim) for name in ("potential", "source", "bed") for ndim in (1, 2, 3) if (name, ndim) != ("bed", 3)])
+@pytest.mark.parametrize(
+    ("name", "ndim"),
+    [
+        (name, ndim)
+        for name in ("potential", "source", "bed")
+        for ndim in (1, 2, 3)
+        if (name, ndim) != ("bed", 3)
+    ],
+)
 def test_gravity_sources_and_beds_keep_the_order(name, ndim):
     make, exact = steady(name, ndim)
-    assert observed(make, 0.03 if ndim == 3 else 0.2, exact, 12 if ndim == 3 else 20) > (5.6 if ndim == 1 else 3.7)
+    assert observed(make, 0.03 if ndim == 3 else 0.2, exact, 12 if ndim == 3 else 20) > (
+        5.6 if ndim == 1 else 3.7
+    )
 
 
 def test_the_vortex_is_of_fourth_order_or_better():
@@ -94,7 +137,12 @@ def test_the_vortex_is_of_fourth_order_or_better():
 
 
 def stirred(x, y):
-    return [1 + 0.2 * np.sin(TAU * x) * np.cos(TAU * y), 0.3 * np.sin(TAU * y), 0.2 * np.cos(TAU * (x + y)), 1 + 0.1 * np.cos(TAU * x)]
+    return [
+        1 + 0.2 * np.sin(TAU * x) * np.cos(TAU * y),
+        0.3 * np.sin(TAU * y),
+        0.2 * np.cos(TAU * (x + y)),
+        1 + 0.1 * np.cos(TAU * x),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -102,8 +150,18 @@ def stirred(x, y):
     [
         ("euler", stirred, {"viscosity": 0.005, "prandtl": 0.7}, 3.7),
         ("euler", stirred, {"eos": "0.4 * rho * e * (1 + 0.3 * rho)"}, 3.7),
-        ("euler", lambda x, y: [*stirred(x, y), np.sin(np.pi * x) ** 2], {"scalars": 1, "profile": "unlimited"}, 3.7),
-        ("mhd", lambda x, y: [*stirred(x, y)[:3], 0, 1, 0.4 * np.sin(TAU * y), 0.3 * np.sin(TAU * x), 0.1, 0], {"cleaning_speed": 2}, 3.7),
+        (
+            "euler",
+            lambda x, y: [*stirred(x, y), np.sin(np.pi * x) ** 2],
+            {"scalars": 1, "profile": "unlimited"},
+            3.7,
+        ),
+        (
+            "mhd",
+            lambda x, y: [*stirred(x, y)[:3], 0, 1, 0.4 * np.sin(TAU * y), 0.3 * np.sin(TAU * x), 0.1, 0],
+            {"cleaning_speed": 2},
+            3.7,
+        ),
         ("shallow_water", lambda x, y: stirred(x, y)[:3], {"rotation": 2, "gravity": 1}, 2.9),
     ],
     ids=["viscosity", "real gas", "tracer", "mhd", "rotation"],
@@ -158,7 +216,9 @@ def test_those_of_a_block_are_averages_over_its_faces(cells):
 
     for counts in np.array(cells), 2 * np.array(cells):
         solver, dt = started("euler", tuple(counts), flow(0), gamma=3), 0.1 / counts[-1]
-        boxes = Boxes(solver, "euler", {"unknowns": "averages", "gamma": 3, "boundary": "periodic"}, {}, [[]] * ndim)
+        boxes = Boxes(
+            solver, "euler", {"unknowns": "averages", "gamma": 3, "boundary": "periodic"}, {}, [[]] * ndim
+        )
         boxes.step(dt)
         # One line of the faces across each axis.
         for axis, flux in enumerate(boxes.fluxes):
@@ -176,18 +236,29 @@ def test_a_hosts_rates_are_averages_and_stay_out_of_its_fluxes(ndim, least):
         scheme = catmood.Solver.without_grid("burgers", ndim, unknowns="averages")
         ghosts, widths = scheme.get("block_ghosts"), [1 / n] * ndim
         x = np.meshgrid(*[(np.arange(-ghosts, n + ghosts) + 0.5) / n] * ndim, indexing="ij")
-        u, rates = mean(lambda *x: [(u := 2 + np.sin(TAU * sum(x))), ndim * TAU * u * np.cos(TAU * sum(x))], x, widths)
+        u, rates = mean(
+            lambda *x: [(u := 2 + np.sin(TAU * sum(x))), ndim * TAU * u * np.cos(TAU * sum(x))], x, widths
+        )
         scheme.block_load(u, dx=1 / n, ghosts=ghosts, rates=rates)
         flux = scheme.block_fluxes(0.1 / n).fluxes[0]
         faces = np.meshgrid(np.arange(n + 1) / n, *[(np.arange(n) + 0.5) / n] * (ndim - 1), indexing="ij")
-        errors.append(np.abs(flux - mean(lambda *x: [(2 + np.sin(TAU * sum(x))) ** 2 / 2], faces, [0, *widths[1:]])).mean())
+        errors.append(
+            np.abs(
+                flux - mean(lambda *x: [(2 + np.sin(TAU * sum(x))) ** 2 / 2], faces, [0, *widths[1:]])
+            ).mean()
+        )
     assert order(errors) > least
 
 
 @pytest.mark.parametrize("rows", [(), (2,)], ids=["1D", "2D"])
 @pytest.mark.parametrize(
     ("left", "right", "time"),
-    [([1, 0, 1], [0.125, 0, 0.1], 0.2), ([1, 0, 1000], [1, 0, 0.01], 0.012), ([1, -2, 0.4], [1, 2, 0.4], 0.15), ([1, 0, 0.1], [1e-3, 0, 1e-10], 0.25)],
+    [
+        ([1, 0, 1], [0.125, 0, 0.1], 0.2),
+        ([1, 0, 1000], [1, 0, 0.01], 0.012),
+        ([1, -2, 0.4], [1, 2, 0.4], 0.15),
+        ([1, 0, 0.1], [1e-3, 0, 1e-10], 0.25),
+    ],
 )
 def test_shocks_are_as_sharp_and_as_safe(left, right, time, rows):
     x = (np.arange(20_000) + 0.5) / 20_000
@@ -203,13 +274,24 @@ def test_shocks_are_as_sharp_and_as_safe(left, right, time, rows):
     assert errors[1] < 1.05 * errors[0]
 
 
-@pytest.mark.parametrize("options", [{}, {"splitting": "strang"}, {"order": 8, "source": "0, 0, 0"}, {"cascade": "full"}, {"profile": "paper"}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"splitting": "strang"},
+        {"order": 8, "source": "0, 0, 0"},
+        {"cascade": "full"},
+        {"profile": "paper"},
+    ],
+)
 @pytest.mark.parametrize("cells", [(60,), (40, 30)])
 def test_a_lake_stays_at_rest_where_rungs_meet(cells, options):
     def bed(*x):
         return [0.3 * np.sin(TAU * sum(x)) + 1.2 * np.exp(-100 * (x[0] - 0.3) ** 2) + 0.4 * (x[0] > 0.7)]
 
-    solver = catmood.Solver("shallow_water", cells, 0, 1, unknowns="averages", boundary="wall", velocities=2, **options)
+    solver = catmood.Solver(
+        "shallow_water", cells, 0, 1, unknowns="averages", boundary="wall", velocities=2, **options
+    )
     solver.set_field("bed", on_cells(solver, bed))
     lake = stacked([np.maximum(1 - solver.get_field("bed")[0], 0), 0, 0], np.zeros(cells))
     solver.set_state(lake)
@@ -233,7 +315,9 @@ def test_so_do_products_that_balance():
 def test_gas_goes_round_a_body_as_with_point_values():
     densities = []
     for unknowns in "points", "averages":
-        solver = catmood.Solver("euler", (48, 32), 0, (1.5, 1), unknowns=unknowns, inflow_x_lower=[1.4, 2, 0, 1])
+        solver = catmood.Solver(
+            "euler", (48, 32), 0, (1.5, 1), unknowns=unknowns, inflow_x_lower=[1.4, 2, 0, 1]
+        )
         x, y = solver.mesh()
         solver.set_field("solid", np.hypot(x - 0.6, y - 0.5) - 0.15)
         solver.set_state([1.4, 2, 0, 1], primitive=True)

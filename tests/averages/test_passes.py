@@ -38,7 +38,12 @@ def layer(x, y):
 
 WALLS, RING = {"boundary": "wall"}, {"boundary": "periodic"}
 CHANNEL = {"boundary": "wall", "boundary_x_lower": "periodic", "boundary_x_upper": "periodic"}
-STICKY = {"boundary": "no_slip", "viscosity": "0.002 * sqrt(T)", "prandtl": 0.7, "wall_velocity_y_upper": "sin(pi * x) + t, 0"}
+STICKY = {
+    "boundary": "no_slip",
+    "viscosity": "0.002 * sqrt(T)",
+    "prandtl": 0.7,
+    "wall_velocity_y_upper": "sin(pi * x) + t, 0",
+}
 # The equation, the dimensions, the primitive variables, the options and the fields.
 FLOWS = {
     "line": ("euler", 1, blast, WALLS, {}),
@@ -58,17 +63,39 @@ FLOWS = {
     "cavity": ("euler", 2, blast, STICKY, {}),
     "real gas": ("euler", 2, blast, RING | {"eos": "0.4 * rho * e * (1 + 0.1 * rho)"}, {}),
     "tracer": ("euler", 2, lambda *x: [*blast(*x), ball(x, 1, 0)], WALLS | {"scalars": 1}, {}),
-    "bay": ("shallow_water", 2, flood, WALLS | {"level_x_lower": "0.7 + t"}, {"bed": bed, "manning": lambda *x: 0.03}),
+    "bay": (
+        "shallow_water",
+        2,
+        flood,
+        WALLS | {"level_x_lower": "0.7 + t"},
+        {"bed": bed, "manning": lambda *x: 0.03},
+    ),
     "turning": ("shallow_water", 2, flood, WALLS | {"rotation": 2}, {"bed": bed}),
-    "products": ("custom", 2, lambda *x: [ball(x, 2, 1.5) - bed(*x), 0, 0], RING | {"system": WATER}, {"coefficients": bed}),
-    "mhd": ("mhd", 2, lambda *x: [*blast(*x)[:3], 0, blast(*x)[3], 1, 0.5, 0, 0], RING | {"cleaning_speed": 9}, {}),
+    "products": (
+        "custom",
+        2,
+        lambda *x: [ball(x, 2, 1.5) - bed(*x), 0, 0],
+        RING | {"system": WATER},
+        {"coefficients": bed},
+    ),
+    "mhd": (
+        "mhd",
+        2,
+        lambda *x: [*blast(*x)[:3], 0, blast(*x)[3], 1, 0.5, 0, 0],
+        RING | {"cleaning_speed": 9},
+        {},
+    ),
     "box": ("euler", 3, blast, WALLS, {}),
 }
 
 
 def started(name, unknowns, cuts=None):
     equation, ndim, primitive, options, fields = FLOWS[name]
-    cells, usual = {1: ((64,), [[21, 40]]), 2: ((40, 32), [[13, 26], [15]]), 3: ((18, 17, 16), [[9], [8], [8]])}[ndim]
+    cells, usual = {
+        1: ((64,), [[21, 40]]),
+        2: ((40, 32), [[13, 26], [15]]),
+        3: ((18, 17, 16), [[9], [8], [8]]),
+    }[ndim]
     options = options | {"unknowns": unknowns}
     solver = catmood.Solver(equation, cells, 0, 1, **options)
     mesh = np.reshape(solver.mesh(), (-1, *cells))
@@ -122,7 +149,10 @@ def test_the_stable_step_of_one_block_is_that_of_a_solver(name):
 
 
 def test_a_box_of_averages_needs_eight_ghost_cells():
-    ghosts = [catmood.Solver.without_grid("euler", ndim, unknowns="averages").get("block_ghosts") for ndim in (1, 2, 3)]
+    ghosts = [
+        catmood.Solver.without_grid("euler", ndim, unknowns="averages").get("block_ghosts")
+        for ndim in (1, 2, 3)
+    ]
     assert ghosts == [4, 8, 8]
 
 
@@ -209,7 +239,9 @@ def test_states_are_converted_and_judged():
     assert states[:, 0].tolist() == [2, 6, 19]
     assert np.array_equal(scheme.convert(states, to_primitive=True)[:, :600], primitive[:, :600])
     assert scheme.admissible(states).tolist() == [True] * 300 + [False] * 900
-    own = catmood.Solver.without_grid("custom", 1, system="variables = u; coefficients = a; flux_x = a * u; admissible = u > a")
+    own = catmood.Solver.without_grid(
+        "custom", 1, system="variables = u; coefficients = a; flux_x = a * u; admissible = u > a"
+    )
     assert own.admissible([[1, 1], [0, 2]]).tolist() == [True, False]
     with pytest.raises(catmood.ArgumentError, match="need 2 rows"):
         own.admissible([[1, 1]])

@@ -7,7 +7,7 @@ use catmood::Equation::{Euler, Isothermal, ShallowWater};
 use catmood::{ErrorKind, Solver};
 
 /// A flow with a jump, whose first variable is a density or a depth. Its last is that again, or a velocity.
-fn stirred<const M: usize>(x: &[f64]) -> [f64; M] {
+pub fn stirred<const M: usize>(x: &[f64]) -> [f64; M] {
     let density =
         1.0 + 0.2 * (x[0] + 2.0 * x[1]).sin() + if x[0] + 0.1 * x[1].cos() > 0.6 { 2.0 } else { 0.0 };
     std::array::from_fn(|c| if c == 0 || c == M - 1 && M > 3 { density } else { (x[1] + c as f64).cos() })
@@ -19,7 +19,7 @@ fn balls(x: &[f64]) -> [f64; 1] {
     [(length(&|x| x - 0.49) - 0.23).min(length(&|x| (x + 0.48).rem_euclid(1.0) - 0.5) - 0.15)]
 }
 
-fn flows(more: &str) -> [Solver; 7] {
+pub fn flows(more: &str) -> [Solver; 7] {
     let (square, options) = ([(40, 0.0, 1.0), (36, 0.0, 1.0)], |own| format!("{own}; {more}"));
     let beach = solver(ShallowWater, &square, &options("boundary=wall"), |x| match x[1] < 0.5 {
         true => stirred(x),

@@ -1,6 +1,7 @@
 //! The tests of the Rust API. They share one binary, which keeps linking short.
 
 mod allocation;
+mod averages;
 mod beds;
 mod blocks;
 mod bodies;

@@ -17,7 +17,7 @@ fn stirred<const M: usize>(x: &[f64]) -> [f64; M] {
     })
 }
 
-fn flows(more: &str) -> [Solver; 7] {
+pub fn flows(more: &str) -> [Solver; 7] {
     let (square, options) = ([(40, 0.0, 1.0), (36, 0.0, 1.0)], |own| format!("rotation=1.5; {own}; {more}"));
     let (circle, sphere) = ([square[0], (36, 0.0, TAU)], [square[0], (36, 0.0, PI)]);
     let beach = solver(ShallowWater, &square, &options("boundary=wall"), |x| match x[1] < 0.7 {
@@ -71,11 +71,11 @@ fn what_cannot_turn_is_refused_at_the_next_step() {
 }
 
 #[test]
-fn a_host_is_refused() {
+fn a_row_is_refused_and_so_is_a_block_with_no_place() {
     let mut host = unset(ShallowWater, &[(8, 0.0, 1.0)], "velocities=2; rotation=1");
     let state = Array2::ones((3, 24));
     let row = Row { state: state.view(), ghosts: 3, axis: 0, dx: 1.0 };
     assert_refused(host.stable_dt(row), ErrorKind::Option, "take no 'rotation'");
     host.block_load(state.view(), 8, &[1.0]).unwrap();
-    assert_refused(host.block_stable_dt(), ErrorKind::Option, "take no 'rotation'");
+    assert_refused(host.block_stable_dt(), ErrorKind::Option, "give the block a place");
 }

@@ -278,6 +278,39 @@ module catmood_c_api
       type(c_ptr), value :: solver
       real(dp), intent(inout) :: dt
     end function
+    integer(c_int) function c_block_select(solver, number) bind(c, name='catmood_block_select')
+      import
+      type(c_ptr), value :: solver
+      integer(i8), value :: number
+    end function
+    integer(c_int) function c_block_place(solver, time, lower, global_cells, offset) bind(c, name='catmood_block_place')
+      import
+      type(c_ptr), value :: solver, global_cells, offset
+      real(dp), value :: time
+      real(dp), intent(in) :: lower(*)
+    end function
+    integer(c_int) function c_block_pass(solver, start, dt, demotions) bind(c, name='catmood_block_pass')
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: start
+      real(dp), value :: dt
+      integer(i8), intent(out) :: demotions
+    end function
+    integer(c_int) function c_admissible(solver, n, u, verdicts) bind(c, name='catmood_admissible')
+      import
+      type(c_ptr), value :: solver
+      integer(i8), value :: n
+      real(dp), intent(in) :: u(*)
+      integer(i4), intent(out) :: verdicts(*)
+    end function
+    integer(c_int) function c_convert(solver, variables, n, u, converted) bind(c, name='catmood_convert')
+      import
+      type(c_ptr), value :: solver
+      integer(c_int), value :: variables
+      integer(i8), value :: n
+      real(dp), intent(in) :: u(*)
+      real(dp), intent(inout) :: converted(*)
+    end function
     integer(c_int) function c_block_shape(solver, name, extents) bind(c, name='catmood_block_shape')
       import
       type(c_ptr), value :: solver

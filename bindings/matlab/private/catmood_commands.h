@@ -65,6 +65,8 @@ static int reduce(int64_t n, double *values, void *data) {
 
 #define DATA(k) s->data[k]
 #define ARRAY(k) s->data[k], s->len[k]
+#define DATA_OR_NULL(k) (s->len[k] ? s->data[k] : NULL)
+#define IS_PER_AXIS_OR_EMPTY(k) (s->len[k] == s->ndim || s->len[k] == 0)
 #define NUMBER(k) (*(double *)s->data[k])
 #define WHOLE(k) (NUMBER(k) > -1e9 && NUMBER(k) < 1e9 ? (int)NUMBER(k) : -1)
 #define IF_SET(callback) (s->has_callbacks = 1, NUMBER(0) != 0 ? callback : NULL)
@@ -121,7 +123,7 @@ COMMAND(get_reals, s->len[2] == 1, catmood_get_reals(s->solver, DATA(0), ARRAY(1
 COMMAND(option_type, s->len[1] == 2, catmood_option_type(DATA(0), DATA(1), (int *)DATA(1) + 1))
 COMMAND(set_state, 1, catmood_set_state(s->solver, WHOLE(0), ARRAY(1), NULL))
 COMMAND(get_state, 1, catmood_get_state(s->solver, WHOLE(0), ARRAY(1), NULL))
-COMMAND(set_field, 1, catmood_set_field(s->solver, DATA(0), s->len[1] ? DATA(1) : NULL, s->len[1], NULL))
+COMMAND(set_field, 1, catmood_set_field(s->solver, DATA(0), DATA_OR_NULL(1), s->len[1], NULL))
 COMMAND(get_field, 1, catmood_get_field(s->solver, DATA(0), ARRAY(1), NULL))
 COMMAND(field_rows, s->len[1] == 1, catmood_field_rows(s->solver, DATA(0), DATA(1)))
 COMMAND(sample, s->len[1] * s->components == s->len[2] * s->ndim && s->ndim > 0,
@@ -145,6 +147,13 @@ COMMAND(block_load, s->len[1] == s->ndim && s->len[3] == s->ndim,
 COMMAND(block_set, 1, catmood_block_set(s->solver, DATA(0), ARRAY(1), NULL))
 COMMAND(block_stable_dt, 1, catmood_block_stable_dt(s->solver, DATA(0)))
 COMMAND(block_fluxes, 1, catmood_block_fluxes(s->solver, NUMBER(0)))
+COMMAND(block_select, 1, catmood_block_select(s->solver, WHOLE(0)))
+COMMAND(block_place, s->len[1] == s->ndim && IS_PER_AXIS_OR_EMPTY(2) && IS_PER_AXIS_OR_EMPTY(3),
+        catmood_block_place(s->solver, NUMBER(0), DATA(1), DATA_OR_NULL(2), DATA_OR_NULL(3)))
+COMMAND(block_pass, s->len[2] == 1, catmood_block_pass(s->solver, WHOLE(0), NUMBER(1), DATA(2)))
+COMMAND(are_admissible, s->len[0] == s->len[1] * s->rows, catmood_admissible(s->solver, s->len[1], DATA(0), DATA(1)))
+COMMAND(convert, s->rows > 0 && s->len[1] * s->components == s->len[2] * s->rows,
+        catmood_convert(s->solver, WHOLE(0), s->len[1] / s->rows, DATA(1), DATA(2)))
 COMMAND(block_limit, 1, catmood_block_limit(s->solver, NUMBER(0)))
 COMMAND(block_get, 1, catmood_block_get(s->solver, DATA(0), ARRAY(1), NULL))
 COMMAND(block_shape, s->len[1] == 1 + s->ndim, catmood_block_shape(s->solver, DATA(0), DATA(1)))
@@ -192,5 +201,6 @@ static const command commands[] = {
     PLAIN(get_text_length, "sl"),
     CALLING(save, "s"),          PLAIN(load, "s"),            CALLING(restore, "s"),      PLAIN(count_bytes, "l"),
     PLAIN(to_bytes, "b"),        PLAIN(from_bytes, "b"),      PLAIN(field_rows, "sl"),    CALLING(sample, "ndd"),
-    CALLING(write_vtk, "s"),
+    CALLING(write_vtk, "s"),     PLAIN(block_select, "n"),    PLAIN(block_place, "ndll"), CALLING(block_pass, "nnl"),
+    CALLING(convert, "ndd"),     CALLING(are_admissible, "di"),
     {NULL, NULL, NULL, 0}};

@@ -13,6 +13,7 @@ function test_catmood()
   blocks();
   rows();
   hosts_block();
+  boxes_of_averages();
   checkpoints();
   watching();
   stale_handles();
@@ -304,6 +305,39 @@ function hosts_block()
   scalar = CatMood('burgers', 'ndim', 1);
   scalar.block_load(2 * ones(1, 10), 4, 1);
   assert(isequal(scalar.block_fluxes(0.1), [2, 2, 2]));
+end
+
+function boxes_of_averages()
+  tube = CatMood('euler', 24, 0, 24, 'unknowns', 'averages');
+  scheme = CatMood('euler', 'ndim', 1, 'unknowns', 'averages');
+  u = scheme.convert([ones(24, 1), zeros(24, 1), 1 + 99 * ((1:24)' <= 10)], 'conserved')';
+  assert(abs(u(3, 1) - 250) < 1e-12 && isequal(scheme.admissible([1, 0, 1; 1, 2, 1]), [true; false]));
+  refused(@() scheme.admissible([1, 0]), 'catmood:argument', 'size');
+  tube.set_state(u);
+  tube.step(0.03);
+  [start, demotions, passes, levels] = deal('cat', 1, 0, zeros(2, 14));
+  while any(demotions)
+    for box = 1:2
+      scheme.block_select(box);
+      if passes == 0
+        scheme.block_load(u(:, min(max(12 * box + (-15:4), 1), 24)), 4, 1);
+        scheme.block_place(0, 0, 24, 12 * box - 12);
+      else
+        scheme.block_set('levels', levels(box, :));
+      end
+      demotions(box) = scheme.block_pass(start, 0.03);
+      levels(box, :) = scheme.block_get('levels');
+    end
+    [levels(1, end), levels(2, 1), start, passes] = deal(levels(2, 2), levels(1, end - 1), 'continue', passes + 1);
+  end
+  for box = 1:2
+    scheme.block_select(box);
+    own = 12 * box + (-11:0);
+    u(:, own) = u(:, own) - 0.03 * diff(scheme.block_get('flux_x'), 1, 2);
+  end
+  assert(passes > 1 && norm(u - tube.get_state()) < 1e-11);
+  scheme.block_place(0, 12);
+  refused(@() scheme.block_place(0, 0, [24, 24], 0), 'catmood:argument', 'size');
 end
 
 function checkpoints()

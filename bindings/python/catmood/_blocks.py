@@ -91,7 +91,10 @@ class Blocks(Handle):
         grid = [None if values is None else counts(name, values) for name, values in named.items()]
         if any(values is not None and len(values) != ndim for values in grid):
             raise ArgumentError(f"global_cells and offset need a value for each of {ndim} axes")
-        corner, pointers = spread("lower", lower, (ndim,)).copy(), (None if own is None else own.ctypes for own in grid)
+        corner, pointers = (
+            spread("lower", lower, (ndim,)).copy(),
+            (None if own is None else own.ctypes for own in grid),
+        )
         self._call(library.catmood_block_place, float(time), corner.ctypes, *pointers)
 
     def block_set(self, **arrays: Components) -> None:
@@ -158,7 +161,9 @@ class Blocks(Handle):
         """Turns such states from conserved variables to primitive ones, or back. It does not check them."""
         values = self._states(states)
         converted = np.empty((self.components, *values.shape[1:]))
-        self._call(library.catmood_convert, bool(to_primitive), values[0].size, values.ctypes, converted.ctypes)
+        self._call(
+            library.catmood_convert, bool(to_primitive), values[0].size, values.ctypes, converted.ctypes
+        )
         return converted
 
     def _states(self, states: ArrayLike) -> Reals:

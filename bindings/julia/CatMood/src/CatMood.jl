@@ -13,6 +13,7 @@ export set_field!, field, field!, set_flux!, set_admissible!, set_watch!, set_eo
 export set_block!, set_faces!, get_faces, fluxes!, limit!, pass!, detect, stable_dt, exact_riemann
 export set_table!, get_table, sample_state, save_checkpoint, load_checkpoint, restore_checkpoint!, write_vtk
 export block_load!, block_set!, block_stable_dt, block_fluxes!, block_limit!, block_get, block_get!
+export block_select!, block_place!, block_pass!, are_admissible, convert_states
 
 include("library.jl")
 include("memory.jl")

@@ -36,6 +36,8 @@ fluxes!
 "As [`fluxes!`](@ref), but `flux` comes holding the host's own, and only those of troubled cells are replaced."
 limit!
 
+start_code(start) = get(() -> refuse("start must be :cat, :host or :continue"), Dict(:cat => 0, :host => 1, :continue => 2), start)
+
 """
     pass!(flux, levels, solver, u, start; dx, dt, axis=1, ghosts=solver[:ghosts])
 
@@ -43,7 +45,7 @@ One pass, for a host with several blocks. `start` is `:cat`, `:host` or `:contin
 for the cells and one ghost at each end. Returns the `demotions`, `flags` and `orders`.
 """
 function pass!(flux, levels::Vector{Int32}, s::Solver, u, start; dx, dt, axis=1, ghosts=s[:ghosts])
-    code = get(() -> refuse("start must be :cat, :host or :continue"), Dict(:cat => 0, :host => 1, :continue => 2), start)
+    code = start_code(start)
     on_row(s, u, ghosts, flux, "the flux") do cells, (u, u_len, u_steps), (f, f_len, f_steps)
         length(levels) == cells + 2 || refuse("$cells cells need $(cells + 2) levels")
         flags, orders, demotions = zeros(Int32, cells), zeros(Int32, cells), Ref{Int64}()

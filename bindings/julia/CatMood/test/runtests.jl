@@ -203,6 +203,30 @@ end
     @test all(isfinite, block_limit!(fluxes, scheme, dt)[2]) && block_get!(zeros(8, 4), scheme, :flags)[7, 4] % 2 == 1
 end
 
+@testset "two boxes of averages that agree pass by pass" begin
+    tube, scheme = Solver(:euler, 24, 0, 24; unknowns=:averages), Solver(:euler; ndim=1, unknowns=:averages)
+    u = convert_states(scheme, [ones(1, 24); zeros(1, 24); fill(100, 1, 10) ones(1, 14)]; to_primitive=false)
+    @test u[:, 1] ≈ [1, 0, 250] && convert_states(scheme, u[:, 1]; to_primitive=true) ≈ [1, 0, 100]
+    @test are_admissible(scheme, [u[:, 1] -u[:, 1]]) == [true, false] && are_admissible(scheme, u[:, 1])
+    @test refused(() -> are_admissible(scheme, u[1:2, :]), :argument, "3 rows")
+    step!(set_state!(tube, u), 0.03)
+    for box in 0:1
+        block_load!(block_select!(scheme, box), u[:, clamp.(12box .+ (-3:16), 1, 24)]; dx=1, ghosts=4)
+        block_place!(scheme, 0, 0; global_cells=24, offset=12box)
+    end
+    @test refused(() -> block_place!(scheme, 0, (0, 0)), :argument, "1 axes")
+    on_each(work) = [work(block_select!(scheme, box)) for box in 0:1]
+    demotions = sum(on_each(box -> block_pass!(box, :cat, 0.03)))
+    @test demotions > 0
+    while demotions > 0
+        left, right = on_each(box -> block_get(box, :levels))
+        left[end], right[1] = right[2], left[end-1]
+        foreach((box, own) -> block_set!(block_select!(scheme, box); levels=own), 0:1, (left, right))
+        demotions = sum(on_each(box -> block_pass!(box, :continue, 0.03)))
+    end
+    @test u - 0.03hcat(on_each(box -> diff(block_get(box, :flux_x); dims=2))...) ≈ state(tube) rtol = 1e-13
+end
+
 @testset "a stretched sphere" begin
     sphere, faces = Solver(:euler, 20, 0, 1; geometry=:spherical, boundary=:wall), sinh.(range(0, 1, length=21))
     @test refused(() -> set_faces!(sphere, 1, reverse(faces)), :argument, "rise")
