@@ -1,6 +1,6 @@
-"""Three levels on AMReX against the finest uniform grid: the error, and the time. Usage: refinement.py FOLDER [2|3]
+"""Three levels on AMReX against the finest uniform grid. Usage: refinement.py FOLDER [2|3]
 
-The folder holds the example programs. The uniform grid is a solver's own, which has no boxes and takes longer steps.
+The folder holds the example programs. The uniform grid is a solver's own, so it has no boxes.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""The time that catmood takes to reach a given error. Each error is the least of Athena++'s schemes on a given grid."""
+"""The time that catmood takes to reach the least error of Athena++'s schemes on a given grid."""
 
 import itertools
 import time
@@ -73,16 +73,16 @@ class Race:
 RACES = {
     "sod": Race(shocks()["sod"].on(1600), 1),
     "shu_osher": Race(shocks()["shu_osher"].on(1600), 1),
-    "vortex": Race(Problem(128, (-8, 8), 16, vortex, lambda *x: vortex(*x)[0], ndim=2), 1),
-    "gresho": Race(Problem(96, (-0.5, 0.5), 1, gresho, lambda *x: gresho(*x)[1], ndim=2), 1, variable=1),
+    "vortex": Race(Problem(96, (-8, 8), 16, vortex, lambda *x: vortex(*x)[0], ndim=2), 1),
+    "gresho": Race(Problem(64, (-0.5, 0.5), 1, gresho, lambda *x: gresho(*x)[1], ndim=2), 1, variable=1),
     "oblique": Race(Problem(192, (0, 1), 0.05, oblique, oblique_end, ndim=2), 1),
-    "sedov": Race(sedov(2, 0.311357 / 0.75**4, 128), 1),
-    "sedov_3d": Race(sedov(3, 0.851072, 48), 1),
+    "sedov": Race(sedov(2, 0.311357 / 0.75**4, 96), 1),
+    "sedov_3d": Race(sedov(3, 0.851072, 32), 1),
 }
 
 
 def seconds_to(race: Race, run: Callable[[Problem], tuple[float, float]]) -> tuple[float, float]:
-    """The cells and the seconds that reach the error, between two grids a quarter apart. `run` gives an error and seconds."""
+    """The cells and seconds for the error, between two grids. `run` gives an error and its seconds."""
     grids = (4 * round(race.problem.cells * 1.25**n / 4) for n in itertools.count(-6))
     results: Iterable[Array] = (np.log([*run(race.problem.on(cells)), cells]) for cells in grids)
     for coarse, fine in itertools.pairwise(results):

@@ -4,23 +4,24 @@
 AMREX ?= $(abspath $(BUILD))/amrex/conda
 REFINE = $(abspath $(BUILD))/amrex
 DECK ?= examples/amrex/island.inputs
+AMREX_CMAKE = PATH="$(AMREX)/bin:$$PATH" cmake
 AMREX_HEADERS = include/catmood_amrex.hpp $(wildcard include/catmood_amrex/*.hpp)
 
 SUITES += $(if $(AMREX),amrex)
-amrex.probe = { test -d $(AMREX)/include || micromamba --version; } && cmake --version && $(call python_has,pytest; import yt)
-amrex.hint = install micromamba, CMake and g++, and pip install pytest yt
+amrex.probe = { test -d $(AMREX)/include || micromamba --version; } && $(call python_has,pytest; import yt)
+amrex.hint = install micromamba and g++, and pip install pytest yt
 
 .PHONY: amrex test-amrex bench-amrex
 
-# A conda environment cannot be moved, so one that fails halfway is removed.
+# A conda environment cannot be moved, so one that fails halfway is removed. That build asks for a recent CMake.
 $(AMREX)/include/AMReX.H:
-	micromamba create --yes --prefix $(AMREX) --override-channels --channel conda-forge amrex=24.09 || { rm -rf $(AMREX)/include; exit 1; }
+	micromamba create --yes --prefix $(AMREX) --override-channels --channel conda-forge amrex=24.09 'cmake>=3.30.3' || { rm -rf $(AMREX)/include; exit 1; }
 
 $(REFINE)/refine_2d: $(AMREX)/include/AMReX.H $(AMREX_HEADERS) $(addprefix examples/amrex/,CMakeLists.txt main.cpp deck.hpp) $(STATIC)
 	$(MAKE) --silent install-from LIBRARIES=$(BUILD)/lib DESTDIR= PREFIX=$(REFINE)/catmood
-	cmake -S examples/amrex -B $(REFINE) -DCMAKE_BUILD_TYPE=Release -DCMAKE_PREFIX_PATH='$(AMREX);$(REFINE)/catmood' \
+	$(AMREX_CMAKE) -S examples/amrex -B $(REFINE) -DCMAKE_BUILD_TYPE=Release -DCMAKE_PREFIX_PATH='$(AMREX);$(REFINE)/catmood' \
 	    -DCMAKE_CXX_FLAGS='-Wall -Wextra -pedantic -Werror $(CXXFLAGS)'
-	cmake --build $(REFINE) --parallel 2
+	$(AMREX_CMAKE) --build $(REFINE) --parallel 2
 	@touch $@
 
 # AMReX's own threads would only spin beside catmood's.

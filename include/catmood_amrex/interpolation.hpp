@@ -21,7 +21,7 @@ inline double minmod(double a, double b) { return a * b <= 0 ? 0 : std::abs(a) <
 inline void extrapolate(FArrayBox &coarse, const amrex::Geometry &geometry) {
   const int troubled = coarse.nComp() - 1;
   const auto u = coarse.array();
-  Box known = coarse.box() & geometry.growPeriodicDomain(coarse.box().longside());
+  Box known = coarse.box() & without_periodic_sides(geometry);
   for (int axis = 0; axis < DIM; axis++)
     for (const int way : {-1, 1})
       while (way < 0 ? known.smallEnd(axis) > coarse.box().smallEnd(axis) : known.bigEnd(axis) < coarse.box().bigEnd(axis)) {

@@ -41,6 +41,8 @@ inline Driver::Driver(Scheme given_scheme, Problem given_problem)
 
 inline void Driver::start() {
   InitFromScratch(0);
+  // That may have made a level anew under one that it kept, whose register then has the wrong boxes.
+  for (int level = 1; level <= finest_level; level++) lay_out(level, grids[level], dmap[level]);
   restrict_all(0, false);
 }
 
@@ -145,7 +147,7 @@ inline void Driver::RemakeLevel(int level, amrex::Real time, const amrex::BoxArr
 
 /// The detectors fire on a jump of any height, and so on the ripples that a shock leaves behind. A cell is refined only if its jump is
 /// this part of the largest on its level.
-inline double SLIGHT = getenv("SL") ? atof(getenv("SL")) : 0.01;
+constexpr double SLIGHT = 0.05;
 
 inline void Driver::ErrorEst(int level, amrex::TagBoxArray &tags, amrex::Real time, int) {
   const MultiFab &severity = *levels[level].severity;
@@ -218,7 +220,10 @@ inline void Driver::fill(int level, double time, MultiFab &filled, bool are_new)
   };
   const auto own = state_at(level, time);
   if (level > 0) {
-    const auto &lacking = amrex::FabArrayBase::TheFPinfo(*own, filled, filled.nGrowVect(), Parents(), Geom(level), Geom(level - 1), nullptr);
+    // The parents of ghost cells may themselves lie beyond a periodic side, where AMReX would not look.
+    amrex::Geometry wide = Geom(level);
+    wide.Domain(without_periodic_sides(wide));
+    const auto &lacking = amrex::FabArrayBase::TheFPinfo(*own, filled, filled.nGrowVect(), Parents(), wide, Geom(level - 1), nullptr);
     const amrex::BoxArray parents = lacking.ba_crse_patch;
     if (!parents.empty()) interpolate(level, time, parents, amrex::DistributionMapping(lacking.dm_patch), filled, are_new);
   }

@@ -53,6 +53,9 @@ inline amrex::RealVect position(const amrex::Geometry &geometry, IntVect cell, c
   return x;
 }
 
+/// The cells of the domain, and its images beyond the periodic sides.
+inline Box without_periodic_sides(const amrex::Geometry &geometry) { return geometry.growPeriodicDomain(geometry.Domain().longside()); }
+
 inline amrex::RealVect gauss_point(int n) { return amrex::RealVect(0.5) + (amrex::RealVect(corner(n)) - 0.5) / std::sqrt(3.0); }
 
 /// Writes the average of a field over a cell of the `first` of some grids, as the mean of those of its cells on the `last`. The sum goes

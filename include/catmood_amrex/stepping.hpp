@@ -164,9 +164,7 @@ inline void Driver::update(int level, double dt) {
                                        +ratio[2] * (z(i, j, k + 1, c) - z(i, j, k, c)));
       gain(i, j, k, c) = u(i, j, k, c) - (loss - gain(i, j, k, c));
     });
-    // Round-off may leave a trace of momentum where no water is left.
-    if (is_water)
-      for_cells(cells, [&](IntVect cell) { if (!is_wet(next(cell, 0))) pour(0, next, cell, next, cell); });
+        if (is_water) clear_round_off(next, scheme.count("velocities"), 2 * std::max(dx[0], dx[1]) / own.stable_dt);
     const std::array<const FArrayBox *, DIM> all{AMREX_D_DECL(&fluxes[0], &fluxes[1], &fluxes[2])};
     if (level < finest_level) levels[level + 1].fluxes->CrseAdd(box, all, dx, dt, amrex::RunOn::Cpu);
     if (level > 0) own.fluxes->FineAdd(box, all, dx, dt, amrex::RunOn::Cpu);

@@ -32,7 +32,7 @@ inline void pour(double depth, const FArrayBox &from, IntVect source, FArrayBox 
 /// As `interpolated`. At a shore the children cannot both be level with their parent and hold its water, unless they are ghost cells and take
 /// its bed. If they `are_new`, the water goes to those that lie below its surface.
 inline FArrayBox interpolated_water(const FArrayBox &coarse, const amrex::Geometry &geometry, Bed coarse_bed, Bed bed, bool are_new) {
-  const Box known = coarse.box() & geometry.growPeriodicDomain(coarse.box().longside());
+  const Box known = coarse.box() & without_periodic_sides(geometry);
   const int troubled = coarse.nComp() - 1;
   FArrayBox surface(coarse.box(), coarse.nComp());
   surface.copy<amrex::RunOn::Host>(coarse, known);
@@ -43,6 +43,8 @@ inline FArrayBox interpolated_water(const FArrayBox &coarse, const amrex::Geomet
   for_cells(amrex::grow(coarse.box(), -STENCIL), [&](IntVect cell) {
     double depths[CORNERS], mean = 0;
     bool is_deep = true, is_smooth = coarse(cell, troubled) == 0;
+    // A film between two fronts may have no slope of its depth, and yet one of its momentum.
+    if (is_smooth) for_cells(amrex::grow(Box(cell, cell), STENCIL) & known, [&](IntVect near) { is_smooth &= coarse(near, 0) < 8 * coarse(cell, 0); });
     for (int n = 0; n < CORNERS; n++) {
       const IntVect child = 2 * cell + corner(n);
       depths[n] = std::max(fine(child, 0) - bed(child), 0.0), mean += depths[n] / CORNERS;
@@ -69,6 +71,14 @@ inline FArrayBox beds_under(const FArrayBox &state, const Box &known, Bed bed) {
     beds(cell) = state(cell, state.nComp() - 1) == ON_PARENTS_BED ? (pair(0) + pair(2)) / 4 : bed(cell);
   });
   return beds;
+}
+
+/// The round-off of an update may leave momentum in a cell with no water, or next to none. It shows as a speed that is `impossible`.
+inline void clear_round_off(FArrayBox &state, int velocities, double impossible) {
+  for_cells(state.box(), [&, u = state.array()](IntVect cell) {
+    if (!is_wet(u(cell, 0))) pour(0, state, cell, state, cell);
+    for (int c = 1; c <= velocities; c++) u(cell, c) = std::abs(u(cell, c)) > impossible * u(cell, 0) ? 0 : u(cell, c);
+  });
 }
 
 /// A cell that refluxing leaves all but dry may have any momentum. This holds those that had any `gains` to the `fastest` speed.

@@ -1,4 +1,4 @@
-"""Runs the example program on a deck, and reads its plotfile with yt. REFINE names the folder that holds the program."""
+"""Runs the example program, which is in the folder REFINE, on a deck; and reads its plotfile with yt."""
 
 import os
 import re
@@ -52,7 +52,8 @@ def start(folder, deck, ndim=2, ranks=(), example=None):
     """A deck is a dictionary, whose keys go on top of those of any example. One that is None is left out."""
     own = Path(mkdtemp(dir=folder))
     lines = [f"FILE = {EXAMPLES / example}.inputs"] if example else []
-    for key, value in ({"tiny_profiler.enabled": 0} | deck).items():
+    # New arrays hold NaN, so that a cell that nothing has filled shows.
+    for key, value in ({"tiny_profiler.enabled": 0, "fab.init_snan": 1} | deck).items():
         values = value if isinstance(value, tuple) else (value,)
         lines += [f"{key} = " + " ".join(f'"{each}"' for each in values)] * (value is not None)
     (own / "inputs").write_text("\n".join(lines) + "\n")

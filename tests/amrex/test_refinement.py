@@ -69,6 +69,20 @@ def test_so_does_one_in_three_dimensions(tmp_path):
     assert cells == pytest.approx(cells.transpose(1, 2, 0), rel=1e-6)
 
 
+@pytest.mark.parametrize("finest", [2, 3])
+def test_patches_may_end_at_a_periodic_side(tmp_path, finest):
+    corner = {"refine.where": "x < 0.02 and y < 0.02", "amr.max_level": finest, "max_step": 4}
+    result = run(tmp_path, RING | PATCH | blast(10, "x + y < 0.1") | corner)
+    assert_conserved(result)
+    assert finest in levels(result)
+
+
+def test_a_level_that_is_made_anew_under_a_finer_one_at_the_start_keeps_its_sums(tmp_path):
+    grids = {"geometry.is_periodic": (0, 1), "amr.n_cell": (32, 32), "amr.grid_eff": 0.95, "max_step": 25}
+    gas = blast(100, "(x - 0.85374156)^2 + (y - 0.05706996)^2 < 0.1^2") | {"catmood.boundary": "wall"}
+    assert_conserved(run(tmp_path, SQUARE | grids | gas | {"amr.regrid_int": 1}), [0, 3])
+
+
 SYSTEM = "variables = u, v; coefficients = a; flux_x = a * u^2 / 2, u * v; flux_y = u, v; admissible = v > 0"
 OTHERS = {
     "mhd": blast(1e3)
@@ -138,6 +152,20 @@ def test_a_flood_over_dry_land_keeps_its_water(tmp_path, grids):
     result = run(tmp_path, LAKE | flood | grids | {"max_step": 24})
     assert_conserved(result, [0])
     assert result["depth"][result["x"] < 0.25].max() > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("cells", "interval", "buffer", "disc"),
+    [
+        (48, 4, 0, "(x - 0.0717178)^2 + (y - 0.2333638)^2 < 0.05^2"),
+        (32, 2, 2, "(x - 0.14724834692606437)^2 + (y - 0.8842183537877442)^2 < 0.2^2"),
+    ],
+)
+def test_fronts_meet_over_a_film(tmp_path, cells, interval, buffer, disc):
+    grids = {"amr.n_cell": (cells, 16), "amr.regrid_int": interval, "amr.n_error_buf": buffer}
+    grids |= {"amr.max_grid_size": 64, "amr.grid_eff": 0.5, "max_step": 25}
+    water = {"catmood.equation": "shallow_water", "initial.depth": f"if({disc}, 1, 0)"}
+    assert_conserved(run(tmp_path, RING | grids | water), [0])
 
 
 SWIRL = "b = exp((1 - (x + 3)^2 - y^2) / 2); T = 1 - 10 * b^2 / (11.2 * pi^2); "

@@ -36,9 +36,8 @@ class Boxes:
 
     @staticmethod
     def part(values, box, more=0):
-        return values[
-            :, *(slice(start, end + own) for (start, end), own in zip(box, more + 0 * box[:, 0], strict=True))
-        ]
+        ends = box[:, 1] + more
+        return values[(..., *map(slice, box[:, 0], ends))]
 
     def load(self):
         # What lies beyond the sides is the library's to fill.
@@ -57,7 +56,9 @@ class Boxes:
         while demotions:
             levels = np.zeros((1, *self.cells))
             for box in self.each():
-                self.part(levels, box)[...] = self.scheme.block_get("levels")[:, *[slice(1, -1)] * self.ndim]
+                self.part(levels, box)[...] = self.scheme.block_get("levels")[
+                    (..., *[slice(1, -1)] * self.ndim)
+                ]
             levels, demotions, passes = self.padded(levels, 1, 0), 0, passes + 1
             for box in self.each():
                 self.scheme.block_set(levels=self.part(levels, box, 2))

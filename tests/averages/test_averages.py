@@ -25,7 +25,8 @@ from states import FAMILIES
 import catmood
 
 GAS = "variables = r, m, E; p = 2 * E - m^2 / r; flux_x = m, m^2 / r + p, (E + p) * m / r"
-WATER = "variables = h, q; coefficients = b; flux_x = q, q^2 / h + h^2 / 2; products_x = 0, h * d(b); admissible = h > 0"
+WATER = """variables = h, q; coefficients = b; admissible = h > 0
+    flux_x = q, q^2 / h + h^2 / 2; products_x = 0, h * d(b)"""
 
 
 def observed(make, time, exact, cells):
@@ -91,7 +92,8 @@ def test_so_has_a_system_as_text():
 
 def test_a_system_as_text_takes_the_step_of_the_built_in_one_in_a_plane():
     system = """variables = r, m, n, E; p = 0.4 * (E - (m^2 + n^2) / (2 * r))
-        flux_x = m, m^2 / r + p, m * n / r, (E + p) * m / r; flux_y = n, m * n / r, n^2 / r + p, (E + p) * n / r"""
+        flux_x = m, m^2 / r + p, m * n / r, (E + p) * m / r
+        flux_y = n, m * n / r, n^2 / r + p, (E + p) * n / r"""
     gas = started("euler", (24, 20), stirred, dt=0.005)
     text = started("custom", (24, 20), conserved(gas, stirred), system=system, dt=0.005)
     for solver in gas, text:
@@ -102,7 +104,8 @@ def test_a_system_as_text_takes_the_step_of_the_built_in_one_in_a_plane():
 def steady(name, ndim, **options):
     """A maker of solvers, and the flow that they should keep."""
     axes = "xyz"[:ndim]
-    pull = f"g = -0.8 * pi * cos(2 * pi * ({' + '.join(axes)})); 0, {'g * density, ' * ndim} g * ({' + '.join('momentum_' + axis for axis in axes)})"
+    phase, momenta = " + ".join(axes), " + ".join(f"momentum_{axis}" for axis in axes)
+    pull = f"g = -0.8 * pi * cos(2 * pi * ({phase})); 0, {'g * density, ' * ndim} g * ({momenta})"
     equation, flow, fields, more = {
         "potential": ("euler", wind, {"potential": lambda *x: [4 * hill(sum(x))]}, {}),
         "source": ("euler", wind, {}, {"source": pull}),
@@ -223,7 +226,7 @@ def test_those_of_a_block_are_averages_over_its_faces(cells):
         # One line of the faces across each axis.
         for axis, flux in enumerate(boxes.fluxes):
             x = [solver.faces(own) if own == axis else solver.centres(own)[0] for own in range(ndim)]
-            line = flux[:, *(slice(None) if own == axis else 0 for own in range(ndim))]
+            line = flux[(..., *(slice(None) if own == axis else 0 for own in range(ndim)))]
             errors.append(np.abs(line - mean_flux(flow, axis, x, 1 / counts, dt)).mean())
     assert min(order(errors[axis::ndim]) for axis in range(ndim)) > 3.7
 

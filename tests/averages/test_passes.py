@@ -1,4 +1,4 @@
-"""Blocks that have a place in a grid, and agree pass by pass, take the step that a solver takes on that grid."""
+"""Blocks that have a place in a grid, and agree pass by pass, take the step of a solver on that grid."""
 
 import numpy as np
 import pytest

@@ -82,7 +82,7 @@ class Blocks(Handle):
     ) -> None:
         """Tells the loaded block where it lies, and the time of its state.
 
-        lower, global_cells: the lower corner and the cells of a whole grid, whose sides the library then fills.
+        lower, global_cells: the lower corner and the cells of a whole grid, whose sides the library fills.
         offset: the index in that grid of the block's first own cell. With neither that nor `global_cells`,
             `lower` is the corner of the block's own cells, and the sides stay the host's.
         """
