@@ -21,17 +21,19 @@ from problems import Array
 DECKS = Path(__file__).parent.parent / "examples" / "amrex"
 
 
-def refined(program: Path, deck: str) -> tuple[Array, float, str]:
+def refined(program: Path, deck: str, *keys: str) -> tuple[Array, float, str]:
     """The density on the cells of the finest level, the seconds of its steps, and its last line."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [program, DECKS / deck, "tiny_profiler.enabled=0"]
+        command = [program, DECKS / deck, "tiny_profiler.enabled=0", *keys]
         output = subprocess.check_output(
             command, cwd=folder, text=True, env=os.environ | {"OMP_NUM_THREADS": "1"}
         )
         dataset = yt.load(next(Path(folder).glob("plt*")))
         cells = dataset.domain_dimensions.copy()
-        cells[: dataset.dimensionality] *= 4
-        density = dataset.covering_grid(2, dataset.domain_left_edge, cells)["boxlib", "density"].d.squeeze()
+        cells[: dataset.dimensionality] <<= dataset.max_level
+        density = dataset.covering_grid(dataset.max_level, dataset.domain_left_edge, cells)[
+            "boxlib", "density"
+        ].d.squeeze()
     found = re.search(r".* ([\d.]+) seconds", output)
     assert found
     return density, float(found[1]), found[0]
@@ -94,12 +96,10 @@ if __name__ == "__main__":
     if "2" in dimensions:
         # It has no exact solution, so a grid twice as fine stands in for one.
         finer = mach_reflection(512, "strang")[0].reshape(768, 2, 256, 2).mean(axis=(1, 3))
-        report(
-            "double Mach reflection",
-            finer,
-            mach_reflection(256),
-            refined(programs / "refine_2d", "double_mach.inputs"),
-        )
+        mach = programs / "refine_2d", "double_mach.inputs"
+        levels, one_level = refined(*mach), refined(*mach, "amr.max_level=0", "amr.n_cell=768", "256")
+        report("double Mach reflection", finer, mach_reflection(256), levels)
+        report("the same over one level of the driver", finer, one_level[:2], levels)
     if "3" in dimensions:
         line = blast(8000, 1)[0]
         exact = ball(128, lambda r: np.interp(r, (np.arange(8000) + 0.5) / 4000, line))

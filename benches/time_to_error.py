@@ -71,13 +71,15 @@ class Race:
 
 
 RACES = {
-    "sod": Race(shocks()["sod"].on(1600), 1),
-    "shu_osher": Race(shocks()["shu_osher"].on(1600), 1),
-    "vortex": Race(Problem(96, (-8, 8), 16, vortex, lambda *x: vortex(*x)[0], ndim=2), 1),
-    "gresho": Race(Problem(64, (-0.5, 0.5), 1, gresho, lambda *x: gresho(*x)[1], ndim=2), 1, variable=1),
-    "oblique": Race(Problem(192, (0, 1), 0.05, oblique, oblique_end, ndim=2), 1),
-    "sedov": Race(sedov(2, 0.311357 / 0.75**4, 96), 1),
-    "sedov_3d": Race(sedov(3, 0.851072, 32), 1),
+    "sod": Race(shocks()["sod"].on(1600), 2.56e-4),
+    "shu_osher": Race(shocks()["shu_osher"].on(1600), 4.61e-3),
+    "vortex": Race(Problem(96, (-8, 8), 16, vortex, lambda *x: vortex(*x)[0], ndim=2), 7.42e-5),
+    "gresho": Race(
+        Problem(64, (-0.5, 0.5), 1, gresho, lambda *x: gresho(*x)[1], ndim=2), 3.23e-3, variable=1
+    ),
+    "oblique": Race(Problem(192, (0, 1), 0.05, oblique, oblique_end, ndim=2), 6.75e-3),
+    "sedov": Race(sedov(2, 0.311357 / 0.75**4, 96), 4.69e-2),
+    "sedov_3d": Race(sedov(3, 0.851072, 32), 5.18e-2),
 }
 
 
@@ -109,7 +111,8 @@ def with_options(race: Race, **options: Any) -> Callable[[Problem], tuple[float,
 def main() -> None:
     print("| flow | error | cells | seconds | split: cells | seconds |")
     for name, race in RACES.items():
-        modes = ["none", "strang"][: race.problem.ndim]
+        # Split steps are of second order, so the smooth vortex would need a very fine grid.
+        modes = ["none", "strang"][: 1 if name == "vortex" else race.problem.ndim]
         found = (seconds_to(race, with_options(race, splitting=mode)) for mode in modes)
         print(f"| {name} | {race.error:.2e} |", *(f"{n:.0f} | {t:.3g} |" for n, t in found), flush=True)
 

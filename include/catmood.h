@@ -386,7 +386,7 @@ int catmood_option_name(const struct catmood_solver *solver, int index, const ch
 int catmood_option_type(const char *name, int *kind, int *writable);
 
 /**
- * Copies in the state: point values at the cell centres. It leaves the time alone.
+ * Copies in the state: point values at the cell centres, or averages if the option "unknowns" says so. It leaves the time alone.
  *
  * variables: a catmood_variables. Set gamma before giving primitive ones.
  * len: the doubles in data.

@@ -36,7 +36,7 @@ test-python-examples: $(SHARED)
 	$(PYTEST) $(PYTHON_TESTS)/test_plot.py
 
 test-python-export: $(SHARED)
-	$(PYTEST) $(PYTHON_TESTS)/test_export.py $(PYTHON_TESTS)/test_vtk.py
+	$(PYTEST) $(PYTHON_TESTS)/test_export.py $(PYTHON_TESTS)/test_manual.py $(PYTHON_TESTS)/test_vtk.py
 
 test-python-pip: $(SHARED)
 	export CARGO_TARGET_DIR=$(abspath $(CARGO_TARGET_DIR)) && $(PYTEST) $(PYTHON_TESTS)/test_pip.py

@@ -16,7 +16,7 @@
 //! # Ok::<(), catmood::Error>(())
 //! ```
 //!
-//! The unknowns are point values at the cell centres, which differ from cell averages by O(Δx²).
+//! The unknowns are point values at the cell centres, or cell averages if the option `unknowns` says so.
 //! A host that keeps its own arrays starts at [`Solver::block_load`], or for one row at [`Solver::fluxes`].
 
 mod equations;

@@ -14,6 +14,7 @@ inline Driver::Driver(Scheme given_scheme, Problem given_problem)
     : scheme(std::move(given_scheme)), problem(std::move(given_problem)), components(scheme.count("components")), is_water(scheme.equation() == "shallow_water"), levels(max_level + 1) {
   const auto refuse = [](const std::string &message) { throw Error(CATMOOD_ERROR_OPTION, message); };
   if (!Geom(0).IsCartesian() || scheme.text("geometry") != "cartesian") refuse("geometry.coord_sys must be 0, and the option 'geometry' cartesian");
+  if (scheme.text("unknowns") != "averages") refuse("the option 'unknowns' must be averages, since levels exchange those");
   for (int n = 0; n < 2 * DIM; n++) {
     const std::string side = std::string("boundary_") + "xyz"[n / 2] + (n % 2 ? "_upper" : "_lower");
     if (Geom(0).isPeriodic(n / 2)) scheme.set(side, "periodic");

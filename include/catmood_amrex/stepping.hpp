@@ -1,4 +1,4 @@
-// A step of Berger and Colella's (1989): each level takes one, the next takes two of half the length, and their fluxes are then made to agree.
+// A step with subcycling: each level takes one, the next takes two of half the length, and their fluxes are then made to agree.
 
 #ifndef CATMOOD_AMREX_STEPPING_HPP
 #define CATMOOD_AMREX_STEPPING_HPP

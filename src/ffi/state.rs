@@ -21,7 +21,7 @@ fn field_shape(solver: &Solver, name: &str, len: i64, strides: *const i64) -> Re
     Ok(shape)
 }
 
-/// Copies in the state: point values at the cell centres. It leaves the time alone.
+/// Copies in the state: point values at the cell centres, or averages if the option "unknowns" says so. It leaves the time alone.
 ///
 /// variables: a catmood_variables. Set gamma before giving primitive ones.
 /// len: the doubles in data.

@@ -24,7 +24,9 @@ pub enum Variables {
 }
 
 impl Solver {
-    /// Sets the state from point values at the cell centres, indexed by component, x, y and z. It leaves the time alone.
+    /// Sets the state, indexed by component, x, y and z. It leaves the time alone.
+    ///
+    /// The values are those at the cell centres, or averages if the option `unknowns` says so.
     pub fn set_state<D: Dimension>(&mut self, variables: Variables, values: ArrayView<f64, D>) -> Result<()> {
         let values = self.arranged("state", self.components(), values)?;
         // Nothing is written until every cell has passed.

@@ -183,14 +183,12 @@ VORTEX = {
 }
 
 
-def vortex_error(result, has_averages=True):
+def vortex_error(result):
     """The mean error of the density, on the cells of the coarsest level."""
     density = result.dataset.index.grids[0]["boxlib", "density"].d.squeeze()
     width = 20 / len(density)
     centres = np.meshgrid(*[np.arange(-10 + width / 2, 10, width)] * 2, indexing="ij")
-    return np.abs(
-        density - mean(lambda x, y: vortex(x, y - 3), centres, [width * has_averages] * 2)[0]
-    ).mean()
+    return np.abs(density - mean(lambda x, y: vortex(x, y - 3), centres, [width] * 2)[0]).mean()
 
 
 @pytest.mark.parametrize("side", ["x > -2", "x < -1"], ids=["entering", "leaving"])
@@ -277,6 +275,7 @@ def test_each_example_starts(tmp_path, example, ndim):
         ("catmood.equation", "oiler"),
         ("catmood.gama", 1.4),
         ("catmood.gamma", 0.5),
+        ("catmood.unknowns", "points"),
         ("catmood.boundary_x_lower", "periodic"),
         ("catmood.inflow_x_lower", (1, 2)),
         ("catmood.source", "0, 0, 0, wind"),

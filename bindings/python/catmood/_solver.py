@@ -190,7 +190,7 @@ class Solver(Rows, Blocks, Callbacks, Checkpoints):
         return tuple(np.meshgrid(*map(self.centres, range(len(self.cells))), indexing="ij"))
 
     def set_state(self, values: Components, *, primitive: bool = False) -> None:
-        """Copies in the state: point values at the cell centres. It leaves the time alone.
+        """Copies in the state: values at the centres, or averages with `unknowns`. It leaves the time alone.
 
         values: an array of shape (components, *cells), or a list with an array or a number for each
             component. A single component needs no axis of its own.

@@ -25,11 +25,11 @@ def python(tmp_path):
 
 @pytest.fixture
 def documented(root):
-    """Gives the Python code of the manual's page: all of it, or one block."""
+    """Gives a block of code from the manual's page on Python."""
 
-    def code(*block, page="python"):
+    def code(block):
         return subprocess.check_output(
-            [root / "tests/tools/code-blocks.sh", root / f"docs/{page}.md", "python", *block], text=True
+            [root / "tests/tools/code-blocks.sh", root / "docs/python.md", "python", block], text=True
         )
 
     return code

@@ -176,12 +176,6 @@ def test_a_missing_package_is_named(lake, monkeypatch):
         lake.to_xarray()
 
 
-@pytest.mark.parametrize("page", ["tutorial", "results", "rotation", "watching", "vtk"])
-def test_the_manual_runs(python, documented, page, monkeypatch):
-    monkeypatch.setenv("MPLBACKEND", "agg")
-    python("-c", documented(page=page))
-
-
 def test_a_list_of_times_gives_a_dataset():
     solver = catmood.Solver("advection", 64, 0, 1, boundary="periodic", maxima="x * t")
     solver.set_state(np.sin(2 * np.pi * solver.centres()))

@@ -129,18 +129,9 @@ def test_the_flood_keeps_its_volume_among_the_buildings(figures):
     assert abs(figures("buildings", 40)[0]) < 1e-13
 
 
-def test_the_page_on_bodies_runs(python, documented):
-    python("-W", "error", "-c", documented(page="bodies"))
-
-
 def test_the_tide_bares_the_flats(figures):
     high, low = figures("estuary", 12)
     assert high > 1.5 * low > 0
-
-
-@pytest.mark.parametrize("page", ["own-equation", "systems", "formulas"])
-def test_the_pages_on_formulas_run(python, documented, page):
-    python("-W", "error", "-c", documented(page=page))
 
 
 def test_the_gallery_shows_every_example(root):

@@ -175,7 +175,3 @@ solver.save("river.npz")
     else:
         assert done.returncode == -signal.SIGXFSZ
     assert path.read_bytes() == river.to_bytes()
-
-
-def test_the_page_runs(python, documented):
-    python("-W", "error", "-c", documented(page="checkpoints"))

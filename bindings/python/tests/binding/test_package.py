@@ -17,10 +17,7 @@ def header(root):
     return re.sub(r"/\*.*?\*/", "", (root / "include/catmood.h").read_text(), flags=re.DOTALL)
 
 
-def test_the_manual_runs(python, documented):
-    python("-W", "error", "-c", documented())
-    python("-W", "error", "-c", documented(page="grids"))
-    python("-W", "error", "-c", documented(page="viscosity"))
+def test_the_first_example_is_short(documented):
     assert len(documented("1").splitlines()) <= 10
 
 
