@@ -7,9 +7,9 @@ use crate::error::Result;
 use std::sync::{Arc, Mutex, PoisonError};
 
 pub struct Function {
-    nodes: Vec<Node>,
+    pub(super) nodes: Vec<Node>,
     outputs: Vec<usize>,
-    tables: Vec<Arc<Table>>,
+    pub(super) tables: Vec<Arc<Table>>,
     /// The value of each node, so that an evaluation does not allocate.
     values: Mutex<Vec<f64>>,
 }
@@ -98,32 +98,6 @@ impl Function {
         })
     }
 
-    /// Its switches and tables whose argument is linear in one input, and reads no other.
-    pub fn breaks(&self, input: usize) -> Vec<Breaks> {
-        let graph = Graph::default();
-        let nodes = self.copy_to(&graph, &|index| graph.input(index));
-        let at_zero = self
-            .copy_to(&graph, &|index| if index == input { graph.constant(0.0) } else { graph.input(index) });
-        let slopes = graph.partial(&nodes, input);
-        let of = |&node: &Node| {
-            let Node::Apply(operation, [a, b, _]) = node else { return None };
-            let argument = |of: &[Expr]| {
-                Some(of[a as usize].value()? - if a == b { 0.0 } else { of[b as usize].value()? })
-            };
-            let table = match operation {
-                Operation::Table(n) => Some(self.tables[usize::from(n)].clone()),
-                _ if operation.switches() && operation != Operation::Floor => None,
-                _ => return None,
-            };
-            Some(Breaks {
-                start: argument(&at_zero)?,
-                slope: argument(&slopes).filter(|&slope| slope != 0.0)?,
-                table,
-            })
-        };
-        self.nodes.iter().filter_map(of).collect()
-    }
-
     /// Its outputs, if it reads no input.
     pub fn constants(&self) -> Option<Vec<f64>> {
         self.outputs.iter().map(|&id| self.constant(id)).collect()
@@ -136,26 +110,5 @@ impl Function {
 
     fn constant(&self, id: usize) -> Option<f64> {
         if let Node::Constant(bits) = self.nodes[id] { Some(f64::from_bits(bits)) } else { None }
-    }
-}
-
-/// The values of an input at which start + slope · input is a point of a table, or else is 0. A function may jump or kink there.
-pub struct Breaks {
-    start: f64,
-    slope: f64,
-    table: Option<Arc<Table>>,
-}
-
-impl Breaks {
-    /// The first beyond a value.
-    pub fn after(&self, value: f64) -> Option<f64> {
-        let (points, place) = (self.table.as_ref().map_or(&[0.0][..], |table| &table.x), |point: &f64| {
-            (point - self.start) / self.slope
-        });
-        match self.slope > 0.0 {
-            true => points.get(points.partition_point(|point| place(point) <= value)),
-            false => points[..points.partition_point(|point| place(point) > value)].last(),
-        }
-        .map(place)
     }
 }

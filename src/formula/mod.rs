@@ -12,6 +12,7 @@
 //!
 //! Only the parser recurses, and to a bounded depth. A node comes after its operands, so all else is a loop.
 
+mod breaks;
 mod calculus;
 mod function;
 mod graph;
@@ -26,7 +27,8 @@ mod table;
 mod tests;
 mod tokens;
 
-pub use function::{Breaks, Function};
+pub use breaks::{Breaks, Outlook};
+pub use function::Function;
 pub use graph::{Expr, Graph};
 pub use machine::Machine;
 pub use option::{accept, shown};

@@ -166,7 +166,8 @@ impl Settings {
         );
         let has_side_formulas = sides.given(&model, ndim).any(|given| given.constants.is_none());
         let looks_ahead = sources.is_forced() || sides.has_callback(ndim) || !varying.is_empty();
-        let breaks = varying.into_iter().chain(&sources.formulas).flat_map(|own| own.breaks(TIME)).collect();
+        let breaks =
+            varying.into_iter().chain(&sources.formulas).filter_map(|own| Breaks::of(own, TIME)).collect();
         let mut settings = Self {
             has_side_formulas,
             has_averages: options.get(&UNKNOWNS) == Unknowns::Averages,

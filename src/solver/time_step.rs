@@ -7,6 +7,7 @@ use super::ghosts::fill_ghosts;
 use super::settings::Settings;
 use super::speeds::{ACCURATE_STIFFNESS, Times, check_stiffness, diffusion_rate, time_of_terms, top_speed};
 use crate::error::{Error, Plain, Result, refuse};
+use crate::formula::Outlook;
 use crate::grid::{Boundary, GridArray, Region, Side};
 use crate::law::{Conditions, Physics};
 use crate::mood::Worker;
@@ -91,7 +92,8 @@ impl Settings {
             _ => return Ok(()),
         };
         let cause = match cause {
-            Cause::Given | Cause::Waves | Cause::Formula => "",
+            Cause::Given | Cause::Waves => "",
+            Cause::Formula => ": a formula switches too often for a longer one",
             Cause::Diffusion => ": diffusion is too fast for a longer one",
             Cause::Source => ": the source acts too fast for a longer one",
             Cause::Boundary if !self.sides.has_callback(self.plan.ndim) => {
@@ -152,11 +154,14 @@ impl Solver {
         };
         let mut dt = if left <= wanted + slack { left } else { wanted };
         // A step ends where a formula breaks in time, so that it misses no pulse, and integrates each piece at full order.
-        let now = clock.time + 8.0 * f64::EPSILON * clock.time.abs();
-        let next_break = settings.breaks.iter().filter_map(|own| own.after(now)).reduce(f64::min);
-        let to_break = next_break
+        let outlook = Outlook::of(&settings.breaks, clock.time + 8.0 * f64::EPSILON * clock.time.abs());
+        let to_break = Some(outlook.next_break)
+            .filter(|time| time.is_finite())
             .map(|time| clock.until(time))
             .filter(|&own| settings.fixed_dt.is_none() && own < dt - slack);
+        if settings.fixed_dt.is_none() {
+            settings.check_not_collapsed(clock, outlook.period, limit, Cause::Formula)?;
+        }
         dt = to_break.unwrap_or(dt);
         if dt.is_infinite() {
             refuse!(

@@ -74,6 +74,33 @@ def test_a_short_shower_on_dry_land_all_falls(rain):
     assert at(own, 3600)[0] == pytest.approx(6e-3, rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("rain", "seconds"),
+    [
+        ("mod(t, 3600) < 60", 24 * 60),
+        ("mod(100 - t, 3600) <= 60", 24 * 60),
+        ("abs(t - 5) < 0.005", 0.01),
+        ("max(0, 1 - abs(mod(t, 7200) - 900) / 30)", 12 * 30),
+        ("shower(mod(t, 21600))", 4 * 20),
+        ("if(shower(t) > 0.5, 1, 0)", 20),
+        ("if(t > 43200 and floor(t / 0.7) == 70000, 1, 0)", 0.7),
+    ],
+)
+def test_so_do_showers_that_come_again_or_hide_in_other_switches(rain, seconds):
+    land = catmood.Solver("shallow_water", 4, 0, 1e7, boundary="wall", source=f"1e-5 * ({rain}), 0")
+    land.set_table("shower", [1000, 1010, 1040], [0, 1, 0])
+    land.set_state((0, 0))
+    land.advance(86400)
+    assert land.get_state()[0] == pytest.approx(1e-5 * seconds, rel=1e-9)
+
+
+def test_a_formula_that_switches_too_often_is_refused():
+    land = catmood.Solver("shallow_water", 4, 0, 1, source="mod(t, 1e-14), 0")
+    land.set_state((0, 0))
+    with pytest.raises(catmood.BreakdownError, match="switches too often"):
+        land.advance(1)
+
+
 def test_a_source_beside_an_axis_is_that_of_a_callback():
     def state(r, z):
         return [1 + 0.1 * np.exp(-9 * r**2) * np.cos(2 * np.pi * z), 0, 0, 1]

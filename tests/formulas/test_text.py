@@ -169,7 +169,7 @@ def test_the_order_of_setting_never_matters():
 def test_a_host_is_refused_what_is_no_flux():
     for options, message in (
         ({"system": TWO_LAYERS}, "coefficients|products"),
-        ({"system": WATER, "source": "0, x"}, "no positions"),
+        ({"system": WATER, "source": "0, x"}, "no source as text"),
     ):
         own = catmood.Solver.without_grid("custom", **options)
         with pytest.raises(catmood.Error, match=message):
