@@ -10,8 +10,9 @@ SILENT = tests/tools/silent.sh
 
 .PHONY: test lint
 
-test: lib
-	@MAKE='$(MAKE)' tests/tools/run-targets.sh $(addprefix test-,$(SUITES))
+# The two longest suites write no file that another reads, once the tests of Rust are built.
+test: lib $(if $(filter rust,$(SUITES)),build-rust-tests)
+	@MAKE='$(MAKE)' BACKGROUND='test-rust test-steady' tests/tools/run-targets.sh $(addprefix test-,$(SUITES))
 
 lint:
 	@MAKE='$(MAKE)' tests/tools/run-targets.sh $(addprefix lint-,$(LINTS))
