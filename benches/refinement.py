@@ -3,6 +3,7 @@
 The folder holds the example programs. The uniform grid is a solver's own, so it has no boxes.
 """
 
+import logging
 import os
 import re
 import subprocess
@@ -11,9 +12,10 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import yt
+from yt.loaders import load
 
 import catmood
 from problems import Array
@@ -24,11 +26,11 @@ DECKS = Path(__file__).parent.parent / "examples" / "amrex"
 def refined(program: Path, deck: str, *keys: str) -> tuple[Array, float, str]:
     """The density on the cells of the finest level, the seconds of its steps, and its last line."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [program, DECKS / deck, "tiny_profiler.enabled=0", *keys]
+        command = [str(program), str(DECKS / deck), "tiny_profiler.enabled=0", *keys]
         output = subprocess.check_output(
             command, cwd=folder, text=True, env=os.environ | {"OMP_NUM_THREADS": "1"}
         )
-        dataset = yt.load(next(Path(folder).glob("plt*")))
+        dataset = load(next(Path(folder).glob("plt*")))
         cells = dataset.domain_dimensions.copy()
         cells[: dataset.dimensionality] <<= dataset.max_level
         density = dataset.covering_grid(dataset.max_level, dataset.domain_left_edge, cells)[
@@ -70,7 +72,7 @@ def blast(cells: int, ndim: int) -> tuple[Array, float]:
     return timed(solver, 0.25)
 
 
-def ball(cells: int, profile: Callable[[Array], Array]) -> Array:
+def ball(cells: int, profile: Callable[[Array], Any]) -> Array:
     """The averages of a function of the radius, by Gauss's rule."""
     points = [(np.arange(cells) + 0.5 + way / np.sqrt(12)) / cells for way in (-1, 1)]
     radii = (
@@ -91,7 +93,7 @@ def report(title: str, exact: Array, uniform: tuple[Array, float], levels: tuple
 
 
 if __name__ == "__main__":
-    yt.set_log_level("error")
+    logging.getLogger("yt").setLevel(logging.ERROR)
     programs, dimensions = Path(sys.argv[1]), sys.argv[2:] or ["2", "3"]
     if "2" in dimensions:
         # It has no exact solution, so a grid twice as fine stands in for one.

@@ -15,7 +15,7 @@ from problems import DATA, Array, Problem, shocks, vortex
 SOD = [1, 0, 1], [0.125, 0, 0.1]
 
 
-def averaged(function: Callable[..., Array], *x: Array) -> Array:
+def averaged(function: Callable[..., Any], *x: Array) -> Array:
     """Its mean over four points along each axis of each cell."""
     width = np.diff(np.unique(x[0]))[0]
     shifts = itertools.product((np.arange(4) - 1.5) / 4 * width, repeat=len(x))

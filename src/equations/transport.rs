@@ -24,8 +24,12 @@ pub const BULK_VISCOSITY: Key<f64> =
     option!("bulk_viscosity", Kind::NOT_NEGATIVE, "0", "The bulk viscosity ζ.").or_formulas();
 pub const CONDUCTIVITY: Key<f64> =
     option!("conductivity", Kind::NOT_NEGATIVE, "0", "k in the heat flux −k∇T.").or_formulas();
-pub const PRANDTL: Key<f64> =
-    option!("prandtl", Kind::NOT_NEGATIVE, "0", "Unless it is 0, the conductivity is μ c_p over this.");
+pub const PRANDTL: Key<f64> = option!(
+    "prandtl",
+    Kind::NOT_NEGATIVE,
+    "0",
+    "Unless it is 0, it is the Prandtl number Pr, and the conductivity is μ c_p / Pr."
+);
 pub const GAS_CONSTANT: Key<f64> =
     option!("gas_constant", Kind::POSITIVE, "1", "R in the temperature T = (p + p∞)/(ρR).");
 pub const DIFFUSIVITY: Key<f64> =

@@ -67,7 +67,7 @@ impl Declaration {
                 range.into()
             }
             Kind::Switch => "0 or 1 (off or on)".into(),
-            Kind::Names => "names, parted by blanks".into(),
+            Kind::Names => "names, separated by blanks".into(),
             Kind::Word(words) => format!("one of {}", words.join(", ")),
         }
     }

@@ -168,7 +168,7 @@ impl Solver {
         let Some(solid) = self.setup.geometry.solid.as_ref().filter(|_| self.workspace.knows_forces) else {
             refuse!(
                 NotReady,
-                "the field '{field}' is that of the last step: set the field '{SOLID}', and then take one"
+                "the field '{field}' holds the force of the last step: take a step first, with the field '{SOLID}' set"
             );
         };
         let axis = SOLID_FORCES.iter().position(|&name| name == field).unwrap_or(0);

@@ -34,7 +34,7 @@ declare! { SCHEME_OPTIONS:
     ORDER: usize = ("order", Kind::Int("2, 4, 6, 8 or 10", |n| matches!(n, 2 | 4 | 6 | 8 | 10)), "6",
         "The order of CAT, the top rung.");
     TIME_ORDER: usize = ("time_order", Kind::Int("4 or 6", |n| matches!(n, 4 | 6)), "4 under `robust` and `positive`; else 6",
-        "The terms in time of an unsplit 2D or 3D step of order 6. Other steps have as many as their order.");
+        "The order in time of unsplit 2D and 3D steps, if `order` is 6. Other steps ignore it.");
     UNKNOWNS: Unknowns = ("unknowns", Unknowns::KIND, "points",
         "Whether the state and the fields are point values at the cell centres, or [averages over the cells](averages.md).");
     PREDICTOR: Predictor = ("predictor", Predictor::KIND, "series; approximate under `paper` and for a flux by callback",
@@ -47,7 +47,7 @@ declare! { SCHEME_OPTIONS:
     FIRST_RUNG: usize = ("first_rung", Kind::Int("0 to 5", |n| (0..=5).contains(&n)), "0",
         "The rung on which every cell starts, or the last if there are fewer. It shows what each rung does by itself.");
     HOST_FLUX: HostFlux = ("host_flux", HostFlux::KIND, "stage",
-        "What the fluxes that a host has limited are: those of one Runge-Kutta stage, or means over a whole step.");
+        "Whether the fluxes that a host passes for limiting are those of one Runge-Kutta stage, or means over a whole step.");
     SEAMS: bool = ("seams", Kind::Switch, "0",
         "Makes any two blocks of a host agree on the flux between them, to the bit. It raises `block_ghosts`.");
     WHOLE_GRID: bool = ("whole_grid", Kind::Switch, "0",
@@ -86,12 +86,12 @@ declare! { SCHEME_OPTIONS:
     ROUGHNESS: f64 = ("roughness", THRESHOLD, "0.1; inf under `paper`",
         "A cell that is not smooth is rough if a second difference exceeds this part of the quantity's size.");
     OVERSHOOT: f64 = ("overshoot", THRESHOLD, "0.5 for a built-in system under `robust`; else inf",
-        "A cell round which a quantity varies by this part of its size fails the NAD, even if smooth, if it leaves the local range by as much.");
+        "Where a quantity varies by this fraction of its size across a cell, an overshoot of the same fraction fails the NAD, even in smooth flow.");
 
     // The middle rung
     COMPRESSION: f64 = ("compression", Kind::Real("a finite number from 1", |x| x >= 1.0 && x.is_finite()),
         "8; for `isothermal` and callbacks 1.5; for a scalar law by callback, or one whose speed is not linear, 1",
-        "The most that a contact's slope may be of either difference. Where the default is not 8, it holds for every slope, up to 2.");
+        "The limiter's θ at contacts: a slope is at most θ times the smaller one-sided difference. Equations whose default is not 8 take min(θ, 2) for every slope.");
     STEEPENING: f64 = ("steepening", Kind::NOT_NEGATIVE, "0.4",
         "A contact is steepened if its outer differences are below this part of its inner ones. 0 turns that off.");
     CONTACT_JUMP: f64 = ("contact_jump", THRESHOLD, "0.05",
@@ -110,7 +110,7 @@ pub const BOUNDARY: Key<BoundaryKind> = option!(
 pub const BOUNDARIES: [Key<BoundaryKind>; 6] = by_side!(
     "boundary_",
     BoundaryKind::KIND,
-    "`boundary`; the one that the side has a value for; wall at r = 0 or a pole; periodic round a full circle",
+    "`boundary`; `inflow`, `level` and so on, if the side has such a value; wall at r = 0 or a pole; periodic round a full circle",
     "The condition on one side."
 );
 pub const INFLOWS: [Key<Vec<f64>>; 6] =

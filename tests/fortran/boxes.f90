@@ -1,4 +1,4 @@
-!> A tube of cell averages in two boxes that agree pass by pass, beside the same tube in one solver.
+!> Two streams of cell averages that part, in two boxes that agree pass by pass, beside the same in one solver.
 program boxes
   use, intrinsic :: iso_fortran_env, only: dp => real64
   use catmood
@@ -14,10 +14,10 @@ program boxes
   call ok(scheme%create_without_grid('euler', 1))
   call ok(tube%set('unknowns', 'averages'))
   call ok(scheme%set('unknowns', 'averages'))
-  gas = spread([1.0_dp, 0.0_dp, 1.0_dp], 1, 2 * N)
-  gas(:N - 2, 3) = 100
+  gas = spread([1.0_dp, 3.0_dp, 0.4_dp], 1, 2 * N)
+  gas(:N - 1, 2) = -3
   call ok(scheme%convert(CATMOOD_CONSERVED, gas, conserved))
-  call check(abs(conserved(1, 3) - 250) < 1e-12_dp, 'the energy')
+  call check(abs(conserved(1, 3) - 5.5_dp) < 1e-12_dp, 'the energy')
   call check(scheme%convert(CATMOOD_CONSERVED, gas(:, :2), conserved) == CATMOOD_ERROR_ARGUMENT, 'too few components')
   gas(5, 3) = -1
   call ok(scheme%admissible(gas, verdicts))

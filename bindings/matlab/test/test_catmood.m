@@ -310,8 +310,8 @@ end
 function boxes_of_averages()
   tube = CatMood('euler', 24, 0, 24, 'unknowns', 'averages');
   scheme = CatMood('euler', 'ndim', 1, 'unknowns', 'averages');
-  u = scheme.convert([ones(24, 1), zeros(24, 1), 1 + 99 * ((1:24)' <= 10)], 'conserved')';
-  assert(abs(u(3, 1) - 250) < 1e-12 && isequal(scheme.admissible([1, 0, 1; 1, 2, 1]), [true; false]));
+  u = scheme.convert([ones(24, 1), 6 * ((1:24)' > 11) - 3, 0.4 * ones(24, 1)], 'conserved')';
+  assert(abs(u(3, 1) - 5.5) < 1e-12 && isequal(scheme.admissible([1, 0, 1; 1, 2, 1]), [true; false]));
   refused(@() scheme.admissible([1, 0]), 'catmood:argument', 'size');
   tube.set_state(u);
   tube.step(0.03);

@@ -170,7 +170,7 @@ class Blocks(Handle):
         values, rows = reals("the states", states), self.components + self.get("coefficients")
         if values.shape[:1] != (rows,):
             raise ArgumentError(f"the states have the shape {values.shape}, and need {rows} rows")
-        return np.require(values, requirements="CA")
+        return np.require(values, requirements=("C", "A"))
 
     def _block_pass(self, start: Start, dt: float) -> int:
         self._call(library.catmood_block_pass, start, float(dt), demotions := c_int64())

@@ -205,8 +205,8 @@ end
 
 @testset "two boxes of averages that agree pass by pass" begin
     tube, scheme = Solver(:euler, 24, 0, 24; unknowns=:averages), Solver(:euler; ndim=1, unknowns=:averages)
-    u = convert_states(scheme, [ones(1, 24); zeros(1, 24); fill(100, 1, 10) ones(1, 14)]; to_primitive=false)
-    @test u[:, 1] ≈ [1, 0, 250] && convert_states(scheme, u[:, 1]; to_primitive=true) ≈ [1, 0, 100]
+    u = convert_states(scheme, [ones(1, 24); fill(-3, 1, 11) fill(3, 1, 13); fill(0.4, 1, 24)]; to_primitive=false)
+    @test u[:, 1] ≈ [1, -3, 5.5] && convert_states(scheme, u[:, 1]; to_primitive=true) ≈ [1, -3, 0.4]
     @test are_admissible(scheme, [u[:, 1] -u[:, 1]]) == [true, false] && are_admissible(scheme, u[:, 1])
     @test refused(() -> are_admissible(scheme, u[1:2, :]), :argument, "3 rows")
     step!(set_state!(tube, u), 0.03)
