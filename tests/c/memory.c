@@ -161,12 +161,20 @@ static void files_on_a_full_heap(void) {
   CHECK(!remove(checkpoint) && !remove(picture) && !rmdir(folder));
 }
 
+/* The stack cannot grow once the address space is full, so this maps as much as the contract asks for. */
+static void map_the_stack(void) {
+  volatile char room[256 << 10];
+  for (size_t i = sizeof room; i > 0; i -= 1024) room[i - 1] = 0;
+}
+
 /* Each case gets a process of its own: a heap that has once been full may never shrink, and leave no room for a stack. */
 int main(void) {
   void (*const cases[])(void) = {a_field_that_does_not_fit, a_full_heap, grids_and_options, the_most_cells,
                                  a_heap_that_is_wholly_full, a_table_that_does_not_fit, a_formula_on_a_full_heap,
                                  files_on_a_full_heap};
   const struct rlimit limit = {512 << 20, 512 << 20};
+  void (*volatile const not_inlined)(void) = map_the_stack;
+  not_inlined();
   CHECK(setrlimit(RLIMIT_AS, &limit) == 0);
   for (size_t n = 0; n < sizeof cases / sizeof *cases; n++) {
     int status;
