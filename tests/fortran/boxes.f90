@@ -19,7 +19,8 @@ program boxes
   call ok(scheme%convert(CATMOOD_CONSERVED, gas, conserved))
   call check(abs(conserved(1, 3) - 5.5_dp) < 1e-12_dp, 'the energy')
   call check(scheme%convert(CATMOOD_CONSERVED, gas(:, :2), conserved) == CATMOOD_ERROR_ARGUMENT, 'too few components')
-  gas(5, 3) = -1
+  gas = conserved
+  gas(5, 3) = 4 ! less than its kinetic energy
   call ok(scheme%admissible(gas, verdicts))
   call check(count(.not. verdicts) == 1 .and. .not. verdicts(5), 'the verdicts')
 
