@@ -42,7 +42,6 @@ impl Line {
 }
 
 /// What lies ahead of the time `now`.
-#[derive(Clone, Copy)]
 pub struct Outlook {
     now: f64,
     pub next_break: f64,
@@ -104,9 +103,8 @@ impl Outlook {
     }
 
     fn segment(&mut self, line: Line, Table { x, y, .. }: &Table) -> Line {
-        let mut probe = *self;
-        let n = x.partition_point(|&point| probe.is_above(line, point));
-        x[n.saturating_sub(1)..x.len().min(n + 1)].iter().for_each(|&point| _ = self.is_above(line, point));
+        // The search must test the points on both sides of the line, and so notes the next break.
+        let n = x.partition_point(|&point| self.is_above(line, point));
         if n == 0 || n == x.len() {
             return Line::level(y[n.saturating_sub(1)]);
         }

@@ -64,11 +64,6 @@ impl Function {
 
     /// Its outputs as nodes of a graph, in which each `input` is a node too.
     pub fn of<'a>(&self, graph: &'a Graph, input: &dyn Fn(usize) -> Expr<'a>) -> Vec<Expr<'a>> {
-        let nodes = self.copy_to(graph, input);
-        self.outputs.iter().map(|&id| nodes[id]).collect()
-    }
-
-    fn copy_to<'a>(&self, graph: &'a Graph, input: &dyn Fn(usize) -> Expr<'a>) -> Vec<Expr<'a>> {
         let (mut nodes, table) = (Vec::<Expr>::new(), |n: u8| graph.table(&self.tables[usize::from(n)]));
         for &node in &self.nodes {
             nodes.push(match node {
@@ -84,7 +79,7 @@ impl Function {
                 }
             });
         }
-        nodes
+        self.outputs.iter().map(|&id| nodes[id]).collect()
     }
 
     /// Whether it has a jump or a kink in any of the inputs from the `first` on.

@@ -158,44 +158,38 @@ impl Record {
         }
         (self.has_begun, self.is_current) = (true, true);
         self.machine.set_uniform(&[time, 0.0]);
-        for whole in geometry.region().pencils() {
-            for pencil in
-                (0..whole.len).step_by(BATCH).map(|start| whole.part(start..whole.len.min(start + BATCH)))
-            {
-                let ([x, y, z], mut inputs) =
-                    (pencil.first.map(|index| index as usize), self.inputs.resized(pencil.len));
-                self.axes
-                    .iter()
-                    .for_each(|&axis| geometry.write_centres(axis, pencil.first, inputs.row(axis)));
-                for (row, values) in self.fields.iter().filter_map(|&(row, name)| Some((row, field(name)?))) {
-                    inputs
-                        .row(row)
-                        .iter_mut()
-                        .zip(values.slice(s![0, z, y, x..]))
-                        .for_each(|(own, value)| *own = *value);
-                }
-                let (inputs, cells) = (self.inputs.points(), state.points(pencil));
-                let input = |index: usize| match index.checked_sub(STATE) {
-                    None => inputs.tail(index - PLACE),
-                    Some(row) if row < state.rows => cells.tail(row),
-                    Some(row) => inputs.tail(3 + row - state.rows),
-                };
-                self.machine.evaluate(pencil.len, &input, &mut [self.outputs.resized(pencil.len).storage()]);
-                for row in 0..self.values.dim().0 {
-                    let kept = self
-                        .values
-                        .slice_mut(s![row, z, y, x..x + pencil.len])
-                        .into_slice()
-                        .expect("x is fastest");
-                    for (i, (kept, &new)) in (x..).zip(kept.iter_mut().zip(self.outputs.row(row))) {
-                        *kept = match are_maxima {
-                            _ if is_solid([i, y, z]) => *kept,
-                            // A NaN stays, since the greatest value is then unknown.
-                            true if new > *kept || new.is_nan() => new,
-                            false if new > 0.0 && kept.is_nan() => time,
-                            _ => *kept,
-                        };
-                    }
+        for pencil in geometry.region().batches(BATCH) {
+            let ([x, y, z], mut inputs) =
+                (pencil.first.map(|index| index as usize), self.inputs.resized(pencil.len));
+            self.axes.iter().for_each(|&axis| geometry.write_centres(axis, pencil.first, inputs.row(axis)));
+            for (row, values) in self.fields.iter().filter_map(|&(row, name)| Some((row, field(name)?))) {
+                inputs
+                    .row(row)
+                    .iter_mut()
+                    .zip(values.slice(s![0, z, y, x..]))
+                    .for_each(|(own, value)| *own = *value);
+            }
+            let (inputs, cells) = (self.inputs.points(), state.points(pencil));
+            let input = |index: usize| match index.checked_sub(STATE) {
+                None => inputs.tail(index - PLACE),
+                Some(row) if row < state.rows => cells.tail(row),
+                Some(row) => inputs.tail(3 + row - state.rows),
+            };
+            self.machine.evaluate(pencil.len, &input, &mut [self.outputs.resized(pencil.len).storage()]);
+            for row in 0..self.values.dim().0 {
+                let kept = self
+                    .values
+                    .slice_mut(s![row, z, y, x..x + pencil.len])
+                    .into_slice()
+                    .expect("x is fastest");
+                for (i, (kept, &new)) in (x..).zip(kept.iter_mut().zip(self.outputs.row(row))) {
+                    *kept = match are_maxima {
+                        _ if is_solid([i, y, z]) => *kept,
+                        // A NaN stays, since the greatest value is then unknown.
+                        true if new > *kept || new.is_nan() => new,
+                        false if new > 0.0 && kept.is_nan() => time,
+                        _ => *kept,
+                    };
                 }
             }
         }

@@ -1,13 +1,12 @@
 //! Where and when a block lies. Formulas need that; and in a whole grid, the library can then see to the sides as a solver does.
 
-use super::engine::{Call, Engine};
+use super::engine::Engine;
 use super::{Block, Held};
 use crate::equations::Model;
 use crate::error::{Plain, Result, refuse};
 use crate::grid::{AXIS_NAMES, Boundaries, Boundary, Coordinates, Geometry, Links, Side};
 use crate::law::Batch;
 use crate::law::text::{PLACE, TIME};
-use crate::schemes::{Candidate, Signal};
 use crate::simd::check_headroom;
 use crate::solver::ghosts::{extend_equilibrium, extend_fields, fill_ghosts};
 use crate::solver::setup::Setup;
@@ -125,16 +124,16 @@ impl Block {
 
     /// Fills so many layers beyond the sides of the grid: of the fields, of the state, and of any equilibrium.
     pub(super) fn fill_sides(&mut self, layers: usize) -> Result<()> {
+        let call = self.call(0.0);
         let Self {
             engine: Engine { settings, pool, .. },
-            held: Held { geometry, sides, old, steady, dx, time, .. },
+            held: Held { geometry, sides, old, steady, .. },
             ..
         } = self;
         let has_any =
             |sides: &&mut Boundaries| sides.own_sides()[..geometry.ndim].as_flattened().contains(&true);
         let Some(sides) = sides.as_mut().filter(has_any) else { return Ok(()) };
         let (layout, depth) = (&settings.model.layout, geometry.margin(layers));
-        let call = Call::new(Candidate::Cat, [time.unwrap_or(0.0), 0.0], *dx, Signal::default());
         let step = &call.step(settings, geometry);
         pool.with_worker(|worker| sides.take_inflows(&mut *worker.tools.physics))?;
         for state in [&mut *old].into_iter().chain(settings.has_equilibrium().then_some(&mut *steady)) {

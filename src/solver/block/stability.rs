@@ -45,7 +45,7 @@ impl Block {
         Ok((times, fastest))
     }
 
-    fn call(&self, dt: f64) -> Call {
+    pub(super) fn call(&self, dt: f64) -> Call {
         Call::new(Candidate::Cat, [self.held.time.unwrap_or(0.0), dt], self.held.dx, Signal::default())
     }
 
