@@ -29,6 +29,8 @@ $(F)/catmood.o: bindings/fortran/catmood.f90 $(wildcard bindings/fortran/parts/*
 $(F)/%: %.f90 $(F)/catmood.o $(SHARED)
 	$(STRICT_FORTRAN) $< $(LINK_MODULE) -o $@
 
+$(addprefix $(F)/,module boxes files): tests/fortran/checks.inc
+
 $(F)/%: %.f $(F)/catmood.o $(SHARED)
 	$(FIXED_FORM) $< $(LINK_CATMOOD) -o $@
 

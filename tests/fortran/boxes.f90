@@ -66,16 +66,5 @@ program boxes
   call tube%destroy()
 contains
 
-    subroutine check(holds, what)
-    logical, intent(in) :: holds
-    character(*), intent(in) :: what
-    if (holds) return
-    print *, what, ': ', catmood_last_error()
-    error stop
-  end subroutine
-
-  subroutine ok(status)
-    integer, intent(in) :: status
-    call check(status == CATMOOD_OK, 'a call')
-  end subroutine
+  include 'checks.inc'
 end program

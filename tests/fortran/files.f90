@@ -36,18 +36,7 @@ program files
   call watching()
 contains
 
-  subroutine check(holds, what)
-    logical, intent(in) :: holds
-    character(*), intent(in) :: what
-    if (holds) return
-    print *, what, ': ', catmood_last_error()
-    error stop
-  end subroutine
-
-  subroutine ok(status)
-    integer, intent(in) :: status
-    call check(status == CATMOOD_OK, 'a call')
-  end subroutine
+  include 'checks.inc'
 
   !> A gas with a step in it, and a scalar.
   subroutine start(solver)

@@ -167,17 +167,7 @@ program module
 
 contains
 
-  subroutine check(condition, what)
-    logical, intent(in) :: condition
-    character(*), intent(in) :: what
-    if (.not. condition) print *, 'failed: ', what, '; last error: ', catmood_last_error()
-    if (.not. condition) error stop
-  end subroutine
-
-  subroutine ok(status)
-    integer, intent(in) :: status
-    call check(status == CATMOOD_OK, 'a call')
-  end subroutine
+  include 'checks.inc'
 
   subroutine refused(status, expected, words)
     integer, intent(in) :: status, expected

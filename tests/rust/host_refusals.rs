@@ -85,6 +85,8 @@ fn options_that_cannot_work_on_a_block_are_refused() {
     own.block_load(state.view(), 12, &DX).unwrap();
     set_source(&mut own, |_, _, _, _| {});
     assert_refused(own.block_fluxes(0.1), NotReady, "no block is loaded");
+    own.block_load(state.view(), 12, &DX).unwrap();
+    assert_refused(own.block_fluxes(0.1), Argument, "'rates'");
 
     let mut host = scheme(Euler, 2, "");
     assert_refused(
